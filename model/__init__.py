@@ -1,0 +1,1 @@
+"""Predator functional responses: models, simulations and fits."""
