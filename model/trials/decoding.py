@@ -1,0 +1,79 @@
+"""From the bytes of a text file to its text, whichever way it was saved."""
+
+import codecs
+import re
+
+_MARKS = (  # UTF-32 first: its little-endian mark begins with that of UTF-16
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_BINARY = {
+    b"\xd0\xcf\x11\xe0": "an old Excel workbook (.xls), or one locked with a password",
+    b"%PDF": "a PDF document",
+    b"\x89PNG": "a picture",
+    b"\xff\xd8\xff": "a picture",
+    b"\x1f\x8b": "compressed",
+    b"{\\rtf": "a rich-text document",
+}
+_CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
+_SAMPLE = 65_536
+
+# Code pages of other scripts: the name, a strict codec to test with, the codec to read with, and
+# the letters that text in it consists of.
+_CODE_PAGES = (
+    ("Korean (Windows-949)", "euc_kr", "cp949", "[가-힣]"),
+    ("Chinese (GBK)", "gb2312", "gbk", "[一-龥\u3000-\u303f\uff01-\uff5e]"),
+    ("Cyrillic (Windows-1251)", "cp1251", "cp1251", "[А-яЁёЄєІіЇї№«»°–—]"),
+    ("Japanese (Windows-932)", "shift_jis", "cp932", "[一-龥\u3000-\u30ff\uff01-\uff5e]"),
+)
+# Python holds a byte that it cannot decode as a surrogate. This maps those to Windows-1252.
+_WESTERN = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
+}
+
+
+def decode(content: bytes) -> tuple[str, list[str]]:
+    """Return the text, and a note if the file did not say how it is encoded."""
+    for mark, codec in _MARKS:
+        if content.startswith(mark):
+            return content.decode(codec, "replace"), []
+    for start, kind in _BINARY.items():
+        if content.startswith(start):
+            raise ValueError(f"This file is {kind}. Save the table as .xlsx or CSV.")
+    sample = content[:_SAMPLE]
+    even, odd = sample[0::2].count(0), sample[1::2].count(0)
+    if max(even, odd) > len(sample) / 4 and min(even, odd) < len(sample) / 20:
+        return content.decode("utf-16-be" if even > odd else "utf-16-le", "replace"), []
+    sample = sample.rstrip(b"\0")
+    if len(_CONTROL.findall(sample)) > 1 + len(sample) / 25:
+        raise ValueError("This file is neither text nor a workbook. Save it as .xlsx or CSV.")
+    content = content.removeprefix(codecs.BOM_UTF8)
+    try:
+        return content.decode("utf-8"), []
+    except UnicodeDecodeError:
+        text, name = _decode_code_page(content)
+    return text, [
+        f"The file is not in UTF-8, so its letters were read as {name}. Numbers are not "
+        "affected. If names look wrong, save it as “CSV UTF-8”."
+    ]
+
+
+def _decode_code_page(content: bytes) -> tuple[str, str]:
+    """Western text has single accented letters among plain ones; other scripts come in runs."""
+    words = re.findall(rb"[\x80-\xff][\x40-\xff]*", content)[:1000]
+    sample = b" ".join(word[:200] for word in words)
+    runs = re.findall(rb"(?:[\x80-\xff]{2}|[\x81-\x9f][\x40-\x7e]){2,}", sample)
+    if 2 * sum(map(len, runs)) > len(sample) - len(words) and not _is_mostly_utf8(sample):
+        for name, strict, codec, letters in _CODE_PAGES:
+            if re.sub(letters, "", sample.decode(strict, "replace")).isascii():
+                return content.decode(codec, "replace"), name
+    codec = "utf-8" if _is_mostly_utf8(sample) else "ascii"
+    return content.decode(codec, "surrogateescape").translate(_WESTERN), "Western (Windows-1252)"
+
+
+def _is_mostly_utf8(sample: bytes) -> bool:
+    text = sample.decode("utf-8", "replace")
+    broken = text.count("\ufffd")
+    return sum(not letter.isascii() for letter in text) - broken >= broken

@@ -1,0 +1,87 @@
+"""Split text into cells, finding out what separates them."""
+
+import csv
+import re
+from collections.abc import Iterator
+
+from model.trials.grid import MAX_CELLS, TOO_MANY_CELLS, TOO_MANY_ROWS, Grid, visible
+from model.trials.numerals import is_number
+from model.trials.record import MAX_ROWS
+
+_SEPARATORS = "\t;,| "  # in order of preference
+_MAX_LINES = 4 * MAX_ROWS  # empty ones included
+_DECLARED = re.compile(r'"?sep=([\t;,| ])"?[\t;,]*', re.IGNORECASE)
+_DECORATION = re.compile(r"(?:```|~~~)\w*|[-=+|][-=+|: ]{2,}")  # code fences and ruled lines
+_END = "\0"  # cannot occur in visible text
+
+
+def split_text(text: str) -> Grid:
+    """Return the cells of CSV, TSV, or text separated by semicolons, bars or spaces."""
+    text = visible(text).replace("\r\n", "\n").replace("\r", "\n")
+    # Spreadsheets can write a million rows of bare separators below the data.
+    end = text.find("\n", len(text.rstrip("\n\t;, ")))
+    text = text if end < 0 else text[:end]
+    if text.count("\n") > _MAX_LINES:
+        raise ValueError(TOO_MANY_ROWS)
+    lines = ["" if _DECORATION.fullmatch(line) else line for line in text.split("\n")]
+    if declared := _DECLARED.fullmatch(lines[0]):
+        separator, lines[0] = declared[1], ""
+    else:
+        filled = [line for line in lines if line.strip("\t;, ")]
+        sample = [line[:1000] for line in filled[:60] + filled[60:][-60:]]
+        separator = max(_SEPARATORS, key=lambda each: _fit(sample, each))
+    grid = Grid(separator)
+    cells_read = 0
+    for line, cells in _records(lines, separator):
+        grid.add(line, cells)
+        cells_read += len(cells)
+        if cells_read > 2 * MAX_CELLS:  # twice, since many may be empty
+            raise ValueError(TOO_MANY_CELLS)
+    return grid
+
+
+def _prepared(lines: list[str], separator: str) -> list[str]:
+    if separator == " ":
+        return [" ".join(line.split()) + "\n" for line in lines]
+    return [line + "\n" for line in lines]
+
+
+def _fit(sample: list[str], separator: str) -> tuple[int, int]:
+    """Count the lines that a separator splits into two numbers or more, and that it splits."""
+    rows = [
+        next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+        for line in _prepared(sample, separator)
+    ]
+    numeric = sum(sum(is_number(cell.strip()) for cell in row) > 1 for row in rows)
+    return numeric, sum(len(row) > 1 for row in rows)
+
+
+def _records(lines: list[str], separator: str) -> Iterator[tuple[int, list[str]]]:
+    """Yield each row with its first line. A stray quotation mark must not swallow other rows."""
+    source = [*_prepared(lines, separator), _END]
+    reader = csv.reader(source, delimiter=separator, skipinitialspace=True)
+    line = 1
+    try:
+        for cells in reader:
+            if cells == [_END] and line == len(source):
+                return
+            if reader.line_num > line:
+                if reader.line_num == len(source) or _holds_a_row(cells, separator):
+                    break
+                cells = [" ".join(cell.split()) for cell in cells]
+            yield line, list(map(str.strip, cells))
+            line = reader.line_num + 1
+    except csv.Error:
+        raise ValueError(
+            f"Row {line} has a cell that is far too long, or a quotation mark that is not closed."
+        ) from None
+    raise ValueError(f'Row {line} has a quotation mark (") that is not closed. Close or remove it.')
+
+
+def _holds_a_row(cells: list[str], separator: str) -> bool:
+    for cell in cells:
+        if "\n" in cell and cell.count(separator) >= max(len(cells) - 1, 1):
+            parts = cell.replace("\n", separator).split(separator, 2 * len(cells))
+            if any(is_number(part.strip()) for part in parts):
+                return True
+    return False

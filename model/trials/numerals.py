@@ -1,0 +1,110 @@
+"""Numbers as people write them: 1.5, 1,5, 1 234,5, 1,234.5, 1.5E+03, or NA."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from model.arrays import Floats
+from model.trials.messages import cell_error, quoted
+
+LARGEST = 1e12
+_MISSING = frozenset(
+    {"", "na", "n/a", "n.a.", "<na>", "nan", "nd", "n.d.", "null", "none", "missing"}
+    | {".", "?", "*", "-", "--", "–", "—"}
+    | {"#n/a", "#nv", "#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!"}
+)
+_PLAIN = re.compile(r"[+-]?(?:\d+([.,])?\d*|([.,])\d+)(?:[eE][+-]?\d+)?", re.ASCII)
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([ '’.,])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d+)?", re.ASCII)
+AMBIGUOUS = re.compile(r"\+?[1-9]\d{0,2}[.,]\d{3}", re.ASCII)  # thousands, or three decimals?
+_OTHER_MARK = {".": ",", ",": "."}
+
+
+def is_missing(cell: str) -> bool:
+    """Tell whether a cell is blank, or says that it has no value."""
+    return cell.lower() in _MISSING
+
+
+def is_number(cell: str) -> bool:
+    """Tell whether a cell holds a number, in any of the usual notations."""
+    return _read(cell) is not None
+
+
+def _read(cell: str) -> tuple[float, str] | None:
+    """Return a number and its decimal mark: "" if it shows none, "?" if it could be either."""
+    if len(cell) > 40:
+        return None
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFKC", cell).replace("−", "-")
+    if plain := _PLAIN.fullmatch(cell):
+        mark = plain[1] or plain[2] or ""
+        return float(cell.replace(",", ".")), "?" if mark and AMBIGUOUS.fullmatch(cell) else mark
+    if grouped := _GROUPED.fullmatch(cell):
+        mark = grouped[2] or _OTHER_MARK.get(grouped[1], "")
+        return float(cell.replace(grouped[1], "").replace(",", ".")), mark
+    return None
+
+
+def read_numbers(
+    columns: Mapping[str, Sequence[str]], lines: Sequence[int], separator: str
+) -> tuple[dict[str, Floats], list[str]]:
+    """Return each column as numbers, with NaN where one is missing, and notes on the reading.
+
+    Whether 1.234 is about one or about a thousand is settled by the decimal marks in its own
+    column, or else by those in the other columns. If they do not settle it, that is an error.
+    """
+    read = {name: _read_column(name, cells, lines) for name, cells in columns.items()}
+    marks = {name: {mark for _, mark in found.values()} for name, found in read.items()}
+    all_marks = set().union(*marks.values()) & {".", ","}
+    numbers, notes = {}, []
+    for name, cells in columns.items():
+        values = {cell: value for cell, (value, _) in read[name].items()}
+        unsure = [cell for cell, (_, mark) in read[name].items() if mark == "?"]
+        decimal = marks[name] & {".", ","} or all_marks
+        if not decimal and separator == "," and _look_rounded(unsure, len(values)):
+            decimal = {"."}
+        if unsure and len(decimal) != 1:
+            raise cell_error(lines[cells.index(unsure[0])], name, _either(unsure[0]))
+        thousands = [c for c in unsure if min(decimal) not in unicodedata.normalize("NFKC", c)]
+        values.update({cell: round(values[cell] * 1000) for cell in thousands})
+        if thousands:
+            notes.append(
+                f"In column {quoted(name)}, {thousands[0]} was read as {values[thousands[0]]}, "
+                f"because other numbers in the file have {quoted(min(decimal))} as decimal mark."
+            )
+        numbers[name] = np.array([values.get(cell, math.nan) for cell in cells], dtype=np.float64)
+    return numbers, notes
+
+
+def _read_column(
+    name: str, cells: Sequence[str], lines: Sequence[int]
+) -> dict[str, tuple[float, str]]:
+    found = {}
+    for cell in dict.fromkeys(cells):
+        number = _read(cell)
+        if number is not None and 0 <= number[0] <= LARGEST:
+            found[cell] = number
+        elif not is_missing(cell):
+            if number is None:
+                cause = "is not a number. Write the number alone, or NA if it is unknown."
+            elif number[0] < 0:
+                cause = "is negative. Write 0 or more, or NA if it is unknown."
+            else:
+                cause = f"is too large. The limit is {LARGEST:g}."
+            raise cell_error(lines[cells.index(cell)], name, f"{quoted(cell)} {cause}")
+    return found
+
+
+def _look_rounded(unsure: list[str], distinct: int) -> bool:
+    """Tell whether most of a column is like 2.143 and 4.286, rather than 2.000 and 4.500."""
+    return 2 * sum("." in cell and not cell.endswith("00") for cell in unsure) > max(distinct, 2)
+
+
+def _either(cell: str) -> str:
+    whole = "".join(filter(str.isdigit, cell))
+    return (
+        f"is {quoted(cell)} {whole}, or a number with three decimals? "
+        f"Write {whole} for the first, or {cell}0 for the second."
+    )

@@ -1,0 +1,81 @@
+"""Mean rates at each prey density, to plot and to compare with a model."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from model.arrays import Floats, Integers, check_range
+from model.trials.record import DAYS_PER_UNIT, MAX_ROWS, Trials
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Means:
+    """One value for each density, in rising order. Rates are per predator per day.
+
+    A mean or a standard error that the data cannot give is NaN. `n` and `oviposition_n` count
+    the arenas behind each mean, and are 0 where there are none.
+    """
+
+    density: Floats  # prey offered per unit of area
+    predation: Floats
+    predation_se: Floats
+    n: Floats
+    oviposition: Floats
+    oviposition_se: Floats
+    oviposition_n: Floats
+    binned: bool  # whether neighbouring densities had to be pooled
+
+
+def summarise(trials: Trials, *, most: int = 40) -> Means:
+    """Pool the trials at each density, and neighbouring densities if there are over `most`."""
+    check_range("most", most, 1, MAX_ROWS)
+    density = trials.offered / trials.area
+    levels, level = _levels(density)
+    binned = len(levels) > most
+    bins = level * int(most) // len(levels) if binned else level
+    n = np.ones(len(trials)) if trials.n is None else trials.n
+    effort = trials.predators * trials.duration * DAYS_PER_UNIT[trials.time_unit]
+    unknown = np.full(len(trials), np.nan)
+    se, eggs, eggs_se = (
+        unknown if values is None else values / effort
+        for values in (trials.se, trials.eggs, trials.eggs_se)
+    )
+    predation, predation_se, arenas = _pool(bins, trials.eaten / effort, se, n)
+    oviposition, oviposition_se, oviposition_n = _pool(bins, eggs, eggs_se, n)
+    return Means(
+        density=np.bincount(bins, n * density) / arenas if binned else levels,
+        predation=predation,
+        predation_se=predation_se,
+        n=arenas,
+        oviposition=oviposition,
+        oviposition_se=oviposition_se,
+        oviposition_n=oviposition_n,
+        binned=bool(binned),
+    )
+
+
+def _levels(density: Floats) -> tuple[Floats, Integers]:
+    """Return the distinct densities and each row's index among them, ignoring rounding error."""
+    values, index = np.unique(density, return_inverse=True)
+    is_new = np.append(True, np.diff(values) > 1e-12 * values[1:])
+    return values[is_new], (np.cumsum(is_new) - 1)[index]
+
+
+def _pool(bins: Integers, rate: Floats, se: Floats, n: Floats) -> tuple[Floats, Floats, Floats]:
+    """Return the mean, its SE and the number of arenas in each bin, as if from the raw counts.
+
+    A row that is the mean m of n arenas adds n·(n − 1)·SE² + n·(m − mean)² to the sum of squares.
+    """
+    size = int(bins.max()) + 1
+    known = ~np.isnan(rate)
+    bins, rate, se, n = bins[known], rate[known], se[known], n[known]
+
+    def total(values: Floats) -> Floats:
+        return np.bincount(bins, values, size).astype(np.float64)
+
+    arenas = total(n)
+    mean = total(n * rate) / np.where(arenas > 0, arenas, np.nan)
+    squares = total(np.where(n > 1, n * (n - 1) * se**2, 0) + n * (rate - mean[bins]) ** 2)
+    pooled = np.sqrt(squares / np.where(arenas > 1, arenas * (arenas - 1), np.nan))
+    is_alone = np.bincount(bins, minlength=size) == 1
+    return mean, np.where(is_alone, total(se), pooled), arenas

@@ -1,0 +1,133 @@
+"""Read a file into a table of text: find its header, and set aside what is not data."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+from model.trials.decoding import decode
+from model.trials.delimited import split_text
+from model.trials.grid import MAX_CELLS, TOO_MANY_CELLS, TOO_MANY_ROWS, Grid
+from model.trials.heading import find_heading
+from model.trials.messages import named_rows
+from model.trials.numerals import is_missing, is_number
+from model.trials.record import MAX_ROWS
+from model.trials.workbook import read_workbook
+
+MAX_BYTES = 5 * 1024 * 1024
+_SUMMARIES = frozenset({"total", "totals", "grand total", "sum", "mean", "average"})
+
+
+@dataclass(frozen=True)
+class Table:
+    """Named columns of text. Every row is as long as the header."""
+
+    header: tuple[str, ...]
+    rows: list[list[str]]
+    lines: list[int]  # each row's line in the file, or its row in the sheet
+    notes: tuple[str, ...] = ()
+    separator: str = ""  # empty for a workbook
+
+    def column(self, name: str) -> list[str]:
+        """Return the cells under one name."""
+        index = self.header.index(name)
+        return [row[index] for row in self.rows]
+
+
+def read_table(content: bytes | str) -> Table:
+    """Read the contents of a text file or an xlsx workbook, or pasted text.
+
+    The format is found from the contents. Raises ValueError, in words for the user.
+    """
+    grid = _read_grid(content)
+    if not grid.rows:
+        raise ValueError("The file is empty.")
+    names, start = find_heading(grid)
+    rows, lines = _data_rows(grid, names, start)
+    if not rows:
+        raise ValueError("The file has no rows of numbers. Give one row to each trial.")
+    if len(rows) > MAX_ROWS:
+        raise ValueError(TOO_MANY_ROWS)
+    width = max(max(map(len, rows)), len(names))
+    width = min(width, max(grid.width, len(names)))
+    if width * len(rows) > MAX_CELLS:
+        raise ValueError(TOO_MANY_CELLS)
+    blank = [""] * width
+    names = (names + blank)[:width]
+    rows = [row if len(row) == width else (row + blank)[:width] for row in rows]
+    kept = [i for i, name in enumerate(names) if name or any(row[i] for row in rows)]
+    if len(kept) < 2:
+        raise ValueError(
+            "Only one column was found. Give the prey offered and the prey eaten, separated by "
+            "commas, semicolons, tabs or spaces."
+        )
+    if len(kept) < width:
+        rows = [[row[i] for i in kept] for row in rows]
+    header = _unique([names[i] for i in kept])
+    return Table(header, rows, lines, tuple(grid.notes), grid.separator)
+
+
+def _read_grid(content: bytes | str) -> Grid:
+    if isinstance(content, str):
+        content = content[: MAX_BYTES + 1].encode("utf-8", "replace")
+    if len(content) > MAX_BYTES:
+        raise ValueError("The file is larger than 5 MB. Delete the columns you do not need.")
+    if content.startswith(b"PK\x03\x04"):
+        return read_workbook(content)
+    text, notes = decode(content)
+    grid = split_text(text)
+    grid.notes += notes
+    return grid
+
+
+def _data_rows(grid: Grid, names: list[str], start: int) -> tuple[list[list[str]], list[int]]:
+    """Return the rows below the header, less remarks, repeated headers and closing totals."""
+    rows, lines, skipped = [], [], []
+    headers = grid.rows[max(start - 3, 0) : start] if names else []
+    for index in range(start, len(grid.rows)):
+        row, line = grid.rows[index], grid.lines[index]
+        first = next(filter(None, row))
+        if first.isdecimal():
+            is_data = True
+        elif first.lower().rstrip(":") in _SUMMARIES and index >= len(grid.rows) - 3:
+            is_data = False
+        else:
+            is_data = row not in headers and not _is_remark(row, first, grid.separator, len(names))
+        if is_data:
+            _check_length(row, line, grid.separator, len(names) or len(grid.rows[start]))
+            rows.append(row)
+            lines.append(line)
+        else:
+            skipped.append(line)
+    if skipped:
+        grid.notes.append(f"Left out {named_rows(skipped)}: a remark, a header or a total.")
+    return rows, lines
+
+
+def _is_remark(row: list[str], first: str, separator: str, width: int) -> bool:
+    if is_number(first) or is_missing(first):
+        return False
+    if separator == " " or first.startswith("#"):
+        return len(row) != width and (first.startswith("#") or not any(map(is_number, row)))
+    return len(row) - row.count("") == 1
+
+
+def _check_length(row: list[str], line: int, separator: str, width: int) -> None:
+    """Refuse a row whose cells may have slipped into the wrong columns."""
+    if separator == "," and any(row[width:]):
+        fix = "Name every column, and put quotation marks round a value that holds a comma."
+    elif separator == " " and len(row) != width:
+        fix = "Write NA for a missing value, and put quotation marks round one that holds a space."
+    else:
+        return
+    raise ValueError(f"Row {line} has {len(row)} values, but the table has {width} columns. {fix}")
+
+
+def _unique(names: list[str]) -> tuple[str, ...]:
+    header: dict[str, None] = {}
+    uses: Counter[str] = Counter()
+    for position, name in enumerate(names, 1):
+        name = unique = name or f"Column {position}"
+        while unique in header:
+            uses[name] += 1
+            unique = f"{name} ({uses[name] + 1})"
+        header[unique] = None
+    return tuple(header)
