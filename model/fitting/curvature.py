@@ -1,0 +1,102 @@
+"""Standard errors from the curvature of the likelihood, and which parameters have none."""
+
+from dataclasses import dataclass
+from itertools import combinations
+
+import numpy as np
+
+from model.arrays import Floats
+from model.fitting.curves import SSS
+from model.fitting.likelihood import moments
+from model.fitting.problem import Problem
+
+NUDGE = 1e-4
+FLAT = 1e-9  # an eigenvalue, of information scaled to a unit diagonal, that counts as 0
+VAGUE = 5.0  # an SE of this many times a parameter's size means that the data do not fix it
+
+
+@dataclass(frozen=True)
+class Curvature:
+    """The likelihood around a point, in the point's coordinates."""
+
+    slopes: Floats  # of each cell's link; coordinates × cells
+    information: Floats  # observed; expected on a boundary, or where the observed is no peak
+    expected: Floats
+
+
+def curvature_at(problem: Problem, point: Floats) -> Curvature:
+    """Differentiate the links twice. Near a bound the differences are centred just inside it."""
+    count = problem.count
+    nudges = NUDGE * np.eye(3)[:count]
+    low, high = problem.limits + np.outer([1, -1], nudges.sum(axis=0))
+    centre = np.clip(point, low, high)
+    link = problem.links(centre)
+    ahead = np.array([problem.links(centre + nudge) for nudge in nudges])
+    behind = np.array([problem.links(centre - nudge) for nudge in nudges])
+    slopes = (ahead - behind) / (2 * NUDGE)
+    mean, variance = moments(problem.likelihood, link)
+    size, total = problem.cells[3:]
+    expected = np.einsum("ic,jc,c->ij", slopes, slopes, size * variance)
+    if (centre != point).any():
+        return Curvature(slopes, expected, expected)
+
+    misses, bends = total - size * mean, ahead + behind - 2 * link
+    bending = np.diag((bends * misses).sum(axis=1))
+    for i, j in combinations(range(count), 2):
+        both = nudges[i] + nudges[j]
+        bend = problem.links(centre + both) + problem.links(centre - both) - 2 * link
+        bending[i, j] = bending[j, i] = ((bend - bends[i] - bends[j]) * misses).sum() / 2
+    observed = expected - bending / NUDGE**2
+    is_peak = min(_spectrum(matrix)[0][0] for matrix in (observed, expected)) > FLAT
+    return Curvature(slopes, observed if is_peak else expected, expected)
+
+
+def _spectrum(information: Floats) -> tuple[Floats, Floats, Floats]:
+    """Return the eigenvalues and eigenvectors after scaling to a unit diagonal, and the scales."""
+    scales = np.sqrt(np.maximum(np.abs(np.diag(information)), 1e-40))
+    values, vectors = np.linalg.eigh(information / np.outer(scales, scales))
+    return values, vectors, scales
+
+
+def _spreads(information: Floats, gradients: Floats) -> Floats:
+    """Return the SE of each function with these gradients; infinite along a flat direction."""
+    values, vectors, scales = _spectrum(information)
+    loads = (gradients / scales @ vectors) ** 2
+    flat = values <= FLAT
+    variance = (loads[:, ~flat] / values[~flat]).sum(axis=1)
+    slides = loads[:, flat].sum(axis=1) > 1e-8 * loads.sum(axis=1)
+    return np.where(slides, np.inf, np.sqrt(variance))
+
+
+def on_boundary(problem: Problem, point: Floats) -> list[str]:
+    """Name the parameters that sit at an end of their range."""
+    roles = problem.model.roles
+    at_end = (point == problem.limits).any(axis=0)
+    if problem.model.family == SSS:
+        at_end[1:] = at_end[1] or point[2] == 1, at_end[1] or at_end[2]
+    return [name for name, ends in zip(roles[1:], at_end[1:], strict=False) if ends]
+
+
+def standard_errors(problem: Problem, point: Floats) -> tuple[dict[str, float], list[str]]:
+    """Return the SEs, and the names of the parameters that the data cannot fix.
+
+    The SEs allow for every parameter moving, even one on a boundary.
+    """
+    model, count = problem.model, problem.count
+    nudges = 1e-6 * np.eye(3)[:count]
+    nudges[point[:count] + 1e-6 > problem.limits[1, :count]] *= -1
+    here = problem.values_at(point[None])[0]
+    # Each parameter is measured against its own size: a time against the mean time per prey.
+    sizes = {model.roles[0]: here[0], "q": 1.0}
+    time = max(point[1], 1.0) / problem.rate_unit
+    size = np.array([sizes.get(name, time) for name in model.parameters])
+    gradients = ((problem.values_at(point + nudges) - here) / size).T / nudges.sum(axis=1)
+    if model.family == SSS and point[2] == 1:  # equal times: only their sum has a finite slope
+        gradients[:, 2] = 0
+    curvature = curvature_at(problem, point)
+    relative = _spreads(curvature.information, gradients)
+    # Where the likelihood only flattens out, the observed information overstates what is known.
+    vague = np.maximum(relative, _spreads(curvature.expected, gradients)) > VAGUE
+    unfixed = [name for name, is_vague in zip(model.parameters, vague, strict=True) if is_vague]
+    errors = dict(zip(model.parameters, (relative * size).tolist(), strict=True))
+    return errors | dict.fromkeys(unfixed + on_boundary(problem, point), np.nan), unfixed

@@ -1,0 +1,138 @@
+"""The share of the prey that is eaten, with and without depletion.
+
+Every curve depends on two pure numbers and a shape. With α the attack rate at the first density
+x, `sweep` = α·predators·duration/area counts how often an idle predator would search the arena,
+and `load` = α·x·(time per prey) is the ratio of busy time to searching time.
+
+| family | feeding rate over α·x                | shape                                   |
+| ------ | ------------------------------------ | --------------------------------------- |
+| POWER  | 1/(1 + load)                         | q, of an attack rate b·x^q              |
+| IVLEV  | (1 − exp(−load))/load                |                                         |
+| SSS    | 2/(1 + load + √((1+load)² − p·load²)) | p = 4·t₁·t₂/(t₁ + t₂)², from 0 to 1     |
+
+For SSS the time per prey is t₁ + t₂. Unlike the two times, their sum and p each have an effect of
+their own where t₁ = t₂.
+"""
+
+from math import exp, expm1, inf, log, log1p, sqrt
+
+from model.arrays import Floats
+from model.jit import kernel
+
+POWER, IVLEV, SSS = 0, 1, 2
+EMPTY = 200.0  # ln(first density/last density) of an arena that counts as emptied
+
+
+@kernel
+def _replaced_share(family: int, sweep: float, load: float, shape: float) -> float:
+    if family == IVLEV and load > 0:
+        return -sweep * expm1(-load) / load
+    if family == SSS:
+        return 2 * sweep / (1 + load + sqrt(1 + load * (2 + load * (1 - shape))))
+    return sweep / (1 + load)
+
+
+@kernel
+def _ivlev_shares(sweep: float, load: float) -> tuple[float, float]:
+    """Use that exp(load·left) − 1 decays as exp(−sweep), in forms that cannot overflow."""
+    both, least = expm1(-load) * expm1(-sweep), min(load, sweep)
+    if both < 0.5:
+        eaten = -log1p(-both)
+    else:
+        eaten = least - log1p(-exp(-abs(load - sweep)) * expm1(-least))
+    power = load - sweep + log(-expm1(-load))
+    return min(eaten / load, 1.0), (max(power, 0.0) + log1p(exp(-abs(power)))) / load
+
+
+@kernel
+def _sss_pace(left: float, longer: float, gap: float) -> float:
+    """Return the positive root w of w·(1 + longer·w) = left·(1 + gap·w)."""
+    half = (1 - gap * left) / 2
+    root = sqrt(half * half + longer * left)
+    return left / (half + root) if half > 0 else (root - half) / longer
+
+
+@kernel
+def _sss_sweep(eaten: float, left: float, load: float, shape: float) -> tuple[float, float]:
+    """Return the sweep that eats this share, and its slope in −ln(left).
+
+    In w = rate/(1 − longer·rate), ∫d(left)/rate is elementary:
+    (1 + longer·w)²/(1 + gap·w) + ln w + shorter/gap·ln(1 + gap·w). The difference between its two
+    ends is factored, so that a tiny share keeps its digits.
+    """
+    gap = load * sqrt(1 - shape)
+    longer = (load + gap) / 2
+    first, last = _sss_pace(1.0, longer, gap), _sss_pace(left, longer, gap)
+    spread = longer * (first + last + gap * first * last)
+    drop = eaten * (1 + gap * first) / (1 + spread)  # (first − last)/(1 + gap·last)
+    sweep = eaten * (load + longer * spread) / (1 + spread)
+    sweep += log1p(drop * (1 + gap * last) / last)
+    sweep += (load - longer) * (log1p(gap * drop) / gap if gap > 0 else drop)
+    return sweep, (1 + longer * last) * (1 + longer * last) / (1 + gap * last)
+
+
+@kernel
+def _unhindered_fall(sweep: float, q: float) -> float:
+    """Return −ln(left) for a predator that needs no time per prey."""
+    if q == 0:
+        return sweep
+    return log1p(q * sweep) / q if q * sweep > -1 else inf
+
+
+@kernel
+def _fall(family: int, sweep: float, load: float, shape: float) -> float:
+    """Return u = −ln(left), by Newton's method inside a bracket.
+
+    For POWER it solves (exp(q·u) − 1)/q + load·(1 − exp(−u)) = sweep.
+    """
+    q = shape if family == POWER else 0.0
+    low = _unhindered_fall(sweep - load, q) if sweep > load else 0.0
+    if low > EMPTY or load == 0:
+        return low
+    high = min(_unhindered_fall(sweep, q), EMPTY)
+    undepleted = _replaced_share(family, sweep, load, shape)
+    if undepleted < 1:
+        high = min(high, -log1p(-undepleted))
+    fall = high if undepleted < 1 else min(high, low + 1)
+    for _ in range(60):
+        eaten = -expm1(-fall)
+        left = 1 - eaten if fall < 1 else exp(-fall)
+        if family == SSS:
+            needed, slope = _sss_sweep(eaten, left, load, shape)
+        else:
+            searched = expm1(q * fall) / q if q != 0 else fall
+            needed, slope = searched + load * eaten, 1 + q * searched + load * left
+        step = (needed - sweep) / slope
+        if abs(step) <= 1e-8 * fall or needed == sweep:
+            return fall - step
+        if step > 0:
+            high = fall
+        else:
+            low = fall
+        fall = fall - step if low <= fall - step <= high else (low + high) / 2
+    return fall
+
+
+@kernel
+def shares(family: int, replaced: bool, point: Floats, design: Floats, out: Floats) -> None:
+    """Fill out[0] and out[1] with the shares of the prey offered that are eaten and left.
+
+    `point` is (ln attack rate at density 1, time per prey, shape). design[0] holds densities
+    and design[1] predators·duration/area.
+    """
+    rate, time, shape = exp(point[0]), point[1], point[2]
+    for i in range(design.shape[1]):
+        density = design[0, i]
+        attack = rate * density**shape if family == POWER and shape != 0 else rate
+        sweep, load = attack * design[1, i], attack * density * time
+        if density == 0 or sweep == 0:
+            eaten, left = 0.0, 1.0
+        elif replaced:
+            eaten, left = _replaced_share(family, sweep, load, shape), 1.0
+        elif family == IVLEV and load > 1e-100:
+            eaten, left = _ivlev_shares(sweep, load)
+        else:
+            fall = _fall(family, sweep, load, shape)
+            eaten = -expm1(-fall)
+            left = 1 - eaten if fall < 1 else exp(-fall)
+        out[0, i], out[1, i] = eaten, left

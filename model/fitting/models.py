@@ -1,0 +1,171 @@
+"""The models that can be fitted: their names, parameters and derived values."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from model.arrays import Floats
+from model.fitting.curves import IVLEV, POWER, SSS
+
+Q_RANGE = (-0.9, 5.0)
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A parameter or a derived value. Fill its unit with `unit.format(time=..., area=...)`."""
+
+    label: str
+    unit: str
+    low: float = 0.0
+    high: float = 1e200
+
+
+ATTACK_RATE = Quantity("Attack rate", "{area}/{time}")
+HANDLING_TIME = Quantity("Handling time", "{time}")
+DERIVED = {
+    "attack_rate": ATTACK_RATE,
+    "handling_time": HANDLING_TIME,
+    "maximum_rate": Quantity("Maximum rate", "prey/{time}"),
+    "half_saturation": Quantity("Half-saturation density", "prey/{area}"),
+}
+
+
+@dataclass(frozen=True)
+class Model:
+    """A functional response. Kernels see it as a family, and a point of `curves.shares`."""
+
+    title: str
+    formula: str  # prey per predator and unit of time, at density N
+    quantities: dict[str, Quantity]  # by parameter name
+    family: int = POWER
+    shapes: tuple[float, ...] = (0.0,)  # where the search starts; a single one is held fixed
+
+    @property
+    def parameters(self) -> tuple[str, ...]:
+        """The parameters' names, in the order of a row of bootstrap draws."""
+        return tuple(self.quantities)
+
+    @property
+    def roles(self) -> tuple[str, ...]:
+        """The same names in the order of a point: rate, time, shape."""
+        return tuple(sorted(self.quantities, key=lambda name: name == "q"))
+
+    def to_points(self, values: Floats) -> Floats:
+        """Turn rows of parameters into rows of (ln rate, time, shape)."""
+        points = np.tile([0.0, 0.0, self.shapes[0]], (len(values), 1))
+        points[:, [self.roles.index(name) for name in self.parameters]] = values
+        with np.errstate(divide="ignore"):
+            points[:, 0] = np.log(points[:, 0])
+        if self.family == SSS:
+            points[:, 1] += points[:, 2]
+            share = points[:, 2] / np.where(points[:, 1] > 0, points[:, 1], 1)
+            points[:, 2] = np.minimum(4 * share * (1 - share), 1)
+        return points
+
+    def to_values(self, points: Floats) -> Floats:
+        """Undo `to_points`."""
+        rate, time, shape = np.exp(points[:, 0]), points[:, 1], points[:, 2]
+        if self.family == SSS:
+            root = 1 + np.sqrt(1 - shape)
+            time, shape = time * root / 2, time * shape / (2 * root)
+        by_name = dict(zip(self.roles, (rate, time, shape), strict=False))
+        return np.column_stack([by_name[name] for name in self.parameters])
+
+    def derive(self, values: Floats) -> dict[str, Floats]:
+        """Return the derived values for rows of parameters; infinite where there is no plateau."""
+        named = dict(zip(self.parameters, values.T, strict=True))
+        derived = {name: named[name] for name in DERIVED if name in named}
+        if len(named) == 1:
+            return derived
+        rate, time = (named[name] for name in self.roles[:2])
+        with np.errstate(divide="ignore", over="ignore"):
+            if self.family == SSS:
+                half = 1 / (rate * (time - named["shorter_time"] / 2))
+            elif self.family == IVLEV:
+                half = np.log(2) / (rate * time)
+            else:
+                half = (rate * time) ** (-1 / (1 + named.get("q", self.shapes[0])))
+            return derived | {"maximum_rate": 1 / time, "half_saturation": half}
+
+    def checked(self, parameters: Mapping[str, float]) -> Floats:
+        """Return named parameters as one row, or raise ValueError."""
+        if set(parameters) != set(self.quantities):
+            raise ValueError(
+                f"parameters = {list(parameters)!r:.80} is not allowed: "
+                f"use {', '.join(self.quantities)}"
+            )
+        return self.checked_rows([[parameters[name] for name in self.quantities]])
+
+    def checked_rows(self, rows: object) -> Floats:
+        """Return rows of parameters as an array, or raise ValueError."""
+        try:
+            values = np.array(rows, dtype=np.float64)
+        except (TypeError, ValueError, OverflowError):
+            values = np.empty(0)
+        if values.shape[1:] != (len(self.quantities),) or not values.size:
+            raise ValueError(
+                f"{rows!r:.60} is not allowed: use rows of {', '.join(self.quantities)}"
+            )
+        for column, (name, quantity) in zip(values.T, self.quantities.items(), strict=True):
+            bad = column[~((column >= quantity.low) & (column <= quantity.high))]
+            if bad.size:
+                raise ValueError(
+                    f"{name} = {bad[0]:g} is not allowed: "
+                    f"use a number from {quantity.low:g} to {quantity.high:g}"
+                )
+        return values
+
+
+MODELS = {
+    "type1": Model("Type I", "a·N", {"attack_rate": ATTACK_RATE}),
+    "type2": Model(
+        "Type II", "a·N/(1 + a·h·N)", {"attack_rate": ATTACK_RATE, "handling_time": HANDLING_TIME}
+    ),
+    "type3": Model(
+        "Type III",
+        "b·N²/(1 + b·h·N²)",
+        {"b": Quantity("Attack coefficient", "({area})²/{time}"), "handling_time": HANDLING_TIME},
+        shapes=(1.0,),
+    ),
+    "flexible": Model(
+        "Flexible",
+        "b·N^(1+q)/(1 + b·h·N^(1+q))",
+        {
+            "b": Quantity("Attack coefficient", "({area})^(1+q)/{time}"),
+            "q": Quantity("Attack exponent", "", *Q_RANGE),
+            "handling_time": HANDLING_TIME,
+        },
+        shapes=(0.0, 1.0, -0.5, 3.0),
+    ),
+    "ivlev": Model(
+        "Ivlev",
+        "(1 − exp(−a·h·N))/h",
+        {"attack_rate": ATTACK_RATE, "handling_time": HANDLING_TIME},
+        IVLEV,
+    ),
+    "sss": Model(
+        "Steady-state satiation (SSS)",
+        "the smaller root F of F = a·N·(1 − t₁·F)·(1 − t₂·F)",
+        {
+            "attack_rate": ATTACK_RATE,
+            "longer_time": Quantity("Longer time per prey", "{time}"),
+            "shorter_time": Quantity("Shorter time per prey", "{time}"),
+        },
+        SSS,
+        shapes=(0.0, 0.7, 1.0),
+    ),
+    "square_root": Model(
+        "Square root",
+        "k·√N",
+        {"coefficient": Quantity("Square-root coefficient", "√({area})/{time}")},
+        shapes=(-0.5,),
+    ),
+}
+
+
+def model_named(name: object) -> Model:
+    """Return a model of `MODELS`, or raise ValueError."""
+    if not isinstance(name, str) or name not in MODELS:
+        raise ValueError(f"model = {name!r:.60} is not allowed: use one of {', '.join(MODELS)}")
+    return MODELS[name]

@@ -1,0 +1,105 @@
+"""What a reader of a fit should know, in plain sentences."""
+
+import numpy as np
+
+from model.fitting.curves import SSS
+from model.fitting.likelihood import LEAST_SQUARES
+from model.fitting.models import Model
+from model.fitting.problem import Problem
+from model.trials.record import Trials
+
+
+def _listed(model: Model, names: list[str]) -> str:
+    labels = [f"the {model.quantities[name].label.lower()}" for name in names]
+    return " or ".join(filter(None, [", ".join(labels[:-1]), labels[-1]]))
+
+
+def _rows(count: int) -> str:
+    return "1 row" if count == 1 else f"{count:,} rows"
+
+
+def about_data(trials: Trials, problem: Problem) -> list[str]:
+    """Say how unusual rows were treated."""
+    notes, used = [], problem.used
+    if not used.all():
+        notes.append(f"The fit leaves out {_rows(int((~used).sum()))} with no prey on offer.")
+    if problem.likelihood == LEAST_SQUARES:
+        errors = np.full(used.sum(), np.nan) if trials.se is None else trials.se[used]
+        if zero := int((errors == 0).sum()):
+            notes.append(
+                f"An SE of 0 in {_rows(zero)} is taken as 1/n, as if one arena had differed by "
+                "one prey."
+            )
+        if unknown := int(np.isnan(errors).sum()):
+            kind = "Poisson" if trials.replaced else "binomial"
+            notes.append(f"The unknown SE in {_rows(unknown)} is taken as that of {kind} counts.")
+    else:
+        counts = np.append(problem.eaten, problem.size)
+        if np.abs(counts - counts.round()).max() > 1e-6:
+            notes.append(
+                "Some values are not whole counts, so the likelihood, standard errors and AICc "
+                "are approximate."
+            )
+    if len(problem.eaten) < problem.count + 2:
+        notes.append(
+            f"There are too few rows for AICc or intervals: this model needs {problem.count + 2}."
+        )
+    return notes
+
+
+def about_unfixed(problem: Problem, unfixed: list[str], all_eaten: bool) -> list[str]:
+    """Say which parameters the data cannot fix, and why."""
+    model = problem.model
+    rate = _listed(model, [model.roles[0]])
+    if not problem.eaten.any():
+        rest = f", and cannot fix {_listed(model, unfixed)}" if unfixed else ""
+        return [f"No prey were eaten: the data put {rate} at its boundary of 0{rest}."]
+    if not unfixed:
+        return []
+    claim = f"cannot fix {_listed(model, unfixed)}: very different values fit about as well."
+    if all_eaten:
+        return [f"Every prey was eaten, so the data {claim} Offer more prey, or for less time."]
+    if len(np.unique(problem.cells[0])) < problem.count:
+        return [f"With so few different densities the data {claim}"]
+    if unfixed == [model.roles[0]]:
+        return [f"The data {claim} Trials at low densities, with some prey left, would help."]
+    return [f"The data {claim}"]
+
+
+def about_parameters(model: Model, parameters: dict[str, float], ends: list[str]) -> list[str]:
+    """Say which parameters are at an end of their range, and what SSS cannot tell."""
+    notes = []
+    time = model.roles[1:2]
+    if time and time[0] in ends and parameters[time[0]] == 0:
+        notes.append(
+            f"The {model.quantities[time[0]].label.lower()} is at its boundary of 0: the data "
+            "show no plateau, so there is no maximum rate or half-saturation density."
+        )
+    elif "shorter_time" in ends and parameters["shorter_time"] == 0:
+        notes.append("The shorter time is at its boundary of 0, where this curve is type II.")
+    elif "shorter_time" in ends:
+        notes.append("The two times are equal, a boundary: this curve can bend no more sharply.")
+    if "q" in ends:
+        notes.append(
+            f"The attack exponent is at the boundary of its range, {parameters['q']:g}: "
+            "the data ask for a more extreme shape than this model allows."
+        )
+    if model.family == SSS:
+        notes.append(
+            "This curve is symmetric in handling time and digestion time, so a fit cannot say "
+            "which of its two times is which."
+        )
+    return notes
+
+
+def about_search(contradicted: int, settled: bool) -> list[str]:
+    """Say where the likelihood is not to be trusted."""
+    notes = []
+    if contradicted:
+        notes.append(
+            f"This curve predicts an emptied arena in {_rows(contradicted)} where prey were left. "
+            "The likelihood is kept finite, but the model does not describe those trials."
+        )
+    if not settled:
+        notes.append("The search reached its limit of steps: a slightly better fit may exist.")
+    return notes

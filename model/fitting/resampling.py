@@ -1,0 +1,121 @@
+"""Bootstrap resamples, in chunks that add up to the same result however they are cut."""
+
+from collections.abc import Callable
+from numbers import Integral
+
+import numpy as np
+
+from model.arrays import Floats
+from model.fitting.curvature import curvature_at
+from model.fitting.curves import IVLEV, POWER, SSS
+from model.fitting.descent import bounded_step, descend
+from model.fitting.likelihood import LEAST_SQUARES, moments
+from model.fitting.models import MODELS
+from model.fitting.problem import Problem
+from model.fitting.result import Fit
+from model.trials.record import Trials
+
+MOST_RESAMPLES = 100_000
+STEPS, TOLERANCE = 24, 1e-5
+ONE_STEP_CELLS = 1000  # past this many, a refit is as good as linear in the data
+
+# Work is counted in values of a curve without depletion.
+CALL_WORK = 30_000_000
+DEPLETED_WORK = {POWER: 6, IVLEV: 3, SSS: 9}
+RESAMPLE_WORK = 2500
+
+Counts = tuple[Floats, Floats]  # the size and the total of each cell
+
+
+def bootstrap(trials: Trials, fit: Fit, *, seed: int, start: int, count: int) -> Floats:
+    """Return the parameters of resamples `start` to `start + count − 1`, one a row.
+
+    Resample i depends only on `seed` and i. Columns follow `MODELS[fit.model].parameters`.
+    """
+    _check_whole("seed", seed, 2**64 - 1)
+    _check_whole("start", start, MOST_RESAMPLES)
+    _check_whole("count", count, MOST_RESAMPLES)
+    problem = Problem(trials, MODELS[fit.model])
+    if not problem.eaten.any():
+        return np.repeat(problem.model.checked(fit.parameters), count, axis=0)
+    point = problem.point_at(fit.parameters)
+    draw = _row_sampler(problem) if trials.n is None else _mean_sampler(problem, trials.n, fit)
+    refit = (_one_step if _is_linear(problem, fit) else _full_refit)(problem, point)
+    points = np.empty((count, 3))
+    for i in range(count):
+        points[i] = refit(draw(np.random.default_rng([seed, start + i])))
+    return problem.values_at(points)
+
+
+def resamples_per_call(trials: Trials, fit: Fit) -> int:
+    """Return how many resamples take about half a second, by a count of their work."""
+    problem = Problem(trials, MODELS[fit.model])
+    work = RESAMPLE_WORK + len(problem.eaten) * (4 if problem.likelihood == LEAST_SQUARES else 1)
+    if not _is_linear(problem, fit):
+        each = 2 if trials.replaced else DEPLETED_WORK[problem.model.family]
+        work += STEPS // 2 * (problem.count + 1) * problem.cells.shape[1] * each
+    return max(1, CALL_WORK // work)
+
+
+def _check_whole(name: str, value: object, most: int) -> None:
+    if isinstance(value, bool) or not isinstance(value, Integral) or not 0 <= int(value) <= most:
+        raise ValueError(f"{name} = {value!r:.60} is not allowed: use a whole number, 0 to {most}")
+
+
+def _is_linear(problem: Problem, fit: Fit) -> bool:
+    return problem.cells.shape[1] > ONE_STEP_CELLS and fit.smooth and not fit.unfixed
+
+
+def _row_sampler(problem: Problem) -> Callable[[np.random.Generator], Counts]:
+    """Draw rows with replacement."""
+    rows = len(problem.eaten)
+
+    def draw(random: np.random.Generator) -> Counts:
+        times = np.bincount(random.integers(rows, size=rows), minlength=rows)
+        return problem.by_cell(times * problem.size), problem.by_cell(times * problem.total)
+
+    return draw
+
+
+def _mean_sampler(problem: Problem, n: Floats, fit: Fit) -> Callable[[np.random.Generator], Counts]:
+    """Draw each mean around the curve, as its SE times Student's t on ν = n − 1 degrees of freedom.
+
+    Weights that are themselves estimates add about 2/ν to the variance of a fit, and scatter beyond
+    the SEs adds its dispersion. Both widen the draws.
+    """
+    freedom = np.maximum(n[problem.used] - 1, 2)
+    widening = (1 + 2 / freedom) * np.fmax(fit.dispersion, 1)
+    spread = np.sqrt(widening * problem.size)
+    centre = problem.size * problem.links(problem.point_at(fit.parameters))[problem.cell]
+
+    def draw(random: np.random.Generator) -> Counts:
+        return problem.cells[3], problem.by_cell(centre + spread * random.standard_t(freedom))
+
+    return draw
+
+
+def _full_refit(problem: Problem, point: Floats) -> Callable[[Counts], Floats]:
+    def refit(counts: Counts) -> Floats:
+        cells = problem.cells.copy()
+        cells[3], cells[4] = counts
+        moved = point.copy()
+        drawn = cells.compress(cells[3] > 0, axis=1)
+        descend(problem.setting, moved, problem.limits, drawn, STEPS, TOLERANCE)
+        return moved
+
+    return refit
+
+
+def _one_step(problem: Problem, point: Floats) -> Callable[[Counts], Floats]:
+    """Take one Newton step from the fit, which needs no new values of the curve."""
+    curvature, spare = curvature_at(problem, point), (0, 3 - problem.count)
+    information, slopes = np.pad(curvature.information, spare), curvature.slopes
+    mean = moments(problem.likelihood, problem.links(point))[0]
+
+    def refit(counts: Counts) -> Floats:
+        score, step = np.zeros(3), np.zeros(3)
+        score[: problem.count] = np.einsum("ic,c->i", slopes, counts[1] - counts[0] * mean)
+        bounded_step(information, score, problem.limits - point, step)
+        return np.clip(point + step, problem.limits[0], problem.limits[1])
+
+    return refit

@@ -1,0 +1,107 @@
+"""A fitted model, and its round trip through JSON."""
+
+from dataclasses import asdict, dataclass
+from math import isnan, nan
+from typing import Any
+
+from model.arrays import check_range
+from model.fitting.likelihood import NAMES
+from model.fitting.models import MODELS, model_named
+from model.trials.record import MAX_ROWS
+
+LARGEST = 1e300
+
+
+def corrected_aic(log_likelihood: float, parameters: int, observations: int) -> float:
+    """Return AICc, or NaN where there are too few observations for its correction."""
+    spare = observations - parameters - 1
+    return 2 * parameters * observations / spare - 2 * log_likelihood if spare > 0 else nan
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fit:
+    """A maximum-likelihood fit, in the trials' own units of time and area."""
+
+    model: str
+    parameters: dict[str, float]  # always finite, even those in `unfixed`
+    standard_errors: dict[str, float]  # for a dispersion of 1; NaN on a boundary or if unfixed
+    log_likelihood: float
+    likelihood: str
+    observations: int  # rows with prey on offer
+    chi_square: float  # the sum of squared Pearson residuals
+    unfixed: tuple[str, ...] = ()  # parameters whose value is one of many that fit as well
+    smooth: bool = True  # False if the search did not settle, or an emptied arena is contradicted
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        names = model_named(self.model).parameters
+        MODELS[self.model].checked(self.parameters)
+        if set(self.standard_errors) != set(names) or not set(self.unfixed) <= set(names):
+            raise ValueError(f"standard_errors and unfixed may only name {', '.join(names)}")
+        for name, error in self.standard_errors.items():
+            check_range(f"the SE of {name}", 0 if isnan(error) else error, 0, LARGEST)
+        if self.likelihood not in NAMES:
+            raise ValueError(f"likelihood = {self.likelihood!r:.60}: use {', '.join(NAMES)}")
+        check_range("log_likelihood", self.log_likelihood, -LARGEST, LARGEST)
+        check_range("chi_square", self.chi_square, 0, LARGEST)
+        check_range("observations", self.observations, 1, MAX_ROWS)
+
+    @property
+    def degrees_of_freedom(self) -> int:
+        """Observations less parameters."""
+        return self.observations - len(self.parameters)
+
+    @property
+    def aicc(self) -> float:
+        """Akaike's criterion for small samples; NaN with too few rows."""
+        return corrected_aic(self.log_likelihood, len(self.parameters), self.observations)
+
+    @property
+    def dispersion(self) -> float:
+        """Pearson's χ² per degree of freedom; NaN with too few rows."""
+        return self.chi_square / self.degrees_of_freedom if self.degrees_of_freedom > 0 else nan
+
+    @property
+    def unknown(self) -> set[str]:
+        """The unfixed parameters, and the derived values that rest on them."""
+        roles, names = MODELS[self.model].roles, set(self.unfixed)
+        if names & set(roles[:2]):
+            names.add("half_saturation")
+        if names & set(roles[1:2]):
+            names.add("maximum_rate")
+        return names
+
+    @property
+    def derived(self) -> dict[str, float]:
+        """Those of `DERIVED` that the model has: infinite with no plateau, NaN if unknown."""
+        model = MODELS[self.model]
+        values = model.derive(model.checked(self.parameters))
+        return {name: nan if name in self.unknown else float(values[name][0]) for name in values}
+
+    def to_json(self) -> dict[str, Any]:
+        """Return plain values, for the browser to keep. An SE of NaN becomes None."""
+        errors = {name: None if isnan(se) else se for name, se in self.standard_errors.items()}
+        lists = {"unfixed": list(self.unfixed), "notes": list(self.notes)}
+        return asdict(self) | lists | {"standard_errors": errors}
+
+    @classmethod
+    def from_json(cls, plain: dict[str, Any]) -> "Fit":
+        """Undo `to_json`, checking every value again. Any fault raises ValueError."""
+        try:
+            names, errors = model_named(plain["model"]).parameters, plain["standard_errors"]
+            return cls(
+                model=plain["model"],
+                parameters={name: float(plain["parameters"][name]) for name in names},
+                standard_errors={
+                    name: nan if errors[name] is None else float(errors[name]) for name in names
+                },
+                log_likelihood=float(plain["log_likelihood"]),
+                likelihood=plain["likelihood"],
+                observations=int(plain["observations"]),
+                chi_square=float(plain["chi_square"]),
+                unfixed=tuple(plain["unfixed"]),
+                smooth=bool(plain["smooth"]),
+                notes=tuple(map(str, plain["notes"])),
+            )
+        except (KeyError, TypeError, IndexError, OverflowError) as error:
+            raise ValueError(f"this is not a saved fit ({error!r:.80}): fit again") from error
