@@ -1,0 +1,93 @@
+"""Individual predators, one capture at a time.
+
+The simulation is exact: it proposes captures at a rate that bounds x·g(s) over a short stretch of
+satiation, and accepts each with the ratio of the true rate to the bound.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from model.arrays import Floats
+from model.jit import kernel
+from model.draws import exponential, stream, uniform
+from model.satiation.capture import EXACT, UPPER, Case, capture_rate
+from model.satiation.march import solve_case
+from model.satiation.mesh import FINE
+from model.satiation.parameters import Parameters
+
+MOST_CAPTURES = 400_000  # expected in one call: about 0.1 s
+MOST_RECORDED = 200
+
+
+@dataclass(frozen=True, eq=False)
+class Population:
+    """Identical predators, each started in the steady state."""
+
+    seed: int
+    catches: Floats  # one for each predator simulated, which may be fewer than were asked for
+    satiation: Floats  # at the end
+    start: float  # the first predator's satiation at time 0
+    times: Floats  # its first MOST_RECORDED captures, in days
+    before: Floats  # its satiation just before each
+
+
+def simulate(
+    parameters: Parameters,
+    density: float,
+    *,
+    predators: int,
+    days: float,
+    seed: int,
+    most_captures: int = MOST_CAPTURES,
+) -> Population:
+    """Follow up to `predators` individuals for `days`, fewer if they would catch too many prey."""
+    case = parameters.case(density)
+    levels, shares, rate, _ = solve_case(case, parameters.table, FINE, np.linspace(0, 1, 101))
+    count = max(1, min(predators, int(most_captures / (1 + rate * days))))
+    order = np.argsort(levels)
+    starts = np.interp(
+        np.random.default_rng(seed).random(count),
+        np.cumsum(shares[order]) - shares[order] / 2,
+        np.minimum(levels[order], 1),
+    )
+    catches, ends, record = _simulate(case, parameters.table, starts, float(days), seed)
+    times, before = record[:, : min(int(catches[0]), MOST_RECORDED)]
+    return Population(seed, catches, ends, float(starts[0]), times, before)
+
+
+@kernel
+def _simulate(
+    case: Case, table: Floats, starts: Floats, days: float, seed: int
+) -> tuple[Floats, Floats, Floats]:
+    a, _, c, _, w, _, _, x = case
+    catches, ends = np.zeros(len(starts)), np.empty(len(starts))
+    record = np.empty((2, MOST_RECORDED))
+    for i in range(len(starts)):
+        key, draw = stream(seed, i), 0
+        s, now, stretch = starts[i], 0.0, 1 / a
+        while now < days:
+            if s > c:  # no capture until satiation has fallen to c
+                wait = math.log(s / c) / a
+                s = c if now + wait < days else s * math.exp(-a * (days - now))
+                now += wait
+                continue
+            stretch = min(2 * stretch, days)
+            bound = x * capture_rate(s * math.exp(-a * stretch), case, table, UPPER)
+            while bound * stretch > 3:
+                stretch /= 2
+                bound = x * capture_rate(s * math.exp(-a * stretch), case, table, UPPER)
+            draw += 2
+            proposed = exponential(key, draw) / bound
+            wait = min(proposed, stretch, days - now)
+            s *= math.exp(-a * wait)
+            now = days if wait == days - now else now + wait
+            rate = x * capture_rate(s, case, table, EXACT)
+            if wait == proposed and uniform(key, draw + 1) * bound < rate:
+                if i == 0 and catches[0] < MOST_RECORDED:
+                    record[0, int(catches[0])], record[1, int(catches[0])] = now, s
+                catches[i] += 1
+                s = min(1.0, s + w)
+        ends[i] = s
+    return catches, ends, record

@@ -1,0 +1,97 @@
+"""Predation, oviposition, satiation and variance in the steady state."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from model.arrays import Floats, as_densities
+from model.jit import kernel
+from model.satiation.capture import NO_TABLE, Case, Shape
+from model.satiation.march import solve_case
+from model.satiation.mesh import DRAFT, FINE, Grade
+from model.satiation.parameters import Parameters
+
+# At most about 10 MB of results.
+CACHED_RESULTS = 512
+CACHED_DENSITIES = 500
+
+
+@dataclass(frozen=True, eq=False)
+class SteadyState:
+    """Long-run means for one predator, with one value for each density."""
+
+    density: Floats  # prey per cm²
+    predation: Floats  # prey per day (Eq. 6)
+    oviposition: Floats  # eggs per day (Eq. 8b)
+    satiation: Floats  # share of the gut that is full
+    variance: Floats  # growth of the catch's variance, per day (Metz's Eq. 11)
+
+
+def steady_state(parameters: Parameters, density: ArrayLike) -> SteadyState:
+    """Solve the satiation model (van Rijn et al. 2005, Eqs. 5, 6 and 8) at each prey density."""
+    return solve(parameters, as_densities(density))
+
+
+def solve(parameters: Parameters, density: Floats, *, draft: bool = False) -> SteadyState:
+    """As `steady_state`, for densities known to be valid. A draft is good to about 0.2%."""
+    cached = _cached if len(density) <= CACHED_DENSITIES else _cached.__wrapped__
+    predation, surplus, satiation, variance = cached(
+        parameters.case(), parameters.shape, density.tobytes(), draft
+    ).copy()
+    return SteadyState(density, predation, parameters.omega * surplus, satiation, variance)
+
+
+@lru_cache(CACHED_RESULTS)
+def _cached(case: Case, shape: Shape | None, density: bytes, draft: bool) -> Floats:
+    # A case leaves out omega, which only scales the result.
+    return solve_cases([case], np.frombuffer(density), shape, draft=draft)[:, 0]
+
+
+def solve_cases(
+    cases: Sequence[Case], density: Floats, shape: Shape | None, *, draft: bool = False
+) -> Floats:
+    """Return predation, E[max(0, s − ψ)], satiation and variance, by case and density."""
+    table = NO_TABLE if shape is None else shape.table
+    results = _solve_all(np.array(cases), np.array(density), table, DRAFT if draft else FINE)
+    if shape is not None and not np.isfinite(results).all():
+        raise ValueError("this shape rises too steeply with satiation for the solver")
+    return results
+
+
+def distribution(parameters: Parameters, density: float, edges: Floats) -> Floats:
+    """Return the share of predators between each two of `edges`, which run from 0 to 1."""
+    case = parameters.case(density)
+    levels, shares, _, _ = solve_case(case, parameters.table, FINE, edges)
+    return np.histogram(np.minimum(levels, 1), edges, weights=shares)[0]
+
+
+def wasted_share(parameters: Parameters, state: SteadyState) -> Floats:
+    """Return the share of each prey's food that is left uneaten.
+
+    What is eaten equals what the gut clears, a·E[s]. With no captures the share is 0, its limit.
+    """
+    killed = state.predation * min(parameters.w_p, 1)
+    eaten = np.divide(
+        parameters.a * state.satiation, killed, np.ones_like(killed), where=killed > 0
+    )
+    return np.clip(1 - eaten, 0, 1)
+
+
+@kernel
+def _solve_all(cases: Floats, density: Floats, table: Floats, grade: Grade) -> Floats:
+    results = np.zeros((4, len(cases), len(density)))
+    no_cuts = np.empty(0)
+    for i in range(len(cases)):
+        a, b, c, z, w, psi, g_max, _ = cases[i]
+        for j in range(len(density)):
+            case = (a, b, c, z, w, psi, g_max, density[j])
+            levels, shares, results[0, i, j], results[3, i, j] = solve_case(
+                case, table, grade, no_cuts
+            )
+            for n in range(len(levels)):
+                results[1, i, j] += shares[n] * max(0.0, levels[n] - psi)
+                results[2, i, j] += shares[n] * levels[n]
+    return results
