@@ -7,7 +7,7 @@ import numpy as np
 
 from model.arrays import Floats
 from model.fitting.curves import SSS
-from model.fitting.likelihood import moments
+from model.fitting.likelihood import LEAST_SQUARES, moments
 from model.fitting.problem import Problem
 
 NUDGE = 1e-4
@@ -20,7 +20,7 @@ class Curvature:
     """The likelihood around a point, in the point's coordinates."""
 
     slopes: Floats  # of each cell's link; coordinates × cells
-    information: Floats  # observed; expected on a boundary, or where the observed is no peak
+    information: Floats  # observed for counts at a true peak inside the bounds, else expected
     expected: Floats
 
 
@@ -37,7 +37,7 @@ def curvature_at(problem: Problem, point: Floats) -> Curvature:
     mean, variance = moments(problem.likelihood, link)
     size, total = problem.cells[3:]
     expected = np.einsum("ic,jc,c->ij", slopes, slopes, size * variance)
-    if (centre != point).any():
+    if problem.likelihood == LEAST_SQUARES or (centre != point).any():
         return Curvature(slopes, expected, expected)
 
     misses, bends = total - size * mean, ahead + behind - 2 * link

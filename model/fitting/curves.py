@@ -36,10 +36,8 @@ def _replaced_share(family: int, sweep: float, load: float, shape: float) -> flo
 def _ivlev_shares(sweep: float, load: float) -> tuple[float, float]:
     """Use that exp(load·left) − 1 decays as exp(−sweep), in forms that cannot overflow."""
     both, least = expm1(-load) * expm1(-sweep), min(load, sweep)
-    if both < 0.5:
-        eaten = -log1p(-both)
-    else:
-        eaten = least - log1p(-exp(-abs(load - sweep)) * expm1(-least))
+    excess = -exp(-abs(load - sweep)) * expm1(-least)
+    eaten = -log1p(-both) if both < 0.5 else least - log1p(excess)
     power = load - sweep + log(-expm1(-load))
     return min(eaten / load, 1.0), (max(power, 0.0) + log1p(exp(-abs(power)))) / load
 

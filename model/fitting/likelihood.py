@@ -20,7 +20,7 @@ from model.jit import kernel
 
 BINOMIAL, POISSON, LEAST_SQUARES = 0, 1, 2
 NAMES = ("binomial", "Poisson", "weighted least squares")
-# Prey added to those expected to be left, so that an emptied arena leaves the likelihood finite.
+# The fewest prey expected to be left, so that an emptied arena leaves the likelihood finite.
 SPARED = 1e-6
 
 Setting = tuple[int, bool, int]  # family of the curve, whether prey are replaced, likelihood
@@ -36,7 +36,7 @@ def links(setting: Setting, point: Floats, design: Floats) -> Floats:
     for i in range(len(link)):
         eaten, offered = max(both[0, i], 1e-200), design[2, i]
         if likelihood == BINOMIAL:
-            link[i] = log(eaten / (both[1, i] + SPARED / max(offered, 1.0)))
+            link[i] = log(eaten / max(both[1, i], SPARED / max(offered, 1.0)))
         else:
             link[i] = log(eaten * offered) if likelihood == POISSON else eaten * offered
     return link

@@ -17,7 +17,8 @@ from model.trials.record import Trials
 
 MOST_RESAMPLES = 100_000
 STEPS, TOLERANCE = 24, 1e-5
-ONE_STEP_CELLS = 1000  # past this many, a refit is as good as linear in the data
+# Past this many cells, and with a relative SE below TIGHT, a refit is all but linear in the data.
+ONE_STEP_CELLS, TIGHT = 1000, 0.2
 
 # Work is counted in values of a curve without depletion.
 CALL_WORK = 30_000_000
@@ -63,7 +64,11 @@ def _check_whole(name: str, value: object, most: int) -> None:
 
 
 def _is_linear(problem: Problem, fit: Fit) -> bool:
-    return problem.cells.shape[1] > ONE_STEP_CELLS and fit.smooth and not fit.unfixed
+    """Say whether one step may stand for a refit. For SSS it may not: its ridge is curved."""
+    rate, errors = problem.model.roles[0], fit.standard_errors
+    is_tight = errors["q"] < TIGHT if "q" in errors else errors[rate] < TIGHT * fit.parameters[rate]
+    is_regular = fit.smooth and not fit.unfixed and problem.model.family != SSS
+    return problem.cells.shape[1] > ONE_STEP_CELLS and is_regular and is_tight
 
 
 def _row_sampler(problem: Problem) -> Callable[[np.random.Generator], Counts]:

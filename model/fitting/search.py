@@ -9,7 +9,7 @@ from model.fitting.problem import Problem
 
 TOLERANCE = 1e-9  # in log-likelihood
 SURVEY_CELLS, DRAFT_CELLS = 200, 2000
-STAGE_WORK = 3_000_000  # values of the curve that the last stage may compute
+STAGE_WORK = 2_400_000  # values of the curve that the last stage may compute
 MOST_STEPS = 200
 
 

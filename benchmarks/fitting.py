@@ -1,0 +1,130 @@
+"""The speed of fitting, in CPU seconds on one core: `python -m benchmarks.fitting`.
+
+It exits with status 1 if a limit is passed. The baseline is what one would write with scipy alone:
+Rogers's equation, Nelder-Mead, and the best start there is.
+"""
+
+import sys
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from scipy.optimize import minimize
+from scipy.special import wrightomega, xlogy
+
+from model import fitting
+from model.arrays import Floats
+from model.trials.reading import read_trials
+from model.trials.record import MAX_ROWS, Trials
+
+GAMMARUS = Path(__file__).parents[2] / "shared" / "trials" / "gammarus.csv"
+TRUTH = ("type2", {"attack_rate": 1.4, "handling_time": 0.18})
+RESAMPLES, BASELINE_RESAMPLES = 999, 100
+
+
+def seconds(work: Callable[[], object], repeats: int = 1) -> float:
+    """Return the median CPU time of a call."""
+    times = []
+    for _ in range(repeats):
+        start = time.process_time()
+        work()
+        times.append(time.process_time() - start)
+    return float(np.median(times))
+
+
+def simulate(offered: Floats, area: Floats, replaced: bool = False) -> Trials:
+    """Draw type II trials of 40 hours, with predators that differ."""
+    random, ones = np.random.default_rng(1), np.ones(len(offered))
+    vigour = random.gamma(4, 1 / 4, len(offered))
+    mean = fitting.predict(TRUTH, offered, vigour * 5 / 3, area, replaced)
+    eaten = (
+        random.poisson(mean) if replaced else random.binomial(offered.astype(int), mean / offered)
+    )
+    return Trials(
+        offered=offered,
+        eaten=eaten.astype(float),
+        duration=ones * 5 / 3,
+        predators=ones,
+        area=area,
+        replaced=replaced,
+    )
+
+
+def baseline(trials: Trials, start: Floats) -> None:
+    """Bootstrap type II with scipy alone."""
+
+    def loss(logs: Floats, rows: np.ndarray) -> float:
+        (rate, handling), offered, eaten = np.exp(logs), trials.offered[rows], trials.eaten[rows]
+        load = rate * handling * offered
+        left = wrightomega(np.log(load) + load - rate * trials.duration[rows]) / load
+        return float(-(xlogy(eaten, 1 - left) + xlogy(offered - eaten, left)).sum())
+
+    random = np.random.default_rng(1)
+    for rows in random.integers(len(trials), size=(BASELINE_RESAMPLES, len(trials))):
+        minimize(loss, np.log(start), args=(rows,), method="Nelder-Mead")
+
+
+def report(name: str, taken: float, limit: float) -> bool:
+    """Print one figure, and say whether it is within its limit."""
+    print(f"  {name:52}{taken:7.3f} s  (limit {limit:g}){'' if taken <= limit else '  TOO SLOW'}")
+    return taken <= limit
+
+
+def typical(title: str, trials: Trials) -> bool:
+    """Time a set of the size that a study yields."""
+    print(f"{title}, {len(trials)} rows")
+    fit = fitting.fit_response(trials)
+    resample = partial(fitting.bootstrap, trials, fit, seed=1, start=0, count=RESAMPLES)
+    band = partial(fitting.band, fit, resample(), np.linspace(0, 30, 60), 5 / 3, 1, False)
+    fits = seconds(lambda: [fitting.fit_response(trials, name) for name in fitting.MODELS], 5)
+    resamples = seconds(resample, 5)
+    held = [
+        report("all seven models", fits, 0.5),
+        report(f"{RESAMPLES} resamples of type II with depletion", resamples, 0.2),
+        report("their band at 60 densities", seconds(band, 5), 0.05),
+    ]
+    plain = seconds(partial(baseline, trials, np.array(list(fit.parameters.values()))))
+    plain *= RESAMPLES / BASELINE_RESAMPLES
+    print(f"  scipy baseline, scaled from {BASELINE_RESAMPLES} resamples: {plain:.2f} s, ", end="")
+    print(f"{plain / resamples:.0f} times as long")
+    return all(held)
+
+
+def largest(rows: int, replaced: bool) -> bool:
+    """Time every call on rows that all differ in density."""
+    random = np.random.default_rng(2)
+    offered = random.integers(2, 200, rows).astype(float)
+    trials = simulate(offered, random.uniform(1, 4, rows), replaced)
+    times = {"type_test": seconds(partial(fitting.type_test, trials))}
+    counts = {}
+    for name in fitting.MODELS:
+        times[f"fit_response, {name}"] = seconds(partial(fitting.fit_response, trials, name))
+        fit = fitting.fit_response(trials, name)
+        counts[name] = count = fitting.resamples_per_call(trials, fit)
+        resample = partial(fitting.bootstrap, trials, fit, seed=1, start=0, count=count)
+        times[f"bootstrap, {name}"] = seconds(resample)
+        times[f"residuals, {name}"] = seconds(partial(fitting.residuals, trials, fit))
+    print(f"{rows:,} distinct densities, prey {'replaced' if replaced else 'not replaced'}")
+    print("  resamples a call:", ", ".join(f"{name} {count}" for name, count in counts.items()))
+    held = []
+    for call in ("fit_response", "bootstrap", "residuals", "type_test"):
+        slowest = max((name for name in times if name.startswith(call)), key=times.__getitem__)
+        held.append(report(f"slowest {slowest}", times[slowest], 2))
+    return all(held)
+
+
+def main() -> bool:
+    """Run everything, and say whether every limit held."""
+    print(f"warm_up: {seconds(fitting.warm_up):.2f} s")
+    offered = np.repeat([2.0, 4, 6, 8, 10, 16, 20, 30], 28)
+    held = [typical("Simulated", simulate(offered, np.ones(len(offered))))]
+    if GAMMARUS.exists():
+        held.append(typical(GAMMARUS.name, read_trials(GAMMARUS, replaced=False, duration=5 / 3)))
+    held += [largest(1000, False), largest(MAX_ROWS, False), largest(MAX_ROWS, True)]
+    return all(held)
+
+
+if __name__ == "__main__":
+    sys.exit(0 if main() else 1)

@@ -1,0 +1,53 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from model.fitting import predict
+from model.trials.reading import read_trials
+from model.trials.record import Trials
+
+SHARED = Path(__file__).parents[3] / "shared" / "trials"
+
+
+def _make(offered, eaten, *, replaced=False, **columns):
+    columns = {"duration": 1, "predators": 1, "area": 1, "eaten": eaten} | columns
+    arrays = {name: np.full(len(offered), value, float) for name, value in columns.items()}
+    return Trials(offered=np.array(offered, float), replaced=replaced, **arrays)
+
+
+@pytest.fixture(scope="session")
+def make():
+    """Build trials from lists or single numbers."""
+    return _make
+
+
+@pytest.fixture(scope="session")
+def simulate():
+    """Draw counts around a model's curve."""
+
+    def draw(model, parameters, offered, *, replaced=False, area=1, seed=1):
+        random, offered = np.random.default_rng(seed), np.asarray(offered)
+        mean = predict((model, parameters), offered, 1, area, replaced)
+        eaten = random.poisson(mean) if replaced else random.binomial(offered, mean / offered)
+        return _make(offered, eaten, replaced=replaced, area=area)
+
+    return draw
+
+
+@pytest.fixture(scope="session")
+def base():
+    return _make([5, 10, 20, 40, 80, 160], [2, 4, 7, 11, 14, 16])
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder of other people's trials, which is no part of the repository."""
+    if not SHARED.is_dir():
+        pytest.skip("../shared/trials, with other people's data, is absent")
+    return SHARED
+
+
+@pytest.fixture(scope="session")
+def gammarus(shared):
+    return read_trials(shared / "gammarus.csv", replaced=False, duration=5 / 3)

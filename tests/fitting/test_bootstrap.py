@@ -1,0 +1,129 @@
+"""Resamples, intervals and bands."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from model.fitting import (
+    MODELS,
+    band,
+    bootstrap,
+    fit_response,
+    intervals,
+    predict,
+    resamples_per_call,
+)
+
+TRUTH = {"attack_rate": 1.2, "handling_time": 0.05}
+OFFERED = [5, 10, 20, 40, 80, 160]
+
+
+def drawn(trials, model="type2", count=499):
+    fit = fit_response(trials, model)
+    return fit, bootstrap(trials, fit, seed=3, start=0, count=count)
+
+
+@pytest.fixture(scope="module")
+def kinds(simulate, make):
+    return {
+        "rows": simulate("type2", TRUTH, OFFERED * 40),
+        "many": simulate("type2", TRUTH, OFFERED * 200, area=np.linspace(1, 2, 1200)),
+        "means": make(OFFERED, predict(("type2", TRUTH), OFFERED, 1, 1, False), n=200, se=0.3),
+    }
+
+
+@pytest.mark.parametrize("kind", ["rows", "many", "means"])
+def test_chunks_equal_one_call(kinds, kind):
+    trials = kinds[kind]
+    fit, whole = drawn(trials, count=12)
+    chunks = [bootstrap(trials, fit, seed=3, start=i, count=n) for i, n in [(0, 5), (5, 0), (5, 7)]]
+    assert np.array_equal(np.vstack(chunks), whole)
+    assert not np.isin(bootstrap(trials, fit, seed=4, start=0, count=12), whole).any()
+
+
+@pytest.mark.parametrize("kind", ["rows", "many", "means"])
+def test_with_ample_data_intervals_match_the_standard_errors(kinds, kind):
+    fit, draws = drawn(kinds[kind], count=999)
+    found = intervals(kinds[kind], fit, draws.tolist())
+    for name, value in fit.parameters.items():
+        low, high = found[name]
+        assert low < value < high
+        assert high - low == pytest.approx(2 * 1.96 * fit.standard_errors[name], rel=0.15)
+    assert found["maximum_rate"] == pytest.approx(1 / np.array(found["handling_time"][::-1]))
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_a_resample_is_a_fit_to_resampled_rows(simulate, make, model):
+    trials = simulate("type2", TRUTH, OFFERED * 5)
+    for i, values in enumerate(drawn(trials, model, count=3)[1]):
+        rows = np.random.default_rng([3, i]).integers(30, size=30)
+        refit = fit_response(make(trials.offered[rows], trials.eaten[rows]), model)
+        curve = model, dict(zip(refit.parameters, values, strict=True))
+        expected = predict(refit, OFFERED, 1, 1, False)
+        assert predict(curve, OFFERED, 1, 1, False) == pytest.approx(expected, rel=1e-3)
+
+
+@pytest.mark.parametrize("model", ["type1", "type2", "type3", "flexible", "ivlev"])
+def test_one_step_resamples_stay_close_to_full_refits(kinds, model):
+    trials = kinds["many"]
+    fit, quick = drawn(trials, model, count=20)
+    rough = replace(fit, smooth=False)
+    full = bootstrap(trials, rough, seed=3, start=0, count=20)
+    assert (np.abs(quick - full).mean(axis=0) < 0.1 * full.std(axis=0)).all()
+    assert resamples_per_call(trials, fit) > 10 * resamples_per_call(trials, rough) > 0
+
+
+def test_sss_is_always_refitted_in_full(kinds):
+    fit, draws = drawn(kinds["many"], "sss", count=3)
+    full = bootstrap(kinds["many"], replace(fit, smooth=False), seed=3, start=0, count=3)
+    assert np.array_equal(draws, full)
+
+
+def test_few_rows_widen_the_percentiles(base):
+    fit = fit_response(base)
+    draws = np.tile(np.arange(1.0, 1000)[:, None], 2)
+    ample = replace(fit, observations=50_000)
+    assert band(ample, draws, 1e12, 1, 1, True)[0] == pytest.approx([1 / 975])
+    assert band(replace(fit, observations=20), draws, 1e12, 1, 1, True)[0] == pytest.approx(1 / 987)
+
+
+def test_the_band_holds_95_per_cent_of_the_curves(kinds):
+    fit, draws = drawn(kinds["rows"])
+    low, high = band(fit, draws, [3, 50], 2, 1.5, False)
+    curves = np.array(
+        [
+            predict(("type2", dict(zip(TRUTH, row, strict=True))), [3, 50], 2, 1.5, False)
+            for row in draws
+        ]
+    )
+    assert (curves < low).mean(axis=0) == pytest.approx([0.025] * 2, abs=0.005)
+    assert (curves > high).mean(axis=0) == pytest.approx([0.025] * 2, abs=0.005)
+
+
+def test_resamples_without_a_plateau_leave_the_maximum_rate_open(simulate):
+    trials = simulate("type1", {"attack_rate": 0.5}, OFFERED * 5)
+    found = intervals(trials, *drawn(trials))
+    assert found["handling_time"][0] == 0 < found["handling_time"][1]
+    assert found["maximum_rate"][0] < found["maximum_rate"][1] == np.inf
+
+
+@pytest.mark.parametrize(
+    ("offered", "eaten"),
+    [(OFFERED, 0), (OFFERED, OFFERED), ([20] * 5, [7, 9, 8, 6, 10]), ([5, 20, 80], [2, 7, 14])],
+)
+def test_no_interval_is_claimed_where_the_data_give_none(make, offered, eaten):
+    trials = make(offered, eaten)
+    fit, draws = drawn(trials, count=50)
+    assert np.isfinite(draws).all()
+    assert np.isnan(list(intervals(trials, fit, draws).values())).all()
+
+
+def test_bad_arguments_are_named(base):
+    fit = fit_response(base)
+    for name, value in [("seed", -1), ("start", 0.5), ("count", 10**9), ("count", True)]:
+        with pytest.raises(ValueError, match=f"{name} = {value}"):
+            bootstrap(base, fit, **{"seed": 1, "start": 0, "count": 1, name: value})
+    for draws in ([], [[1, 2, 3]], [[1, None]], [[1, 2], [1]], "text", [[-1, 1]]):
+        with pytest.raises(ValueError, match="not allowed"):
+            intervals(base, fit, draws)
