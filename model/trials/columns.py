@@ -95,12 +95,15 @@ def _candidates(table: Table, free: list[str], chosen: dict[str, str]) -> Candid
     found: Candidates = defaultdict(dict)
     for name in free:
         role, match = role_of(name) or ("", Match.DOUBTFUL)
+        index = table.header.index(name)
         if role and role != "group" and not _numeric(table, name):
             is_blank = all(map(is_missing, set(table.column(name))))
             if is_blank and role not in ("offered", "eaten", "se", "sd"):
                 continue
-            if match != Match.SURE:  # "predator" and "prey" can hold the names of species
-                role, match = "group" if role in ("predators", "offered") else "", Match.DOUBTFUL
+            if match != Match.SURE:  # "time" may be the time of day, and "prey" a species
+                match = Match.DOUBTFUL
+                if role in ("predators", "offered") and not table.rows[0][index][:1].isdigit():
+                    role = "group"
         if role:
             found[role][name] = match
 

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from itertools import islice
 
 _MARKS = (  # UTF-32 first: its little-endian mark begins with that of UTF-16
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -20,13 +21,12 @@ _BINARY = {
 _CONTROL = re.compile(rb"[\x00-\x08\x0e-\x19]")
 _SAMPLE = 65_536
 
-# Code pages of other scripts: the name, a strict codec to test with, the codec to read with, and
-# the letters that text in it consists of.
+# Code pages of other scripts: the name, the codec, and the bytes of one of its common letters.
 _CODE_PAGES = (
-    ("Korean (Windows-949)", "euc_kr", "cp949", "[가-힣]"),
-    ("Chinese (GBK)", "gb2312", "gbk", "[一-龥\u3000-\u303f\uff01-\uff5e]"),
-    ("Cyrillic (Windows-1251)", "cp1251", "cp1251", "[А-яЁёЄєІіЇї№«»°–—]"),
-    ("Japanese (Windows-932)", "shift_jis", "cp932", "[一-龥\u3000-\u30ff\uff01-\uff5e]"),
+    ("Korean (Windows-949)", "cp949", rb"[\xb0-\xc8][\xa1-\xfe]"),
+    ("Chinese (GBK)", "gbk", rb"[\xa1\xa3\xb0-\xd7][\xa1-\xfe]"),
+    ("Cyrillic (Windows-1251)", "cp1251", rb"[\xc0-\xff\xa8\xaa\xab\xaf-\xb3\xb8-\xbb\xbf]"),
+    ("Japanese (Windows-932)", "cp932", rb"[\x81-\x9f][\x40-\xfc]"),
 )
 # Python holds a byte that it cannot decode as a surrogate. This maps those to Windows-1252.
 _WESTERN = {
@@ -62,18 +62,18 @@ def decode(content: bytes) -> tuple[str, list[str]]:
 
 def _decode_code_page(content: bytes) -> tuple[str, str]:
     """Western text has single accented letters among plain ones; other scripts come in runs."""
-    words = re.findall(rb"[\x80-\xff][\x40-\xff]*", content)[:1000]
-    sample = b" ".join(word[:200] for word in words)
+    words = list(islice(re.finditer(rb"[\x80-\xff][\x40-\xff]*", content), 1000))
+    sample = b" ".join(word[0][:200] for word in words)
     runs = re.findall(rb"(?:[\x80-\xff]{2}|[\x81-\x9f][\x40-\x7e]){2,}", sample)
-    if 2 * sum(map(len, runs)) > len(sample) - len(words) and not _is_mostly_utf8(sample):
-        for name, strict, codec, letters in _CODE_PAGES:
-            if re.sub(letters, "", sample.decode(strict, "replace")).isascii():
+    if 2 * sum(map(len, runs)) > len(sample) - len(words) and _utf8_share(sample) < 0.8:
+        for name, codec, letter in _CODE_PAGES:
+            if re.sub(letter, b"", sample).isascii():
                 return content.decode(codec, "replace"), name
-    codec = "utf-8" if _is_mostly_utf8(sample) else "ascii"
+    codec = "utf-8" if _utf8_share(sample) >= 0.5 else "ascii"
     return content.decode(codec, "surrogateescape").translate(_WESTERN), "Western (Windows-1252)"
 
 
-def _is_mostly_utf8(sample: bytes) -> bool:
+def _utf8_share(sample: bytes) -> float:
+    """Return the share of the letters beyond ASCII that are valid UTF-8."""
     text = sample.decode("utf-8", "replace")
-    broken = text.count("\ufffd")
-    return sum(not letter.isascii() for letter in text) - broken >= broken
+    return 1 - text.count("\ufffd") / sum(not letter.isascii() for letter in text)

@@ -32,9 +32,13 @@ def find_heading(grid: Grid) -> tuple[list[str], int]:
     )
     fits = {
         index: _fit(row)
-        for index, row in enumerate(sample[:first])
+        for index, row in enumerate(sample[:MAX_HEADING_ROWS])
         if len(row) in possible and _names_columns(row, numeric)
     }
+    # Export details can look like data, so a header that names two roles may stand below them.
+    clear = min((index for index, (roles, _) in fits.items() if roles > 1), default=-1)
+    first = max(first, clear + 1)
+    fits = {index: fit for index, fit in fits.items() if index < first}
     if not fits:
         # With no header, a damaged first row must reach the checks, and not pass for a title.
         while first and numbers[first - 1] & numeric and is_number(sample[first - 1][0] or "0"):

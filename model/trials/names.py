@@ -92,8 +92,9 @@ def role_of(name: str) -> tuple[str, Match] | None:
 
 def _setting(words: set[str], core: set[str]) -> tuple[str, Match] | None:
     """Recognise the duration, the area, the number of predators and the group."""
+    has_unit = bool(words & _TIME_UNITS.keys()) and "of" not in words  # not "time of day"
     timing = core - _TIME_UNITS.keys() - _set("trial exposure experiment exp feeding elapsed")
-    if timing in ({"duration"}, {"dur"}) or (timing == {"t"} and core & _TIME_UNITS.keys()):
+    if timing in ({"duration"}, {"dur"}) or (timing in ({"t"}, {"time"}) and has_unit):
         return "duration", Match.SURE
     if timing == {"time"} or (not timing and core & _set("days hours hrs minutes exposure")):
         return "duration", Match.LIKELY

@@ -55,11 +55,15 @@ def read_numbers(
     Whether 1.234 is about one or about a thousand is settled by the decimal marks in its own
     column, or else by those in the other columns. If they do not settle it, that is an error.
     """
-    read = {name: _read_column(name, cells, lines) for name, cells in columns.items()}
+    plain = {name: _read_plain(cells) for name, cells in columns.items()}
+    numbers = {name: values for name, values in plain.items() if values is not None}
+    read = {name: _read_column(name, columns[name], lines) for name in plain if name not in numbers}
     marks = {name: {mark for _, mark in found.values()} for name, found in read.items()}
-    all_marks = set().union(*marks.values()) & {".", ","}
-    numbers, notes = {}, []
-    for name, cells in columns.items():
+    points = {"." for name in numbers if "." in "".join(columns[name])}
+    all_marks = points.union(*marks.values()) & {".", ","}
+    notes = []
+    for name in read:
+        cells = columns[name]
         values = {cell: value for cell, (value, _) in read[name].items()}
         unsure = [cell for cell, (_, mark) in read[name].items() if mark == "?"]
         decimal = marks[name] & {".", ","} or all_marks
@@ -76,6 +80,18 @@ def read_numbers(
             )
         numbers[name] = np.array([values.get(cell, math.nan) for cell in cells], dtype=np.float64)
     return numbers, notes
+
+
+def _read_plain(cells: Sequence[str]) -> Floats | None:
+    """Read at speed the usual column: digits, and points that are surely decimal."""
+    text = ";".join(cells)
+    if re.search(r"[^0-9.;]", text) or ("." in text and not re.search(r"\.(?!\d{3}\b)\d", text)):
+        return None
+    try:
+        values = np.array([cell or "nan" for cell in cells], dtype=np.float64)
+    except ValueError:
+        return None
+    return None if (values > LARGEST).any() else values
 
 
 def _read_column(

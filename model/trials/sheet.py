@@ -110,7 +110,8 @@ def _shown(value: str, kind: str) -> str:
     if kind == "percent":
         return f"{100 * number:g}%"
     text = f"{number:.15g}"
-    return text + "0" if AMBIGUOUS.fullmatch(text) else text  # here the point is surely decimal
+    # In a workbook the point is surely decimal, and a fourth decimal says so.
+    return text + "0" if text[-4:-3] == "." and AMBIGUOUS.fullmatch(text) else text
 
 
 def _kinds_of_style(styles: list[tuple[str, dict[str, str]]]) -> dict[str, str]:

@@ -40,25 +40,25 @@ def read_table(content: bytes | str) -> Table:
     grid = _read_grid(content)
     if not grid.rows:
         raise ValueError("The file is empty.")
+    if all(len(row) - row.count("") < 2 for row in grid.rows):
+        raise ValueError(
+            "Only one column was found. Give the prey offered and the prey eaten, separated by "
+            "commas, semicolons, tabs or spaces."
+        )
     names, start = find_heading(grid)
     rows, lines = _data_rows(grid, names, start)
     if not rows:
         raise ValueError("The file has no rows of numbers. Give one row to each trial.")
     if len(rows) > MAX_ROWS:
         raise ValueError(TOO_MANY_ROWS)
-    width = max(max(map(len, rows)), len(names))
-    width = min(width, max(grid.width, len(names)))
+    width = min(max(map(len, rows)), grid.width)
+    width = max([width, *(position for position, name in enumerate(names, 1) if name)])
     if width * len(rows) > MAX_CELLS:
         raise ValueError(TOO_MANY_CELLS)
     blank = [""] * width
     names = (names + blank)[:width]
     rows = [row if len(row) == width else (row + blank)[:width] for row in rows]
     kept = [i for i, name in enumerate(names) if name or any(row[i] for row in rows)]
-    if len(kept) < 2:
-        raise ValueError(
-            "Only one column was found. Give the prey offered and the prey eaten, separated by "
-            "commas, semicolons, tabs or spaces."
-        )
     if len(kept) < width:
         rows = [[row[i] for i in kept] for row in rows]
     header = _unique([names[i] for i in kept])
