@@ -1,0 +1,91 @@
+"""Functional Response Explorer: `fr-explorer`, or `gunicorn app:server`."""
+
+import argparse
+import gc
+import os
+import sys
+from functools import cache
+
+# The matrices are tiny, and each worker has its own core.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+from flask import Flask
+
+from callbacks import serving
+
+
+@cache
+def build() -> Flask:
+    """Build the app and compile its kernels."""
+    from dash import Dash
+
+    from callbacks import guards, routes, static, warm, wiring
+
+    app = Dash(
+        __name__,
+        index_string="{%app_entry%}{%config%}{%scripts%}{%renderer%}",
+        include_assets_files=False,
+        update_title=None,
+        shared_storage=None,
+        enable_mcp=False,
+    )
+    wiring.connect(app)
+    guards.add_guards(app.server)
+    routes.add_routes(app.server, static.serve_static(app))
+    warm.warm_up()
+    gc.freeze()  # forked workers then share these pages, and no collection walks them
+    return app.server
+
+
+def __getattr__(name: str) -> Flask:
+    """Build `server` when it is first asked for, so that `--help` need not wait for it."""
+    if name == "server":
+        return build()
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def _arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="fr-explorer", description="Serve the dashboard.")
+    parser.add_argument(
+        "--host", default="127.0.0.1", help="0.0.0.0 serves the room (default: this computer only)"
+    )
+    parser.add_argument(
+        "--port", type=int, default=os.environ.get("PORT") or "8050", help="default: $PORT or 8050"
+    )
+    parser.add_argument(
+        "--workers",
+        type=int,
+        default=os.environ.get("WEB_CONCURRENCY") or "2",
+        help="processes, at most one for each core (default: $WEB_CONCURRENCY or 2)",
+    )
+    parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    arguments = parser.parse_args()
+    if not 0 <= arguments.port <= 65535:
+        parser.error(f"--port {arguments.port} is not allowed: use 0 to 65535")
+    if arguments.workers < 1:
+        parser.error(f"--workers {arguments.workers} is not allowed: use 1 or more")
+    return arguments
+
+
+def main() -> None:
+    arguments = _arguments()
+    try:
+        listener = serving.listen(arguments.host, arguments.port)
+    except OSError as error:
+        sys.exit(
+            f"Cannot serve on {arguments.host}, port {arguments.port}: {error.strerror}. "
+            "Choose another with --port or --host."
+        )
+    addresses = serving.addresses(arguments.host, listener.getsockname()[1])
+    print("Starting. The first start compiles the models, which takes about 20 s.", flush=True)
+
+    def ready() -> None:
+        print(f"Open {' or '.join(addresses)} (Ctrl+C stops the server)", flush=True)
+        if not arguments.no_browser:
+            serving.open_browser(addresses[0])
+
+    serving.serve(build(), listener, arguments.workers, ready)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,7 @@
+// Starts a model page. Each module listens for the user, and for the server's views.
+import "./controls.js";
+import "./play.js";
+import "./toolbar.js";
+import { refresh } from "./session.js";
+
+refresh();

@@ -1,0 +1,39 @@
+// Messages at the foot of the window. All of them are set as text, never as HTML.
+const notices = document.getElementById("notices");
+const offline = document.getElementById("offline");
+const BRIEF_MS = 2500;
+
+function message(text) {
+  return Object.assign(document.createElement("p"), { className: "message", textContent: text });
+}
+
+/** Show these in place of any earlier ones. */
+export function notify(texts) {
+  notices.replaceChildren(
+    ...texts.map((text) => {
+      const item = message(text);
+      const close = Object.assign(document.createElement("button"), {
+        className: "icon",
+        textContent: "×",
+        ariaLabel: "Dismiss",
+        onclick: () => item.remove(),
+      });
+      item.append(close);
+      return item;
+    }),
+  );
+}
+
+/** Show a confirmation that goes away by itself. */
+export function confirmDone(text) {
+  const item = message(text);
+  item.classList.add("done");
+  notices.replaceChildren(item);
+  setTimeout(() => item.remove(), BRIEF_MS);
+}
+
+export function showOffline(isOffline) {
+  if (isOffline === offline.hasChildNodes()) return;
+  const text = "The server cannot be reached. Your settings are kept, and the page keeps trying.";
+  offline.replaceChildren(...(isOffline ? [message(text)] : []));
+}

@@ -1,0 +1,101 @@
+// The page's settings. The link holds them, and the server checks every change made to it.
+import { notify } from "./notices.js";
+import { ask } from "./server.js";
+import { stored } from "./storage.js";
+
+const SLOW_MS = 300;
+const main = document.getElementById("main");
+
+export const session = {
+  name: main.dataset.page,
+  link: location.search.slice(1),
+  view: null, // the server's last answer that was drawn
+  data: {}, // what the browser holds, and sends with each question
+  isBusy: false,
+};
+
+let sent = []; // changes that the server has not confirmed yet
+let queued = [];
+let isStale = false;
+const listeners = [];
+
+/** Call `listener` with each view. One that lays the page out asks to go before the others. */
+export function onView(listener, { first = false } = {}) {
+  if (first) listeners.unshift(listener);
+  else listeners.push(listener);
+}
+
+/** Change a setting, or press a button such as "pin". */
+export function change(key, text = "") {
+  const isSetting = key in (session.view?.values ?? {});
+  if (queued.at(-1)?.[0] === key && (isSetting || queued.at(-1)[1] === text)) queued.pop();
+  queued.push([key, String(text)]);
+  refresh();
+}
+
+/** The whole address of the page, with any changes that are still on their way. */
+export function address(more = {}) {
+  const query = new URLSearchParams(session.link);
+  for (const [key, text] of [...sent, ...queued]) {
+    if (key in (session.view?.values ?? {})) query.set(key, text);
+  }
+  for (const [key, text] of Object.entries(more)) {
+    if (text === null) query.delete(key);
+    else query.set(key, text);
+  }
+  const text = String(query).replaceAll("%2C", ",").replaceAll("%3A", ":");
+  return location.origin + location.pathname + (text && `?${text}`);
+}
+
+export const question = () => ({
+  name: session.name,
+  link: session.link,
+  ranges: session.view?.ranges ?? {},
+  data: session.data,
+});
+
+/** Bring the page up to date. One question is in flight at a time, and the newest view is drawn. */
+export async function refresh() {
+  isStale = true;
+  if (session.isBusy) return;
+  session.isBusy = main.ariaBusy = true;
+  const bar = document.getElementById("busy");
+  const slow = setTimeout(() => (bar.hidden = false), SLOW_MS);
+  const notices = [];
+  while (isStale) {
+    isStale = false;
+    [sent, queued] = [queued, []];
+    try {
+      const view = await fetchView();
+      notices.push(...view.notices);
+      if (!queued.length) show(view);
+    } catch (error) {
+      sent = [];
+      notices.push(error.message);
+      if (session.view) show({ ...session.view, work: null });
+    }
+    if (!queued.length) notify(notices);
+  }
+  clearTimeout(slow);
+  bar.hidden = true;
+  session.isBusy = main.ariaBusy = false;
+  main.dispatchEvent(new Event("settled", { bubbles: true }));
+}
+
+async function fetchView() {
+  // The user's means leave the browser only when they are to be shown.
+  const wantsMeans =
+    address().includes("observed=mine") || sent.some(([key]) => key === "share");
+  if (wantsMeans) session.data.means ??= (await stored("trials"))?.means;
+  const here = location.origin + location.pathname;
+  const view = await ask("view", { ...question(), changes: sent, address: here });
+  [session.link, sent] = [view.link, []];
+  return view;
+}
+
+function show(view) {
+  session.view = view;
+  const wanted = location.pathname + (view.link && `?${view.link}`);
+  if (wanted !== location.pathname + location.search) history.replaceState(null, "", wanted);
+  for (const listener of listeners) listener(view);
+}

@@ -1,0 +1,65 @@
+// Copying the link or the embed snippet, and downloads.
+import { saveImage } from "./graphs.js";
+import { confirmDone, notify } from "./notices.js";
+import { address, change, onView, session } from "./session.js";
+
+const byId = (id) => document.getElementById(id);
+
+async function copy(text, what) {
+  try {
+    await navigator.clipboard.writeText(text);
+  } catch {
+    // A page served over plain HTTP, as from a laptop in the room, has no clipboard object.
+    const focused = document.activeElement;
+    const box = Object.assign(document.createElement("textarea"), { value: text, className: "unseen" });
+    focused.parentElement.append(box);
+    box.select();
+    const copied = document.execCommand("copy");
+    box.remove();
+    focused.focus();
+    if (!copied) return notify([`The browser would not copy. Copy this by hand: ${text}`]);
+  }
+  if (session.view?.warning) notify([`${what} copied. ${session.view.warning}`]);
+  else confirmDone(`${what} copied.`);
+}
+
+function snippet() {
+  const frame = document.createElement("iframe");
+  const source = address({ embed: "1", present: null });
+  const look = { width: "100%", height: 720, style: "border: 0", loading: "lazy" };
+  for (const [name, value] of Object.entries({ src: source, title: document.title, ...look })) {
+    frame.setAttribute(name, value);
+  }
+  return frame.outerHTML;
+}
+
+byId("copy-link").addEventListener("click", () => copy(address(), "Link"));
+byId("copy-snippet").addEventListener("click", () => copy(snippet(), "Snippet"));
+
+for (const row of document.querySelectorAll("[data-image]")) {
+  row.addEventListener("click", ({ target }) => {
+    if (target.value) saveImage(row.dataset.image, target.value);
+  });
+}
+
+// A link in an embedded page opens beside the course page, since only embedded pages may be framed.
+document.addEventListener("click", ({ target }) => {
+  const link = target.closest("body.embed .text a, body.embed .sentence a");
+  if (link) link.target = "_blank";
+});
+
+document.addEventListener("keydown", ({ key }) => {
+  const isPresenting = document.body.classList.contains("present");
+  if (key === "Escape" && isPresenting && !document.querySelector(":popover-open")) change("present", "0");
+});
+
+onView((view) => {
+  byId("snippet").value = snippet();
+  byId("open-in-full").href = address({ embed: null });
+  for (const link of document.querySelectorAll("[data-export]")) {
+    link.search = [view.link, link.dataset.export].filter(Boolean).join("&");
+  }
+  for (const row of document.querySelectorAll("[data-image]")) {
+    row.hidden = !(row.dataset.image in view.figures);
+  }
+});

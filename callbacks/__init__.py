@@ -1,0 +1,1 @@
+"""Wiring: settings in, a model call, figures or numbers out."""

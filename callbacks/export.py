@@ -1,0 +1,68 @@
+"""The route /export/<page>.csv."""
+
+import csv
+import io
+import math
+from urllib.parse import parse_qsl, urlencode
+
+import numpy as np
+from flask import Response, abort, request
+
+from callbacks.messages import PageRequest
+from layouts.fields import Number, read_numbers
+from layouts.links import PIN_KEYS, read_link, refusal
+from layouts.page import Columns, Page, Scene
+from layouts.pages import PAGES
+from layouts.pins import pinned_scene
+from model.arrays import Floats
+
+MOST_DENSITIES = 1000
+
+
+def export(name: str) -> Response:
+    """Answer with a page's numbers. A POST brings the data that the browser holds."""
+    page = PAGES.get(name)
+    if page is None:
+        abort(404, f"There is no such file. Use one of {', '.join(f'{n}.csv' for n in PAGES)}.")
+    pairs = dict(parse_qsl(request.query_string.decode(errors="replace"), keep_blank_values=True))
+    density = _density(page, pairs.pop("density", None))
+    state = read_link(page, urlencode(pairs))
+    if state.problems:
+        abort(400, " ".join(state.problems))
+    data = PageRequest.model_validate(request.json).data if request.method == "POST" else {}
+    scene = Scene(state.settings, data)
+    try:
+        columns = page.numbers(scene, density)
+    except ValueError as problem:
+        abort(400, str(problem))
+    for key, pin in sorted(state.pins.items()):
+        pinned = page.numbers(pinned_scene(page, scene, pin), density)
+        columns |= {f"{name}_pin_{PIN_KEYS[key]}": pinned[name] for name in page.pinned_columns}
+    disposition = {"Content-Disposition": f'attachment; filename="{page.name}.csv"'}
+    return Response(to_csv(columns), mimetype="text/csv", headers=disposition)
+
+
+def _density(page: Page, text: str | None) -> Floats | None:
+    if text is None:
+        return None
+    try:
+        allowed = Number("density", "", 0, 0, page.most_density)
+        return np.array(read_numbers(text, allowed, MOST_DENSITIES))
+    except ValueError as problem:
+        abort(400, refusal("density", text, str(problem)))
+
+
+def to_csv(columns: Columns) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(columns)
+    writer.writerows(map(_cell, row) for row in zip(*columns.values(), strict=True))
+    # Excel reads a file as UTF-8 only if it starts with a byte-order mark.
+    return text.getvalue() if text.getvalue().isascii() else f"\ufeff{text.getvalue()}"
+
+
+def _cell(value: str | float) -> str:
+    if not isinstance(value, str):
+        return f"{value:.10g}" if math.isfinite(value) else ""
+    # A spreadsheet would run text that starts with one of these as a formula.
+    return f"'{value}" if value.lstrip(" ").startswith(tuple("=+-@\t\r\n")) else value

@@ -1,0 +1,67 @@
+"""What holds for every request: a cap on its size, plain errors, headers and compression."""
+
+import gzip
+
+from flask import Flask, Response, abort, request
+from werkzeug.exceptions import HTTPException
+
+# A file of 5 MB grows by a third on its way, and 50,000 trials take up to 8 MB as JSON.
+MOST_REQUEST_BYTES = 10_000_000
+SMALLEST_COMPRESSED = 1000
+
+# Plotly and Dash write style elements, and Plotly makes its images from data and blob addresses.
+POLICY = (
+    "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; "
+    "object-src 'none'; base-uri 'none'; form-action 'self'"
+)
+HEADERS = {
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "same-origin",
+    "Permissions-Policy": "camera=(), geolocation=(), microphone=()",
+}
+
+
+def add_guards(server: Flask) -> None:
+    server.config["MAX_CONTENT_LENGTH"] = MOST_REQUEST_BYTES
+
+    @server.before_request
+    def refuse_packed_bodies() -> None:
+        if request.content_encoding:  # Dash would unpack it, past the cap
+            abort(415, "Send the request uncompressed.")
+
+    @server.errorhandler(Exception)
+    def explain(error: Exception) -> Response:
+        if isinstance(error, HTTPException):
+            code, text = error.code, error.description
+            if code == 413:
+                text = f"The request is over {MOST_REQUEST_BYTES // 10**6} MB."
+        else:
+            # Whatever a user may get wrong is answered where it is read. What fails here is a
+            # body that our scripts do not send, or our own mistake: the log tells which.
+            server.logger.error("%s %r failed", request.method, request.path, exc_info=error)
+            posted = request.method == "POST"
+            code, text = (
+                (400, "The request is malformed.") if posted else (500, "The server failed.")
+            )
+        return Response(f"{text}\n", code, mimetype="text/plain")
+
+    @server.after_request
+    def finish(response: Response) -> Response:
+        response.headers.update(HEADERS)
+        if request.args.get("embed", "").lower() in ("1", "true", "on"):
+            response.headers["Content-Security-Policy"] = POLICY
+        else:
+            response.headers["Content-Security-Policy"] = f"{POLICY}; frame-ancestors 'self'"
+            response.headers["X-Frame-Options"] = "SAMEORIGIN"
+        response.headers.setdefault("Cache-Control", "no-cache")
+        return _compress(response)
+
+
+def _compress(response: Response) -> Response:
+    if response.content_encoding or (response.content_length or 0) < SMALLEST_COMPRESSED:
+        return response
+    response.vary.add("Accept-Encoding")
+    if request.accept_encodings["gzip"]:
+        response.set_data(gzip.compress(response.get_data(), 1))
+        response.content_encoding = "gzip"
+    return response

@@ -1,0 +1,36 @@
+"""What the browser sends with each callback, checked before anything reads it."""
+
+from typing import Annotated, Any
+
+from pydantic import BaseModel, Field, FiniteFloat
+
+from layouts.chart import Range
+from layouts.page import Page
+from layouts.pages import PAGES
+
+Short = Annotated[str, Field(max_length=20_000)]
+_Range = tuple[FiniteFloat, FiniteFloat]
+
+
+class PageRequest(BaseModel):
+    name: str
+    link: Short
+    ranges: dict[str, tuple[_Range, _Range]] = {}  # of each graph's axes, as they now stand
+    data: dict[str, Any] = {}
+
+    @property
+    def page(self) -> Page:
+        return PAGES[self.name]
+
+    def held(self, graph: str) -> tuple[Range, Range] | None:
+        ranges = self.ranges.get(graph)
+        return ranges if ranges and all(low < high for low, high in ranges) else None
+
+
+class ViewRequest(PageRequest):
+    changes: Annotated[list[tuple[Short, Short]], Field(max_length=200)] = []
+    address: Short = ""  # of the page, up to its query
+
+
+class SweepRequest(PageRequest):
+    key: str

@@ -1,0 +1,70 @@
+"""The exact answer: everything on the screen, for one link and the changes made to it."""
+
+from typing import Any
+
+import htpy as h
+
+from callbacks.changes import apply, refits_axes
+from callbacks.messages import ViewRequest
+from layouts.controls import is_hidden, shown_text
+from layouts.figure import figure
+from layouts.links import State, preset_values, read_link, write_link
+from layouts.page import Graph, Page, Scene
+from layouts.pins import ghosts, pin_list
+from layouts.text import rich
+from layouts.toolbar import SERVE_THE_ROOM, is_loopback, share_card
+
+
+def view(request: ViewRequest) -> dict[str, Any]:
+    page = request.page
+    if sum(key in page.actions for key, _ in request.changes) > 1:
+        raise ValueError("one action at a time")
+    state = read_link(page, request.link)
+    for key, text in request.changes:
+        apply(page, state, key, text, request.data)
+    refit = any(refits_axes(page, key) for key, _ in request.changes)
+    scene, answer = Scene(state.settings, request.data), _controls(page, state)
+    if page.work:
+        progress = page.work(scene)
+        scene = scene._replace(data=request.data | {"results": progress.results})
+        answer["work"] = progress._asdict()
+
+    figures, ranges = {}, {}
+    slots = {
+        "source": rich(page.presets[state.settings["preset"]].source),
+        "pins": pin_list(page, state.pins),
+        "share": state.settings["present"] and share_card(_students_link(request, state)),
+    }
+    for item in page.shown(state.settings):
+        if isinstance(item, Graph):
+            chart = item.draw(scene)
+            chart.marks += ghosts(page, item, scene, state.pins)
+            ranges[item.id] = chart.ranges(None if refit or page.work else request.held(item.id))
+            figures[item.id] = figure(chart, ranges[item.id])
+        else:
+            slots[item.id] = item.write(scene)
+    return answer | {
+        "figures": figures,
+        "ranges": ranges,
+        "slots": {name: str(h.fragment[node]) for name, node in slots.items()},
+        "warning": SERVE_THE_ROOM if is_loopback(request.address) else "",
+    }
+
+
+def _controls(page: Page, state: State) -> dict[str, Any]:
+    settings, preset = state.settings, preset_values(page, state.settings["preset"])
+    return {
+        "link": write_link(page, state),
+        "notices": state.problems,
+        "values": {key: shown_text(field, settings) for key, field in page.fields.items()},
+        "hidden": [key for key, field in page.fields.items() if is_hidden(field, settings)],
+        "marks": {key: preset[key] for key in page.sliders},
+    }
+
+
+def _students_link(request: ViewRequest, state: State) -> str:
+    """Return the whole address of these settings, outside presenter mode."""
+    page = request.page
+    ordinary = {key: page.defaults[key] for key in ("present", "graph", "sliders", "embed")}
+    query = write_link(page, State(state.settings | ordinary, state.pins))
+    return f"{request.address}?{query}".removesuffix("?")

@@ -1,0 +1,145 @@
+"""What a graph shows, in the units of the model. `figure.py` turns it into Plotly's terms."""
+
+import math
+import zlib
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from model.arrays import Floats
+
+Range = tuple[float, float]
+
+HEADROOM = 1.22
+SLIVER = 0.3  # a held axis refits when what it shows takes less than this share of it
+
+
+@dataclass(slots=True)
+class Axis:
+    title: str
+    scale: str = "linear"  # or sqrt, or log
+    limits: Range | None = None  # fixed; otherwise the axis fits its marks
+    least: Range = (0, 0)  # a fitted axis always includes this
+    ticks: dict[float, str] | None = None
+    percent: bool = False
+
+    def place(self, values: ArrayLike) -> Floats:
+        """Return positions along the axis."""
+        values = np.asarray(values, dtype=np.float64)
+        if self.scale == "log":
+            return np.log10(np.where(values > 0, values, np.nan))
+        return np.sqrt(values) if self.scale == "sqrt" else values
+
+    def range(self, shown: list[ArrayLike], held: Range | None) -> Range:
+        """Return the ends of the axis. It keeps `held` for as long as that suits what is shown."""
+        if self.limits:
+            start, end = self.place(self.limits).tolist()
+            return start, end
+        places = self.place(np.concatenate([self.least, *map(np.ravel, shown)]))
+        places = places[np.isfinite(places)]
+        low, high = float(places.min()), float(places.max())
+        if high - low < 1e-9:
+            return held or (low, low + 1)
+        if (
+            held
+            and held[0] <= low
+            and high <= held[1]
+            and high - low > SLIVER * (held[1] - held[0])
+        ):
+            return held
+        return low * HEADROOM, high * HEADROOM
+
+
+@dataclass(slots=True)
+class Mark:
+    """One line, area, band, set of points or set of bars."""
+
+    kind: Literal["line", "area", "band", "points", "bars"]
+    name: str  # in the legend; markup only if it is a Markup
+    x: ArrayLike
+    y: ArrayLike
+    colour: str  # a colour of the style sheet, such as "predation"
+    dash: str = "solid"
+    width: float = 2.0  # of a line in pixels, or of a bar along the axis
+    symbol: str = "circle"
+    size: float = 9.0
+    opacity: float = 1.0
+    pattern: str = ""
+    error: ArrayLike | None = None  # half the length of each point's interval
+    labels: list[str] | None = None  # shown on hovering, one for each point
+    tag: str = ""  # written at the end of a line
+    live: bool = False  # it follows a slider during a drag
+    pinned: bool = False  # a pin leaves a ghost of it
+    fit: bool = True  # the axes make room for it
+    legend: bool = True
+
+    @property
+    def uid(self) -> str:
+        return f"m{zlib.crc32(f'{self.kind} {self.name}'.encode()):x}"
+
+
+@dataclass(slots=True)
+class Chart:
+    x: Axis
+    y: Axis
+    marks: list[Mark]
+    note: str = ""  # our own prose, beside the legend
+
+    def ranges(self, held: tuple[Range, Range] | None = None) -> tuple[Range, Range]:
+        marks = [mark for mark in self.marks if mark.fit]
+        tops = [np.add(mark.y, mark.error) for mark in marks if mark.error is not None]
+        return (
+            self.x.range([mark.x for mark in marks], held[0] if held else None),
+            self.y.range([mark.y for mark in marks] + tops, held[1] if held else None),
+        )
+
+
+def curve(name: str, x: ArrayLike, y: ArrayLike, colour: str) -> Mark:
+    """Return a graph's main line."""
+    return Mark("line", name, x, y, colour, width=3, live=True, pinned=True)
+
+
+def overlay(name: str, x: ArrayLike, y: ArrayLike, colour: str, dash: str) -> Mark:
+    """Return a line for comparison, which may run off the plot."""
+    return Mark("line", name, x, y, colour, dash, live=True, fit=False)
+
+
+def band(name: str, x: Floats, low: Floats, high: Floats, colour: str, live: bool = False) -> Mark:
+    outline = np.concatenate([x, x[::-1]]), np.concatenate([high, low[::-1]])
+    return Mark("band", name, *outline, colour, opacity=0.16, live=live)
+
+
+def categories(names: list[str], title: str = "") -> Axis:
+    """Return an axis with one name at each whole number from 0."""
+    return Axis(title, limits=(-0.5, len(names) - 0.5), ticks=dict(enumerate(names)))
+
+
+def spread(axis: Axis, points: int = 61) -> Floats:
+    """Return values that cover a fixed axis, closest together where a response bends most."""
+    assert axis.limits
+    low, high = axis.limits
+    even = np.arange(points) / (points - 1)
+    if axis.scale == "log":
+        return low * (high / low) ** even
+    return low + (high - low) * even ** (3 if axis.scale == "sqrt" else 2.5)
+
+
+def round_values(axis: Axis, most: int = 8) -> list[float]:
+    """Return up to `most` round values, spaced well along a fixed axis."""
+    assert axis.limits
+    low, high = axis.limits
+    top = math.floor(math.log10(high) + 1e-9)
+    bottom = math.floor(math.log10(low)) if low else top - 2
+    powers = range(top, bottom - 1, -1)
+    candidates = [0.0, *(float(f"{m}e{p}") for m in (1, 5, 2, 3, 4) for p in powers)]
+    candidates = [value for value in candidates if low <= value <= high]
+    if len(candidates) < 3:
+        candidates = [float(f"{value:.4g}") for value in np.linspace(low, high, 4)]
+    start, end = axis.place(axis.limits).tolist()
+    chosen: dict[float, float] = {}
+    for value, place in zip(candidates, axis.place(candidates).tolist(), strict=True):
+        if all(abs(place - other) >= (end - start) / (most + 1) for other in chosen.values()):
+            chosen[value] = place
+    return sorted(chosen)

@@ -1,0 +1,171 @@
+"""The control for each kind of field. All are native inputs, named by their link key."""
+
+from itertools import groupby
+
+import htpy as h
+
+from layouts.fields import Choice, Field, Number, Settings, Several, Switch
+from layouts.page import Page
+from layouts.text import plain, rich
+
+POSITIONS = 1000
+
+
+def is_hidden(field: Field, settings: Settings) -> bool:
+    return field.when is not None and not field.when(settings)
+
+
+def shown_text(field: Field, settings: Settings) -> str:
+    """Return a value as its control shows it."""
+    value = settings[field.key]
+    is_long = isinstance(field, Number) and len(field.write(value)) > 12
+    return f"{value:.6g}" if is_long else field.write(value)
+
+
+def control(field: Field, settings: Settings) -> h.Element:
+    value = settings[field.key]
+    body: h.Node
+    if isinstance(field, Number) and field.slider:
+        kind, body = "slider", _slider(field, settings)
+    elif isinstance(field, Choice):
+        kind, body = "choice", _menu(field, value) if field.menu else _buttons(field, value)
+    elif isinstance(field, Switch):
+        kind, body = "switch", _switch(field, value)
+    elif isinstance(field, Several):
+        kind, body = "several", _ticks(field, value)
+    else:
+        kind, body = "box" if isinstance(field, Number) else "line", _box(field, settings)
+    return h.div(
+        f".field.{kind}",
+        id=f"{kind}-{field.key}",
+        data_field=field.key,
+        hidden=is_hidden(field, settings),
+    )[body, field.help and h.p(".help", id=f"help-{field.key}")[rich(field.help)]]
+
+
+def _help(field: Field) -> str | None:
+    return f"help-{field.key}" if field.help else None
+
+
+def _box(field: Field, settings: Settings) -> h.Node:
+    number = field if isinstance(field, Number) else None
+    return [
+        h.label(for_=f"value-{field.key}")[
+            h.span(".name", id=f"name-{field.key}")[
+                rich(field.name), number and number.symbol and [" ", h.var[rich(number.symbol)]]
+            ],
+            number and number.unit and [" ", h.span(".unit")[number.unit]],
+        ],
+        h.input(
+            id=f"value-{field.key}",
+            type="text",
+            name=field.key,
+            value=shown_text(field, settings),
+            # A phone's number pad has no minus sign.
+            inputmode="decimal" if number and number.low >= 0 else None,
+            autocomplete="off",
+            spellcheck="false",
+            aria_describedby=_help(field),
+        ),
+    ]
+
+
+def _slider(field: Number, settings: Settings) -> h.Node:
+    return [
+        _box(field, settings),
+        h.div(".track")[
+            h.span(".mark", title="The preset's value"),
+            h.input(
+                type="range",
+                name=field.key,
+                min=0,
+                max=POSITIONS,
+                value=round(POSITIONS * field.position(settings[field.key])),
+                autocomplete="off",
+                aria_labelledby=f"name-{field.key}",
+                aria_describedby=_help(field),
+                aria_valuetext=f"{shown_text(field, settings)} {field.unit}".strip(),
+                data_low=str(field.low),
+                data_high=str(field.high),
+                data_scale=field.scale,
+                data_unit=field.unit,
+                data_whole=field.whole,
+                data_graph=field.graph or None,
+            ),
+        ],
+        h.button(
+            ".icon.play",
+            type="button",
+            aria_label=f"Play: sweep {plain(field.name).lower()}",
+            aria_pressed="false",
+        ),
+    ]
+
+
+def _menu(field: Choice, value: str, options: h.Node = None) -> h.Node:
+    options = options or [
+        h.option(value=key, selected=key == value)[plain(label)]
+        for key, label in field.options.items()
+    ]
+    return [
+        h.label(for_=f"value-{field.key}")[field.name],
+        h.select(id=f"value-{field.key}", name=field.key, autocomplete="off")[options],
+    ]
+
+
+def preset_menu(page: Page, settings: Settings) -> h.Element:
+    field, value = page.fields["preset"], settings["preset"]
+    assert isinstance(field, Choice)
+    groups = [
+        h.optgroup(label=plain(group))[
+            [h.option(value=key, selected=key == value)[plain(p.label)] for key, p in presets]
+        ]
+        for group, presets in groupby(page.presets.items(), lambda item: item[1].group)
+    ]
+    return h.div(".field.choice.preset", data_field="preset")[
+        _menu(field, value, groups),
+        h.button(type="button", data_change="reset")["Reset"],
+        h.p(".source", data_slot="source")[rich(page.presets[value].source)],
+    ]
+
+
+def _option(field: Field, kind: str, key: str, checked: bool) -> h.VoidElement:
+    return h.input(type=kind, name=field.key, value=key, checked=checked, autocomplete="off")
+
+
+def radio_row(field: Choice, value: str, style: str) -> h.Element:
+    return h.div(f".{style}", role="radiogroup", aria_label=field.name)[
+        [
+            h.label[_option(field, "radio", key, key == value), h.span[rich(label)]]
+            for key, label in field.options.items()
+        ]
+    ]
+
+
+def _buttons(field: Choice, value: str) -> h.Node:
+    return [h.span(".name", aria_hidden="true")[field.name], radio_row(field, value, "segments")]
+
+
+def _switch(field: Switch, value: bool) -> h.Node:
+    box = h.input(
+        type="checkbox",
+        role="switch",
+        name=field.key,
+        checked=value,
+        autocomplete="off",
+        aria_describedby=_help(field),
+    )
+    return h.label[box, h.span(".name")[rich(field.name)]]
+
+
+def _ticks(field: Several, value: tuple[str, ...]) -> h.Node:
+    return h.fieldset[
+        h.legend[field.name],
+        [
+            h.div(".option")[
+                h.label[_option(field, "checkbox", key, key in value), h.span[rich(label)]],
+                field.notes and h.div(".about")[field.notes[key]],
+            ]
+            for key, label in field.options.items()
+        ],
+    ]

@@ -1,0 +1,153 @@
+"""One record for each setting. It yields the control, the check, the link key and the help."""
+
+import math
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import KW_ONLY, dataclass
+from typing import Any, Literal
+
+import htpy as h
+
+from layouts.text import brief
+
+Settings = dict[str, Any]
+
+_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.ASCII | re.IGNORECASE)
+
+# Each maps a value to a line along which the slider moves evenly, and back.
+_SCALES: dict[str, tuple[Callable[[float], float], Callable[[float], float]]] = {
+    "linear": (float, float),
+    "log": (math.log, math.exp),
+    "log1p": (math.log1p, math.expm1),
+    "sqrt": (math.sqrt, lambda root: root * root),
+}
+
+
+@dataclass(frozen=True)
+class Field:
+    key: str
+    name: str
+    default: Any
+    _: KW_ONLY
+    help: str = ""
+    view: bool = False  # it changes what is shown and not the model, so a pin leaves it out
+    when: Callable[[Settings], bool] | None = None  # the control is hidden unless this holds
+
+    def read(self, text: str) -> Any:
+        """Return the value that `text` stands for, or raise ValueError saying what is allowed."""
+        raise NotImplementedError
+
+    def write(self, value: Any) -> str:
+        return str(value)
+
+    def describe(self, value: Any) -> str:
+        """Return a few words for the label of a pin."""
+        return f"{self.name.lower()} {self.write(value)}"
+
+
+@dataclass(frozen=True)
+class Number(Field):
+    low: float
+    high: float
+    scale: Literal["linear", "log", "log1p", "sqrt"] = "linear"
+    _: KW_ONLY
+    symbol: str = ""
+    unit: str = ""
+    whole: bool = False
+    slider: bool = True
+    graph: str = ""  # the graph that a phone brings forward when this slider is touched
+
+    def read(self, text: str) -> float:
+        tidy = text.strip().replace(",", ".").replace("−", "-")
+        value = float(tidy) + 0.0 if _NUMBER.fullmatch(tidy) else math.nan
+        if not self.low <= value <= self.high or (self.whole and not value.is_integer()):
+            kind = "a whole number" if self.whole else "a number"
+            raise ValueError(f"use {kind} from {self.low:.10g} to {self.high:.10g}")
+        return int(value) if self.whole else value
+
+    def write(self, value: float) -> str:
+        return repr(float(value)).removesuffix(".0")
+
+    def describe(self, value: float) -> str:
+        return f"{self.symbol or self.name.lower()} = {brief(value)}"
+
+    def position(self, value: float) -> float:
+        """Return where `value` lies along the slider, from 0 to 1."""
+        along, _ = _SCALES[self.scale]
+        return (along(value) - along(self.low)) / (along(self.high) - along(self.low))
+
+    def at(self, position: float) -> float:
+        """Undo `position`."""
+        along, back = _SCALES[self.scale]
+        value = self.clamp(back(along(self.low) * (1 - position) + along(self.high) * position))
+        return round(value) if self.whole else value
+
+    def clamp(self, value: float) -> float:
+        return min(self.high, max(self.low, value))
+
+
+@dataclass(frozen=True)
+class Choice(Field):
+    options: Mapping[str, str]
+    _: KW_ONLY
+    menu: bool = False  # a drop-down list, in place of a row of buttons
+
+    def read(self, text: str) -> str:
+        if text not in self.options:
+            raise ValueError(f"use one of {', '.join(self.options)}")
+        return text
+
+    def describe(self, value: str) -> str:
+        return self.options[value]
+
+
+@dataclass(frozen=True)
+class Switch(Field):
+    def read(self, text: str) -> bool:
+        if text.lower() not in ("0", "1", "false", "true", "off", "on"):
+            raise ValueError("use 1 for on or 0 for off")
+        return text.lower() in ("1", "true", "on")
+
+    def write(self, value: bool) -> str:
+        return "1" if value else "0"
+
+    def describe(self, value: bool) -> str:
+        return f"{self.name.lower()} {'on' if value else 'off'}"
+
+
+@dataclass(frozen=True)
+class Several(Field):
+    """Any number of its options, as a tuple. `notes` show beneath the options that are ticked."""
+
+    options: Mapping[str, str]
+    _: KW_ONLY
+    notes: Mapping[str, h.Node] | None = None
+
+    def read(self, text: str) -> tuple[str, ...]:
+        chosen = set(text.replace(",", " ").split())
+        if not chosen <= set(self.options):
+            raise ValueError(f"use any of {', '.join(self.options)}, with commas between")
+        return tuple(option for option in self.options if option in chosen)
+
+    def write(self, value: tuple[str, ...]) -> str:
+        return ",".join(value)
+
+
+@dataclass(frozen=True)
+class Text(Field):
+    """Text that `check` accepts. It raises ValueError saying what is allowed."""
+
+    check: Callable[[str], object]
+
+    def read(self, text: str) -> str:
+        if text != self.default:
+            self.check(text)
+        return text
+
+
+def read_numbers(text: str, field: Number, most: int) -> list[float]:
+    """Read a list such as 0.1,1,4. Where semicolons part the values, commas are decimal commas."""
+    parts = text.split(";") if ";" in text else text.replace(",", " ").split()
+    if not 0 < len(parts) <= most:
+        raise ValueError(f"use 1 to {most:,} numbers with commas between")
+    return [field.read(part) for part in parts]

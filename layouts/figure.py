@@ -1,0 +1,150 @@
+"""A chart as a Plotly figure and an HTML legend.
+
+Figures are plain dictionaries, since building `go.Figure`s costs far more than solving the model.
+Every axis is linear to Plotly: values are placed on it here, so the browser needs no scales.
+Colours are names of style-sheet variables, which the browser fills in for light or dark.
+"""
+
+from typing import Any
+
+import numpy as np
+from markupsafe import Markup, escape
+
+from layouts.chart import Axis, Chart, Mark, Range, round_values
+from layouts.text import brief, rich
+
+DASHES = {
+    "solid": "",
+    "dash": "7px,4px",
+    "dot": "2px,3px",
+    "longdash": "13px,4px",
+    "dashdot": "9px,3px,2px,3px",
+    "sparse": "3px,7px",
+}
+_SYMBOLS = {
+    "circle": "M9 6a4 4 0 1 0 8 0a4 4 0 1 0-8 0",
+    "diamond": "M13 1l5 5-5 5-5-5z",
+    "square": "M9 2h8v8h-8z",
+    "triangle-up": "M13 1l5 9h-10z",
+    "triangle-down": "M13 11l5-9h-10z",
+    "x-thin": "M9 2l8 8m0-8l-8 8",
+    "line-ew": "M6 6h14",
+}
+
+
+def figure(chart: Chart, ranges: tuple[Range, Range]) -> dict[str, Any]:
+    """Return what the browser needs to draw `chart`."""
+    layout = {
+        "xaxis": _axis(chart.x, ranges[0]) | {"showgrid": False, "showline": True},
+        "yaxis": _axis(chart.y, ranges[1]),
+        "annotations": [_tag(chart, mark) for mark in chart.marks if mark.tag],
+    }
+    return {
+        "data": [_trace(chart, mark) for mark in chart.marks],
+        "layout": layout,
+        "legend": _legend(chart),
+    }
+
+
+def _colour(name: str) -> str:
+    return f"var(--{name})"
+
+
+def _axis(axis: Axis, ends: Range) -> dict[str, Any]:
+    plotly: dict[str, Any] = {"title": {"text": str(rich(axis.title))}, "range": ends}
+    ticks = axis.ticks
+    if ticks is None and axis.scale != "linear":
+        ticks = {value: brief(value) for value in round_values(axis)}
+    if ticks is not None:
+        plotly["tickvals"] = axis.place(list(ticks))
+        plotly["ticktext"] = [str(rich(text)).replace("\n", "<br>") for text in ticks.values()]
+    if axis.percent:
+        plotly["tickformat"] = "~%"
+    return plotly
+
+
+def _trace(chart: Chart, mark: Mark) -> dict[str, Any]:
+    colour = _colour(mark.colour)
+    trace: dict[str, Any] = {
+        "type": "scatter",
+        "name": str(escape(mark.name)),
+        "x": np.ascontiguousarray(chart.x.place(mark.x)),
+        "y": np.ascontiguousarray(chart.y.place(mark.y)),
+        "opacity": mark.opacity,
+        "showlegend": mark.legend,
+        **({"uid": mark.uid} if mark.live else {}),
+        **_hover(chart, mark),
+    }
+    if mark.kind == "bars":
+        marker = {"color": colour, "line": {"color": colour, "width": 1}}
+        if mark.pattern:
+            pattern = {"shape": mark.pattern, "size": 5, "solidity": 0.25, "bgcolor": "var(--card)"}
+            marker["pattern"] = pattern | {"fgcolor": colour}
+        return trace | {"type": "bar", "width": mark.width, "marker": marker}
+    if mark.kind == "points":
+        ring = {"color": _colour("card") if _is_filled(mark) else colour, "width": 1.5}
+        marker = {"color": colour, "symbol": mark.symbol, "size": mark.size, "line": ring}
+        if mark.error is not None:
+            error = np.array(mark.error, dtype=np.float64)
+            trace["error_y"] = {"array": error, "color": colour, "thickness": 1.3, "width": 3}
+        return trace | {"mode": "markers", "marker": marker}
+    if mark.kind == "line":
+        line = {"color": colour, "width": mark.width, "dash": DASHES[mark.dash] or "solid"}
+        return trace | {"mode": "lines", "line": line | {"simplify": False}}
+    fill = "toself" if mark.kind == "band" else "tozeroy"
+    return trace | {"mode": "lines", "line": {"width": 0}, "fill": fill, "fillcolor": colour}
+
+
+def _is_filled(mark: Mark) -> bool:
+    return not mark.symbol.endswith(("-open", "-thin", "-ew"))
+
+
+def _hover(chart: Chart, mark: Mark) -> dict[str, Any]:
+    if mark.kind in ("band", "area") or not mark.name:
+        return {"hoverinfo": "skip"}
+    if mark.labels is not None:
+        labels = [str(escape(label)) for label in mark.labels]
+        return {"hovertext": labels, "hovertemplate": "%{hovertext}<extra></extra>"}
+    value = "%{y:.1%}" if chart.y.percent else "%{y:.4~r}"
+    where = "" if chart.x.ticks else " at %{customdata:.3~r}"
+    return {
+        "customdata": np.array(mark.x, dtype=np.float32),
+        "hovertemplate": f"%{{fullData.name}}<br>{value}{where}<extra></extra>",
+    }
+
+
+def _tag(chart: Chart, mark: Mark) -> dict[str, Any]:
+    return {
+        "x": float(chart.x.place(mark.x)[-1]),
+        "y": float(chart.y.place(mark.y)[-1]),
+        "text": str(escape(mark.tag)),
+        "showarrow": False,
+        "xanchor": "right",
+        "yanchor": "bottom",
+    }
+
+
+def swatch(mark: Mark) -> Markup:
+    """Return a small picture of how `mark` is drawn."""
+    colour = _colour(mark.colour)
+    if mark.kind == "line":
+        dash = DASHES[mark.dash] or "none"
+        path, style = "M0 6h26", f"stroke-width:{mark.width};stroke-dasharray:{dash}"
+    elif mark.kind == "points":
+        path = _SYMBOLS[mark.symbol.removesuffix("-open")]
+        style = f"stroke-width:1.5;fill:{colour if _is_filled(mark) else 'none'}"
+    elif mark.pattern:
+        path, style = "M6 1h14v10h-14zM6 8l7-7m-4 10l10-10m-4 10l5-5", "fill:none"
+    else:
+        path, style = "M6 1h14v10h-14z", f"fill:{colour}"
+    return Markup(
+        f'<svg viewBox="0 0 26 12" aria-hidden="true"><path d="{path}" '
+        f'style="stroke:{colour};opacity:{max(mark.opacity, 0.3)};{style}"/></svg>'
+    )
+
+
+def _legend(chart: Chart) -> str:
+    items = [f"<li>{swatch(mark)}{escape(mark.name)}</li>" for mark in chart.marks if mark.legend]
+    if chart.note:
+        items.append(f'<li class="note">{rich(chart.note)}</li>')
+    return "".join(items)

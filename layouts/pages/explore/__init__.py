@@ -1,0 +1,97 @@
+"""The explorer: the satiation model of van Rijn et al. (2005)."""
+
+from functools import partial
+
+import htpy as h
+
+from layouts.page import Graph, Page, Preset, Scene, Section, Slot
+from layouts.pages import mites
+from layouts.pages.explore import evidence, inside, own_data, responses, sensitivity, sources, words
+from layouts.text import prose
+
+
+def _to_variance(scene: Scene) -> h.Node:
+    link = mites.carry(scene.settings, "/variance", eggs=False)
+    return prose(f"These are averages. [Follow this mite through one day]({link}).")
+
+
+def _with_bars(key: str, preset: Preset) -> Preset:
+    """Put the bars at the lowest and highest density of the preset's experiments."""
+    span = {"eggs": {"low": 2, "high": 40}, "females": {"low": 0.5}}.get(key.split("-")[1], {})
+    return preset._replace(values=preset.values | span)
+
+
+PAGE = Page(
+    name="explore",
+    path="/",
+    title="Explore",
+    question="Does a full gut explain how many prey a mite kills?",
+    paper="van Rijn, Bakker, van der Hoeven & Sabelis 2005",
+    presets={key: _with_bars(key, preset) for key, preset in mites.PRESETS.items()},
+    controls=(
+        Section("main", "", (*mites.CAPTURE, *mites.EGGS, mites.CAP, *mites.EFFICIENCY), False),
+        Section("overlays", "Approximations", (responses.OVERLAY_FIELD,)),
+        Section("axis", "Density axis", mites.AXIS),
+        own_data.SECTION,
+    ),
+    lead=(
+        Graph("predation", "Predation", partial(responses.response_chart, "predation")),
+        Graph("oviposition", "Oviposition", partial(responses.response_chart, "oviposition")),
+    ),
+    sentence=words.sentence,
+    below=(
+        Graph(
+            "sensitivity",
+            "Which parameter matters most?",
+            sensitivity.chart,
+            wide=True,
+            controls=sensitivity.CONTROLS,
+        ),
+    ),
+    tabs=(
+        Section(
+            "numbers",
+            "Numbers",
+            (Slot("numbers", responses.number_table), Slot("ratios", sensitivity.ratio_table)),
+        ),
+        Section("fit", "Lack of fit", (Slot("tests", evidence.tests),)),
+        Section(
+            "gut",
+            "Inside the gut",
+            (
+                Graph("capture", "Appetite: the capture function", inside.capture_chart),
+                Graph("distribution", "How full she is", inside.distribution_chart),
+                inside.AT,
+                Slot("to-variance", _to_variance),
+            ),
+        ),
+        Section(
+            "waste",
+            "Waste and eggs",
+            (
+                Graph("waste", "Wasteful killing", inside.waste_chart),
+                Graph("eggs", "Eggs against kills", inside.eggs_chart),
+            ),
+        ),
+        Section(
+            "errors",
+            "Approximation errors",
+            (
+                *(
+                    Graph(f"{name}-error", f"Error in {name}", partial(responses.error_chart, name))
+                    for name in responses.TITLES
+                ),
+                Slot("errors", responses.error_table),
+            ),
+        ),
+        Section("sources", "Where the numbers come from", (Slot("sources", sources.derivation),)),
+        Section("model", "The model", (sources.MODEL,)),
+    ),
+    numbers=responses.numbers,
+    pinned_columns=("predation", "oviposition", "satiation"),
+    link_only=own_data.LINK_ONLY,
+    implied=lambda given: {"observed": "link"} if given.get("data") else {},
+    conflicts=mites.axis_conflicts,
+    follow=own_data.follow,
+    actions={"fit": own_data.fit, "share": own_data.share},
+)

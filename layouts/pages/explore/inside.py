@@ -1,0 +1,51 @@
+"""What lies behind the curves: appetite, satiation, and the food that is left."""
+
+import numpy as np
+
+from layouts.chart import Axis, Chart, Mark, curve, spread
+from layouts.fields import Number
+from layouts.page import Scene
+from layouts.pages.explore.responses import TITLES, approximate, overlay_mark, state_at
+from layouts.pages.mites import SATIATION_AXIS, density_axis, felt, parameters, satiation_shares
+from layouts.text import brief
+from model.satiation.solver import wasted_share
+
+AT = Number("at", "At density", 0.1, 0.001, 1000, "log", unit="per cm²", view=True)
+_LEVELS = np.linspace(0, 1, 201)
+
+
+def capture_chart(scene: Scene) -> Chart:
+    rates = parameters(scene.settings).capture(_LEVELS)
+    note = "Before the efficiency factor." if scene.settings["eta"] else ""
+    marks = [curve("Area cleared of prey", _LEVELS, rates, "predation")]
+    return Chart(SATIATION_AXIS, Axis("*g*(*s*) (cm²/day)"), marks, note)
+
+
+def distribution_chart(scene: Scene) -> Chart:
+    settings = scene.settings
+    density = felt(settings, np.array([settings["at"]], dtype=np.float64))[0]
+    middles, shares = satiation_shares(parameters(settings), density)
+    width = 0.85 / len(middles)
+    bars = Mark("bars", "Model", middles, shares, "satiation", width=width, live=True, pinned=True)
+    note = f"At {brief(settings['at'])} prey per cm²."
+    return Chart(SATIATION_AXIS, Axis("Share of her time", percent=True), [bars], note)
+
+
+def eggs_chart(scene: Scene) -> Chart:
+    state = state_at(scene, spread(density_axis(scene.settings)))
+    killed = approximate(scene, state, "predation")
+    marks = [curve("Model", state.predation, state.oviposition, "oviposition")] + [
+        overlay_mark(key, killed.get(key, state.predation), eggs)
+        for key, eggs in approximate(scene, state, "oviposition").items()
+    ]
+    note = "Where this bends, extra kills no longer feed her (Fig. 6C)."
+    return Chart(Axis(TITLES["predation"]), Axis(TITLES["oviposition"]), marks, note)
+
+
+def waste_chart(scene: Scene) -> Chart:
+    axis = density_axis(scene.settings)
+    x = spread(axis)
+    wasted = wasted_share(parameters(scene.settings), state_at(scene, x))
+    y = Axis("Share of each prey left uneaten", limits=(0, 1), percent=True)
+    note = "She eats only what her gut has room for."
+    return Chart(axis, y, [curve("Model", x, wasted, "waste")], note)

@@ -1,0 +1,122 @@
+"""The user's means on the explorer: showing them, sharing them, and fitting sliders to them."""
+
+import htpy as h
+import numpy as np
+
+from layouts.fields import Choice, Settings, Several, Text
+from layouts.means import read_means
+from layouts.page import Scene, Section, Slot
+from layouts.pages.explore import evidence
+from layouts.pages.mites import CAPTURE, EGGS, carry, felt, parameters, span_densities
+from layouts.text import listing, number, prose, rich, table
+from model.arrays import Floats
+from model.calibration import Predict, best_position, precision
+from model.observations import Observed
+from model.satiation.solver import solve
+
+SLIDERS = {field.key: field for field in (*CAPTURE, *EGGS)}
+_OPTIONS = {key: f"{field.name} *{field.symbol}*" for key, field in SLIDERS.items()}
+_SOURCES = {"published": "Published", "mine": "Mine", "link": "In the link"}
+AT_AN_END = 2e-3  # of a slider's length
+
+LINK_ONLY = (
+    Text("data", "Shared means", "", read_means, view=True),
+    Several("fitted", "Fitted sliders", (), _OPTIONS, view=True),
+)
+
+
+def _problem(scene: Scene, keys: tuple[str, ...]) -> tuple[Predict, list[Observed], Floats]:
+    data = evidence.measured(scene)
+    if data is None:
+        raise ValueError(
+            "There are no measured points to fit. Add your data, or choose a preset from Sabelis."
+        )
+    observed = data.observed
+    density = {response: felt(scene.settings, o.density) for response, o in observed.items()}
+
+    def predict(position: Floats) -> list[Floats]:
+        p = parameters(scene.settings | _values(keys, position))
+        return [getattr(solve(p, x), response) for response, x in density.items()]
+
+    here = np.array([SLIDERS[key].position(scene.settings[key]) for key in keys])
+    return predict, list(observed.values()), here
+
+
+def _values(keys: tuple[str, ...], position: Floats) -> Settings:
+    return {key: SLIDERS[key].at(at) for key, at in zip(keys, position.tolist(), strict=True)}
+
+
+def fit(scene: Scene) -> Settings:
+    """Move the ticked sliders to the values that fit the measured points best."""
+    keys, data = scene.settings["free"], evidence.measured(scene)
+    if not keys:
+        raise ValueError("Tick at least one slider to fit.")
+    if data and "oviposition" not in data.observed and set(keys) & set(evidence.EGG_PARAMETERS):
+        raise ValueError("ψ and ω affect only eggs, and these points have none. Untick them.")
+    best = _values(keys, best_position(*_problem(scene, keys)))
+    return {key: float(f"{value:.5g}") for key, value in best.items()} | {"fitted": keys}
+
+
+def share(scene: Scene) -> Settings:
+    """Copy the browser's means into the link."""
+    if not scene.data.get("means"):
+        raise ValueError("This browser holds no trials to share. Add some under Your data.")
+    return {"data": scene.data["means"], "observed": "link"}
+
+
+def follow(scene: Scene, key: str) -> Settings:
+    """Forget a fit once its model or data change, and make room for newly shown data."""
+    own = evidence.own_means(scene)
+    changes: Settings = {}
+    if key in ("observed", "preset") and own:
+        changes = span_densities(own.observed["predation"].density)
+    if key in (*SLIDERS, "observed", "preset", "cap", "eta", "eta0", "q"):
+        changes["fitted"] = ()
+    return changes
+
+
+def report(scene: Scene) -> h.Node:
+    keys = scene.settings["fitted"]
+    if not keys or evidence.measured(scene) is None:
+        return None
+    predict, observed, here = _problem(scene, keys)
+    margin, tangled = precision(predict, observed, here)
+    symbols = [f"*{SLIDERS[key].symbol}*" for key in keys]
+    rows = []
+    for key, symbol, at, half in zip(keys, symbols, here, margin, strict=True):
+        ends = [number(SLIDERS[key].at(end)) for end in np.clip([at - half, at + half], 0, 1)]
+        interval = " to ".join(ends) if np.isfinite(half) else "not fixed by the data"
+        if min(at, 1 - at) < AT_AN_END:
+            interval = "at the end of its slider"
+        rows.append([rich(symbol), number(scene.settings[key]), interval])
+    mixed = [symbols[i] for i in sorted({i for pair in tangled for i in pair})]
+    return [
+        table("Best fit", ["Slider", "Value", "95% interval"], rows),
+        prose(
+            f"The data cannot tell {listing(mixed)} apart: a change in one is made up by "
+            "another. Fit fewer sliders."
+            if mixed
+            else ""
+        ),
+    ]
+
+
+def _links(scene: Scene) -> h.Node:
+    experiment = carry(scene.settings, "/fit", source="virtual")
+    return prose(
+        f"[Add your own trials](./fit), or [run a virtual experiment]({experiment}) on this mite."
+    )
+
+
+SECTION = Section(
+    "data",
+    "Your data, and fitting",
+    (
+        Slot("data-links", _links),
+        Choice("observed", "Observed points", "published", _SOURCES, view=True),
+        h.p[h.button(type="button", data_change="share")["Put my means in the link"]],
+        Several("free", "Sliders to fit", ("b", "c"), _OPTIONS, view=True),
+        h.p[h.button(".primary", type="button", data_change="fit")["Fit"]],
+        Slot("fit-report", report),
+    ),
+)

@@ -1,0 +1,161 @@
+"""Predation and oviposition against density, with the approximations laid over them."""
+
+from typing import NamedTuple
+
+import htpy as h
+import numpy as np
+
+from layouts.chart import Axis, Chart, Mark, curve, overlay, round_values, spread
+from layouts.fields import Several
+from layouts.page import Columns, Scene
+from layouts.pages.explore import evidence
+from layouts.pages.mites import density_axis, felt, parameters
+from layouts.text import brief, equation, percent, prose, table
+from model.arrays import Floats
+from model.satiation import approximations
+from model.satiation.solver import SteadyState, solve, wasted_share
+
+TITLES = {"predation": "Prey killed per day", "oviposition": "Eggs laid per day"}
+
+
+class Overlay(NamedTuple):
+    name: str
+    column: str
+    colour: str
+    dash: str
+    latex: tuple[str, ...]
+    holds: str
+
+
+# fmt: off
+OVERLAYS = {
+    "zero": Overlay(
+        "Zero satiation", "zero_satiation", "muted", "dashdot", (r"F = bcx,\quad R = 0",),
+        "Holds only where prey are so scarce that her gut is always empty (Eq. 11)."),
+    "small": Overlay(
+        "Small prey", "small_prey", "amber", "dash",
+        (r"w_p\,x\,g(\hat s) = a\hat s", r"F = x\,g(\hat s),\quad R = \omega(\hat s - \psi)"),
+        "Holds when one prey is a small part of a gutful. For *z* = 0 it has the shape of "
+        "Holling's disc equation (Eq. 13)."),
+    "large": Overlay(
+        "Large prey", "large_prey", "sky", "longdash",
+        (r"(1 - \hat s)\,x\,g(\hat s) = a\hat s", r"F = x\,g(\hat s),\quad R = \omega(\hat s - \psi)"),
+        "Holds roughly when every prey fills the gut. It ignores the swings of satiation, and "
+        "runs high (Eq. A10)."),
+    "metz": Overlay(
+        "Metz's", "metz", "ink", "dot",
+        (r"F = \frac{a}{\sqrt{a\pi/(2b^\prime cx)} - \ln c}",
+         r"R = \omega\left(\frac{F}{a}(1 - e^{-a/F}) - \psi\right)"),
+        "Holds when prey are so common that she strikes just below *c* and fills up each time; "
+        "*b*′ = *b*/(1 + *zc*) (Eqs. 15 and 19)."),
+    "mean": Overlay(
+        "Eggs from mean satiation", "mean_satiation", "satiation", "sparse",
+        (r"R = \omega(\bar s - \psi)",),
+        "Oviposition only. Exact if her satiation never falls below ψ (Eq. 8c)."),
+}
+# fmt: on
+OVERLAY_FIELD = Several(
+    "overlays",
+    "Lay over the curves",
+    (),
+    {key: form.name for key, form in OVERLAYS.items()},
+    notes={
+        k: [[equation(e) for e in form.latex], prose(form.holds)] for k, form in OVERLAYS.items()
+    },
+    view=True,
+)
+
+
+def state_at(scene: Scene, density: Floats) -> SteadyState:
+    return solve(parameters(scene.settings), felt(scene.settings, density), draft=scene.draft)
+
+
+def approximate(scene: Scene, state: SteadyState, response: str) -> dict[str, Floats]:
+    """Return `response` by each overlay that is switched on."""
+    p, values = parameters(scene.settings), {}
+    for key in scene.settings["overlays"]:
+        form = state if key == "mean" else approximations.FORMS[key](p, state.density)
+        if response == "oviposition":
+            values[key] = approximations.oviposition(p, form.satiation)
+        elif key != "mean":
+            values[key] = form.predation
+    return values
+
+
+def overlay_mark(key: str, x: Floats, y: Floats) -> Mark:
+    return overlay(OVERLAYS[key].name, x, y, OVERLAYS[key].colour, OVERLAYS[key].dash)
+
+
+def response_chart(response: str, scene: Scene) -> Chart:
+    axis = density_axis(scene.settings)
+    x = spread(axis)
+    state = state_at(scene, x)
+    marks = [curve("Model", x, getattr(state, response), response)]
+    marks += [overlay_mark(key, x, y) for key, y in approximate(scene, state, response).items()]
+    if not scene.draft:
+        marks += evidence.marks(scene, response, axis)
+    return Chart(axis, Axis(TITLES[response]), marks)
+
+
+def error_chart(response: str, scene: Scene) -> Chart:
+    axis = density_axis(scene.settings)
+    x = spread(axis)
+    state = state_at(scene, x)
+    full = getattr(state, response)
+    full = np.where(full > 1e-4 * full.max(), full, np.nan)
+    marks = [Mark("line", "Full model", x, 0 * x, response)]
+    marks += [
+        overlay_mark(k, x, y / full - 1) for k, y in approximate(scene, state, response).items()
+    ]
+    errors = Axis("Error against the full model", limits=(-1.05, 1.05), percent=True)
+    return Chart(
+        axis, errors, marks, "" if marks[1:] else "Tick an approximation beside the graphs."
+    )
+
+
+def error_table(scene: Scene) -> h.Node:
+    x = np.array([scene.settings["low"], scene.settings["high"]], dtype=np.float64)
+    everything = scene._replace(settings=scene.settings | {"overlays": tuple(OVERLAYS)})
+    state = state_at(scene, x)
+    rows: dict[str, list[str]] = {key: [] for key in OVERLAYS}
+    for response in TITLES:
+        full, values = getattr(state, response), approximate(everything, state, response)
+        for key, row in rows.items():
+            errors = values.get(key, np.nan) / np.where(full > 1e-9, full, np.nan) - 1
+            row += [f"{e:+,.1%}".replace("-", "−") if e == e else "–" for e in errors]
+    header = [f"{name.title()} at {brief(density)}" for name in TITLES for density in x]
+    return table(
+        "Each approximation's error against the full model",
+        ["Approximation", *header],
+        [[OVERLAYS[key].name, *row] for key, row in rows.items()],
+    )
+
+
+def numbers(scene: Scene, density: Floats | None) -> Columns:
+    x = spread(density_axis(scene.settings)) if density is None else density
+    state = state_at(scene, x)
+    columns = {name: getattr(state, name) for name in (*TITLES, "satiation", "variance")}
+    columns["wasted_share"] = wasted_share(parameters(scene.settings), state)
+    for response in TITLES:
+        for key, values in approximate(scene, state, response).items():
+            columns[f"{response}_{OVERLAYS[key].column}"] = values
+    return {"density": x} | columns
+
+
+def number_table(scene: Scene) -> h.Node:
+    settings = scene.settings
+    x = sorted({*round_values(density_axis(settings)), settings["low"], settings["high"]})
+    state = state_at(scene, np.array(x, dtype=np.float64))
+    wasted = wasted_share(parameters(settings), state)
+    return table(
+        "The model's steady state",
+        ["Prey per cm²", *TITLES.values(), "Gut full", "Share of each prey wasted"],
+        zip(
+            map(brief, x),
+            state.predation.tolist(),
+            state.oviposition.tolist(),
+            map(percent, state.satiation),
+            map(percent, wasted),
+            strict=True,
+        ),
+    )

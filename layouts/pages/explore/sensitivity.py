@@ -1,0 +1,95 @@
+"""The bars of Fig. 5: each parameter halved and doubled."""
+
+import htpy as h
+import numpy as np
+
+from layouts.chart import Axis, Chart, Mark, categories
+from layouts.fields import Choice, Number
+from layouts.page import Scene
+from layouts.pages.mites import felt, parameters
+from layouts.text import brief, rich, table
+from model.satiation.sensitivity import Sensitivity, sensitivity
+
+CONTROLS = (
+    Choice(
+        "response",
+        "Effect on",
+        "predation",
+        {"predation": "Prey", "oviposition": "Eggs"},
+        view=True,
+    ),
+    Number("low", "Low density", 0.1, 0.001, 1000, slider=False, view=True),
+    Number("high", "High density", 4, 0.001, 1000, slider=False, view=True),
+)
+LABELS = {"c": "1 − *c*", "z": "1 + *z*", "w_p": "*w*_{p}", "psi": "ψ", "omega": "ω"}
+MOST_DOUBLINGS = 3  # a bar stops at eight times the rate, or an eighth of it
+TICKS = {-3.0: "≤ ×⅛", -2.0: "×¼", -1.0: "×½", 0.0: "×1", 1.0: "×2", 2.0: "×4", 3.0: "≥ ×8"}
+WIDTH = 0.17
+
+
+def _solve(scene: Scene) -> Sensitivity:
+    settings = scene.settings
+    density = felt(settings, np.array([settings["low"], settings["high"]], dtype=np.float64))
+    return sensitivity(parameters(settings), density, settings["response"], draft=scene.draft)
+
+
+def _labels(result: Sensitivity) -> list[str]:
+    return [LABELS.get(name, f"*{name}*") for name in result.names]
+
+
+def chart(scene: Scene) -> Chart:
+    settings, result = scene.settings, _solve(scene)
+    heights = np.log2(np.clip(result.ratios, 2.0**-MOST_DOUBLINGS, 2.0**MOST_DOUBLINGS))
+    heights[np.isnan(heights)] = 0
+    places = np.arange(len(result.names))
+    marks = []
+    for d, level in enumerate(("low", "high")):
+        for f, change in enumerate(("Halved", "Doubled")):
+            name = f"{change}, {level} density"
+            x = places + (2 * d + f - 1.5) * (WIDTH + 0.01) + (d - 0.5) * 0.04
+            colour = settings["response"] if d else f"{settings['response']}-soft"
+            mark = Mark(
+                "bars", name, x, heights[:, f, d], colour, width=WIDTH, live=True, pinned=True
+            )
+            if not scene.draft:
+                mark.pattern = "" if f else "/"
+                mark.labels = [
+                    f"{change}, at {brief(settings[level])} per cm²: ×{ratio:.4f}"
+                    if ratio == ratio
+                    else "No rate to compare with"
+                    for ratio in result.ratios[:, f, d]
+                ]
+            marks.append(mark)
+    y = Axis("Change in rate (log scale)", least=(-1.1, 1.1), ticks=TICKS)
+    return Chart(categories(_labels(result)), y, marks, "" if scene.draft else _note(scene, result))
+
+
+def _note(scene: Scene, result: Sensitivity) -> str:
+    settings = scene.settings
+    notes = [
+        f"The rate is 0 at the {level} density, so it has no bars."
+        for level, rate in zip(("low", "high"), result.default, strict=True)
+        if rate == 0
+    ]
+    if settings["c"] <= 0.5:
+        notes.append("Doubling 1 − *c* stops all capture.")
+    if settings["c"] == 1:
+        notes.append("With *c* = 1, halving or doubling 1 − *c* changes nothing.")
+    if settings["w_p"] > 0.5:
+        notes.append("A doubled *w*_{p} above 1 acts as 1.")
+    return " ".join(notes)
+
+
+def ratio_table(scene: Scene) -> h.Node:
+    settings, result = scene.settings, _solve(scene)
+    header = [
+        f"{change}, at {brief(settings[level])}"
+        for level in ("low", "high")
+        for change in ("Halved", "Doubled")
+    ]
+    rows = result.ratios.transpose(0, 2, 1).reshape(len(result.names), -1).tolist()
+    return table(
+        f"The bars: {settings['response']} over its present value",
+        ["Parameter", *header],
+        [[rich(label), *row] for label, row in zip(_labels(result), rows, strict=True)],
+    )

@@ -1,0 +1,144 @@
+"""The controls and presets of the satiation model, for every page that runs it."""
+
+from dataclasses import asdict
+from functools import lru_cache
+from operator import itemgetter
+
+import numpy as np
+
+from layouts.chart import Axis
+from layouts.fields import Choice, Number, Settings, Switch
+from layouts.links import query_string
+from layouts.page import Preset
+from model.arrays import Floats
+from model.data import metz, sabelis, van_rijn
+from model.satiation.parameters import Parameters, efficiency
+from model.satiation.solver import distribution
+
+PUBLISHED = van_rijn.PARAMETERS | sabelis.DERIVED | {"metz": metz.MITE}
+_DEFAULT = PUBLISHED["cucumeris-1"]
+SATIATION_AXIS = Axis("Satiation (share of the gut that is full)", limits=(0, 1), percent=True)
+SATIATION_BINS = np.linspace(0, 1, 41)
+
+# fmt: off
+CAPTURE = (
+    Number("a", "Gut clearing", _DEFAULT.a, 0.1, 10, "log", symbol="a", unit="per day",
+           graph="predation",
+           help="How fast the gut empties. A faster gut makes her hungry again sooner."),
+    Number("b", "Search rate", _DEFAULT.b, 1, 200_000, "log", symbol="b", unit="cm²/day",
+           help="The scale of the area that she clears of prey in a day when she is hungry."),
+    Number("c", "Capture threshold", _DEFAULT.c, 0.05, 1, symbol="c",
+           help="She ignores prey while her gut is fuller than this share."),
+    Number("z", "Shape of appetite", _DEFAULT.z, -0.95, 2000, "log1p", symbol="z",
+           when=lambda settings: settings["preset"] != "metz",
+           help="At 0 her appetite falls evenly as the gut fills. Above 0 it falls early, "
+                "and below 0 late."),
+    Number("w_p", "Prey size", _DEFAULT.w_p, 0.01, 1, "log", symbol="w_{p}", unit="guts",
+           help="The food in one prey, as a share of a full gut."),
+)
+EGGS = (
+    Number("psi", "Maintenance", _DEFAULT.psi, 0, 1, symbol="ψ", graph="oviposition",
+           help="How full her gut must be just to keep her alive. Only the rest becomes eggs."),
+    Number("omega", "Egg conversion", _DEFAULT.omega, 0.1, 10, symbol="ω", unit="eggs/day",
+           graph="oviposition",
+           help="The eggs that a full gut would yield in a day if none went on maintenance."),
+)
+CAP = Switch("cap", f"Cap *g* at {van_rijn.G_MAX} cm²/day", True,
+             when=lambda settings: PUBLISHED[settings["preset"]].g_max is not None,
+             help="The paper lets at most 55% of encounters end in a capture (Table 3).")
+EFFICIENCY = (
+    Switch("eta", "Forage better when prey are scarce", False,
+           help="Multiplies the capture rate by the paper's efficiency factor "
+                "η = η_{0}/(*q·x* + 1)."),
+    Number("eta0", "Efficiency", van_rijn.ETA0, 0.1, 100, "log", symbol="η_{0}",
+           when=itemgetter("eta"),
+           help="How many times better she forages where prey are very scarce."),
+    Number("q", "Loss of efficiency", van_rijn.ETA_Q, 0, 20, "sqrt", symbol="q", unit="cm²",
+           when=itemgetter("eta"),
+           help="How quickly that advantage fades as prey become common."),
+)
+AXIS = (
+    Choice("axis", "Density axis", "sqrt", {"sqrt": "Square root", "linear": "Linear", "log": "Log"},
+           view=True),
+    Number("x_min", "Lowest density", 0, 0, 1000, unit="per cm²", slider=False, view=True),
+    Number("x_max", "Highest density", 5, 0.002, 1000, unit="per cm²", slider=False, view=True),
+)
+# fmt: on
+_NAMES = [field.key for field in (*CAPTURE, *EGGS)]
+
+_SETS = {"1": "linear appetite", "2": "curved appetite", "3": "curved appetite"}
+_THRIPS = {"cucumeris": "F. occidentalis", "barkeri": "T. tabaci"}
+
+
+def _preset(key: str) -> Preset:
+    system, variant = key.split("-")
+    values = {name: value for name, value in asdict(PUBLISHED[key]).items() if name in _NAMES}
+    if system in _THRIPS:
+        source = f"On larvae of the thrips *{_THRIPS[system]}*; {_SETS[variant]}. From Table 4."
+        return Preset(f"*N. {system}*, set {variant}", source, values, "van Rijn et al. 2005")
+    source = "On spider mites. Derived here from Sabelis 1990, Tables 2 to 4; not published."
+    label = f"*{sabelis.PREDATORS[system].name}* on {variant}"
+    wide = {"x_max": 50} if variant == "eggs" else {}
+    return Preset(label, source, values | wide, "Derived from Sabelis 1990")
+
+
+PRESETS = {key: _preset(key) for key in PUBLISHED if key != "metz"}
+
+
+def parameters(settings: Settings) -> Parameters:
+    values = tuple(settings.get(name, 0) for name in _NAMES)
+    return _parameters(settings["preset"], settings["cap"], values)
+
+
+@lru_cache(8)
+def _parameters(preset: str, cap: bool, values: tuple[float, ...]) -> Parameters:
+    a, b, c, z, w_p, psi, omega = values
+    g_max = PUBLISHED[preset].g_max if cap else None
+    return Parameters(a, b, c, z, w_p, psi, omega, g_max, PUBLISHED[preset].shape)
+
+
+def felt(settings: Settings, density: Floats) -> Floats:
+    """Return the density that the predator in effect meets, given the efficiency factor."""
+    if not settings["eta"]:
+        return density
+    return density * efficiency(density, settings["eta0"], settings["q"])
+
+
+def density_axis(settings: Settings) -> Axis:
+    low, high = settings["x_min"], settings["x_max"]
+    if settings["axis"] == "log" and low == 0:
+        low = high / 5000
+    note = {"sqrt": ", square-root scale", "log": ", log scale", "linear": ""}[settings["axis"]]
+    return Axis(f"Prey density (per cm²{note})", settings["axis"], (low, high))
+
+
+def span_densities(density: Floats) -> Settings:
+    """Return the explorer's settings of view that suit data at these densities."""
+    present = density[density > 0] if density.any() else np.ones(1)
+    ends = {"low": present.min(), "high": present.max(), "x_max": 1.15 * present.max()}
+    return {"x_min": 0} | {k: float(f"{np.clip(x, 0.002, 1000):.3g}") for k, x in ends.items()}
+
+
+def satiation_shares(p: Parameters, density: float) -> tuple[Floats, Floats]:
+    """Return the middle of each of SATIATION_BINS, and the solver's share of predators in it."""
+    return (SATIATION_BINS[1:] + SATIATION_BINS[:-1]) / 2, distribution(p, density, SATIATION_BINS)
+
+
+def axis_conflicts(settings: Settings) -> dict[str, str]:
+    if settings["x_min"] * 1.01 < settings["x_max"]:
+        return {}
+    return {
+        "x_min": "keep it below the highest density",
+        "x_max": "keep it above the lowest density",
+    }
+
+
+def carry(settings: Settings, path: str, *, eggs: bool = True, **more: str) -> str:
+    """Return a link that opens the page at `path` with this same predator."""
+    preset = PRESETS[settings["preset"]].values
+    changed = {
+        field.key: field.write(settings[field.key])
+        for field in (*CAPTURE, *(EGGS if eggs else ()), CAP, *EFFICIENCY)
+        if settings[field.key] != preset.get(field.key, field.default)
+    }
+    return f".{path}?{query_string({'preset': settings['preset']} | changed | more)}"

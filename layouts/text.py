@@ -1,0 +1,99 @@
+"""Words, numbers, equations and tables as HTML. A plain string is always escaped."""
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+
+import htpy as h
+from latex2mathml.converter import convert
+from markupsafe import Markup, escape
+
+_INLINE = (
+    (re.compile(r"\*\*(.+?)\*\*"), r"<b>\1</b>"),
+    (re.compile(r"\*(\S.*?)\*"), r"<i>\1</i>"),
+    (re.compile(r"_\{(.+?)\}"), r"<sub>\1</sub>"),
+    (re.compile(r"\[([^\]]+)\]\((\./[^)\s]*)\)"), r'<a href="\2">\1</a>'),
+)
+
+
+@lru_cache(1024)
+def rich(text: str) -> Markup:
+    """Mark up prose: **bold**, *italic*, w_{p} and [a link](./page). All else is escaped."""
+    html = str(escape(text))
+    for pattern, replacement in _INLINE:
+        html = pattern.sub(replacement, html)
+    return Markup(html)
+
+
+def plain(text: str) -> str:
+    """Drop the marks that `rich` reads, for places that hold no HTML."""
+    return re.sub(r"\*|(?<=_)\{(.+?)\}", lambda match: match[1] or "", text)
+
+
+def prose(*paragraphs: str) -> h.Node:
+    """Return our own paragraphs, leaving out the empty ones."""
+    return [h.p[rich(text)] for text in paragraphs if text]
+
+
+@lru_cache(64)
+def equation(latex: str) -> h.Element:
+    """Return MathML, which browsers draw with no script."""
+    return h.span(".equation")[Markup(convert(rf"\displaystyle {latex}"))]
+
+
+def number(value: float, digits: int = 3) -> str:
+    """Round to significant digits for reading. An unknown value is a dash."""
+    if not math.isfinite(value):
+        return "–" if math.isnan(value) else "∞"
+    if value == 0:
+        return "0"
+    scientific = f"{value:.{digits - 1}e}"
+    power = int(scientific.partition("e")[2])
+    if -5 < power < 7:
+        return f"{value:,.{max(0, digits - 1 - power)}f}".replace("-", "−")
+    return scientific.replace("e-0", "e-").replace("e+0", "e").replace("-", "−")
+
+
+def brief(value: float) -> str:
+    """Show a chosen value, such as a density, with no padding zeros."""
+    return f"{float(f'{value:.4g}'):.10g}".replace("-", "−")
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:.0f}%" if math.isfinite(share) else "–"
+
+
+def p_value(p: float) -> str:
+    return "< 0.0001" if p < 1e-4 else number(p, 2)
+
+
+def p_phrase(p: float) -> str:
+    return f"P {'' if p < 1e-4 else '= '}{p_value(p)}"
+
+
+def listing(words: Iterable[str]) -> str:
+    """Join as in a sentence: a, b and c."""
+    *first, last = words
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def table(
+    caption: str, header: Sequence[str], rows: Iterable[Sequence[str | float | h.Element]]
+) -> h.Element:
+    """Return a table. The caption and header are our own prose; the cells may be anyone's text."""
+
+    def cell(value: str | float | h.Element) -> str:
+        return number(value, 4) if isinstance(value, float) else escape(value)
+
+    head = "".join(f'<th scope="col">{rich(name)}</th>' for name in header)
+    body = "".join(
+        f'<tr><th scope="row">{cell(first)}</th>{"".join(f"<td>{cell(v)}</td>" for v in rest)}</tr>'
+        for first, *rest in rows
+    )
+    return h.div(".table")[
+        h.p(".caption")[rich(caption)],
+        h.div(".scroller", tabindex=0, role="group", aria_label=plain(caption))[
+            h.table[Markup(f"<thead><tr>{head}</tr></thead><tbody>{body}</tbody>")]
+        ],
+    ]

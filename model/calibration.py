@@ -1,0 +1,78 @@
+"""Fit a bounded model to observed means, and say how well they fix each parameter.
+
+Parameters are positions from 0 to 1 on whatever scales the caller chooses. Each mean is weighted
+by its number of replicates over the pooled variance of its response, so the fit minimises the
+lack-of-fit statistic.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy import optimize, special
+
+from model.arrays import Floats
+from model.observations import Observed
+
+Predict = Callable[[Floats], Sequence[Floats]]
+
+STEP = 5e-4  # for derivatives; far above the solver's error
+MOST_STEPS = 25  # from each start, which keeps the slowest fit under 2 s
+INSEPARABLE = 0.98  # a correlation between two estimates beyond which only a mix of them is known
+
+
+class Precision(NamedTuple):
+    margin: Floats  # half of each 95% interval, in positions; infinite where the data are silent
+    tangled: list[tuple[int, int]]  # the pairs of parameters that the data cannot tell apart
+
+
+def _residuals(predict: Predict, observed: Sequence[Observed]) -> Callable[[Floats], Floats]:
+    # Without replicates, each response is weighed against its own size.
+    spreads = [o.pure_error()[0] or float(np.mean(o.mean**2)) or 1.0 for o in observed]
+    weights = np.concatenate([np.sqrt(o.n / s) for o, s in zip(observed, spreads, strict=True)])
+    means = np.concatenate([o.mean for o in observed])
+    return lambda position: weights * (np.concatenate(predict(position)) - means)
+
+
+def _slopes(residuals: Callable[[Floats], Floats], position: Floats) -> Floats:
+    here = residuals(position)
+    steps = np.diag(np.where(position > 0.5, -STEP, STEP))
+    return np.column_stack([(residuals(position + step) - here) / step.sum() for step in steps])
+
+
+def best_position(predict: Predict, observed: Sequence[Observed], start: Floats) -> Floats:
+    """Return the least-squares position. Where fits tie, it is the one reached from `start`."""
+    residuals = _residuals(predict, observed)
+    best, least = start, np.inf
+    for origin in (start, np.full(len(start), 0.35), np.full(len(start), 0.7)):
+        found = optimize.least_squares(
+            residuals,
+            np.clip(origin, 1e-3, 1 - 1e-3),
+            lambda position: _slopes(residuals, position),
+            bounds=(0, 1),
+            ftol=1e-7,
+            max_nfev=MOST_STEPS,
+        )
+        if found.cost < least - 1e-4 * (1 + found.cost):
+            best, least = found.x, found.cost
+    return best
+
+
+def precision(predict: Predict, observed: Sequence[Observed], position: Floats) -> Precision:
+    """Return Wald intervals at `position`, widened where the model fits worse than chance."""
+    residuals = _residuals(predict, observed)
+    misfit, slopes = residuals(position), _slopes(residuals, position)
+    df_lack = len(misfit) - len(position)
+    scatter = float(misfit @ misfit) / df_lack if df_lack > 0 else np.nan
+    if all(o.pure_error()[0] for o in observed):
+        scatter, df = np.fmax(1, scatter), sum(o.pure_error()[1] for o in observed)
+    else:
+        df = df_lack
+    information = slopes.T @ slopes
+    ridge = 1e-12 * (1 + np.trace(information))
+    covariance = np.linalg.inv(information + ridge * np.eye(len(position)))
+    spread = np.sqrt(np.diag(covariance))
+    margin = spread * np.sqrt(scatter) * special.stdtrit(df, 0.975)
+    correlation = np.triu(np.abs(covariance) / np.outer(spread, spread), 1)
+    pairs = [(int(i), int(j)) for i, j in np.argwhere(correlation > INSEPARABLE)]
+    return Precision(np.where(margin < 1, margin, np.inf), pairs)
