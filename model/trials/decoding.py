@@ -24,7 +24,7 @@ _SAMPLE = 65_536
 # Code pages of other scripts: the name, the codec, and the bytes of one of its common letters.
 _CODE_PAGES = (
     ("Korean (Windows-949)", "cp949", rb"[\xb0-\xc8][\xa1-\xfe]"),
-    ("Chinese (GBK)", "gbk", rb"[\xa1\xa3\xb0-\xd7][\xa1-\xfe]"),
+    ("Chinese (GBK)", "gbk", rb"[\xa1-\xa3\xa8\xb0-\xd7][\xa1-\xfe]"),
     ("Cyrillic (Windows-1251)", "cp1251", rb"[\xc0-\xff\xa8\xaa\xab\xaf-\xb3\xb8-\xbb\xbf]"),
     ("Japanese (Windows-932)", "cp932", rb"[\x81-\x9f][\x40-\xfc]"),
 )
@@ -62,10 +62,10 @@ def decode(content: bytes) -> tuple[str, list[str]]:
 
 def _decode_code_page(content: bytes) -> tuple[str, str]:
     """Western text has single accented letters among plain ones; other scripts come in runs."""
-    words = list(islice(re.finditer(rb"[\x80-\xff][\x40-\xff]*", content), 1000))
+    words = islice(re.finditer(rb"[\x80-\xff][\x40-\xff]*", content), 1000)
     sample = b" ".join(word[0][:200] for word in words)
     runs = re.findall(rb"(?:[\x80-\xff]{2}|[\x81-\x9f][\x40-\x7e]){2,}", sample)
-    if 2 * sum(map(len, runs)) > len(sample) - len(words) and _utf8_share(sample) < 0.8:
+    if 4 * sum(map(len, runs)) > sum(byte > 127 for byte in sample) and _utf8_share(sample) < 0.8:
         for name, codec, letter in _CODE_PAGES:
             if re.sub(letter, b"", sample).isascii():
                 return content.decode(codec, "replace"), name

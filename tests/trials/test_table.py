@@ -56,6 +56,7 @@ def test_a_file_reads_the_same_however_it_was_saved(name):
     [
         ("Контроль", "cp1251"),
         ("对照组捕食", "gbk"),
+        ("捕食 Müller’s", "gbk"),
         ("テントウムシ", "cp932"),
         ("무당벌레", "cp949"),
     ],
