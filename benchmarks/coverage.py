@@ -66,6 +66,7 @@ DESIGNS = {
     "8 rows": Design(1),
     "8 means of 20": Design(20, means=True),
     "8 means of 5": Design(5, means=True),
+    "8 means of 3": Design(3, means=True),
 }
 
 

@@ -85,12 +85,10 @@ def _row_sampler(problem: Problem) -> Callable[[np.random.Generator], Counts]:
 def _mean_sampler(problem: Problem, n: Floats, fit: Fit) -> Callable[[np.random.Generator], Counts]:
     """Draw each mean around the curve, as its SE times Student's t on ν = n − 1 degrees of freedom.
 
-    Weights that are themselves estimates add about 2/ν to the variance of a fit, and scatter beyond
-    the SEs adds its dispersion. Both widen the draws.
+    ν is at least 3, so that the draws have a variance. A dispersion above 1 widens them.
     """
-    freedom = np.maximum(n[problem.used] - 1, 2)
-    widening = (1 + 2 / freedom) * np.fmax(fit.dispersion, 1)
-    spread = np.sqrt(widening * problem.size)
+    freedom = np.maximum(n[problem.used] - 1, 3)
+    spread = np.sqrt(np.fmax(fit.dispersion, 1) * problem.size)
     centre = problem.size * problem.links(problem.point_at(fit.parameters))[problem.cell]
 
     def draw(random: np.random.Generator) -> Counts:
