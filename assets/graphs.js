@@ -3,6 +3,8 @@ import { onView, session } from "./session.js";
 
 const CONFIG = { displayModeBar: false, doubleClick: false, showTips: false };
 const MARGIN = { l: 54, r: 14, t: 8, b: 42 }; // at a scale of 1
+const NAME_WIDTH = 128; // that the full name of a category needs
+const IMAGE = { width: 1100, height: 560 };
 const drawn = new WeakMap(); // what each plot shows, to skip drawing it again
 let revision = 0;
 
@@ -16,7 +18,7 @@ export function plotArea({ layout: { width, height, margin } }) {
 }
 
 /** Return a figure with the theme filled in, and its lines and type enlarged by `scale`. */
-function styled({ data, layout }, scale) {
+function styled({ data, layout, shortTicks }, scale, width) {
   const style = getComputedStyle(document.body);
   const colour = (name) => style.getPropertyValue(`--${name}`).trim();
   const traces = JSON.parse(JSON.stringify(data), (_, value) =>
@@ -42,11 +44,13 @@ function styled({ data, layout }, scale) {
     ...structuredClone(own),
     title: { text: own.title.text, standoff: 6 * scale, font: { size: 12.5 * scale } },
   });
-  const margin = { ...MARGIN, ...layout.margin };
+  const margin = { ...MARGIN, b: layout.xaxis.title.text ? MARGIN.b : MARGIN.b - 18 };
+  const isNarrow = width < shortTicks.length * NAME_WIDTH * scale;
+  const across = { ...layout.xaxis, ...(isNarrow && { ticktext: shortTicks }) };
   return {
     data: traces,
     layout: {
-      xaxis: { ...axis(layout.xaxis, 8), zeroline: false },
+      xaxis: { ...axis(across, 8), zeroline: false },
       yaxis: axis(layout.yaxis, 7),
       annotations: layout.annotations,
       margin: Object.fromEntries(Object.keys(margin).map((side) => [side, Math.round(margin[side] * scale)])),
@@ -76,7 +80,7 @@ function drawAll() {
     const state = JSON.stringify([figure, sizes[i], scale, style.color]);
     if (!width || (!touched.delete(plot) && drawn.get(plot) === state)) return;
     drawn.set(plot, state);
-    const { data, layout } = styled(figure, scale);
+    const { data, layout } = styled(figure, scale, width);
     // A new revision makes Plotly redraw even if it believes that nothing has changed.
     Object.assign(layout, { width, height, datarevision: ++revision });
     Plotly.react(plot, data, layout, CONFIG);
@@ -91,14 +95,14 @@ for (const plot of document.querySelectorAll(".plot")) resizing.observe(plot);
 /** Save a graph as an image that stands alone, with its title and legend. */
 export function saveImage(graph, format) {
   const figure = session.view.figures[graph];
-  const { data, layout } = styled(figure, 1.25);
+  const { data, layout } = styled(figure, 1.25, IMAGE.width);
   const title = document.querySelector(`#graph-${graph} h2`).textContent;
   Object.assign(layout, {
     title: { text: title, x: 0.02 },
     showlegend: true,
     margin: { ...layout.margin, t: 56, b: layout.margin.b + 10 },
   });
-  const size = { width: 1100, height: 560, scale: format === "png" ? 2 : 1 };
+  const size = { ...IMAGE, scale: format === "png" ? 2 : 1 };
   return Plotly.downloadImage({ data, layout }, { format, filename: `${session.name}-${graph}`, ...size });
 }
 

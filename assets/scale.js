@@ -1,26 +1,21 @@
 // Between a slider's position, from 0 to 1, and its value. `Number` in fields.py does the same.
-const SCALES = {
-  linear: [(value) => value, (along) => along],
-  log: [Math.log, Math.exp],
-  log1p: [Math.log1p, Math.expm1],
-  sqrt: [Math.sqrt, (root) => root * root],
-};
+function along({ scale, offset }, value) {
+  return scale === "log" ? Math.log(+value + +offset) : +value;
+}
 
-export function positionOf(input, value) {
-  const { low, high, scale } = input.dataset;
-  const [along] = SCALES[scale];
-  return (along(+value) - along(+low)) / (along(+high) - along(+low));
+export function positionOf({ dataset }, value) {
+  const [start, end] = [along(dataset, dataset.low), along(dataset, dataset.high)];
+  return (along(dataset, value) - start) / (end - start);
 }
 
 /** Return the value at `position`, rounded so that it reads well in a box and in a link. */
-export function valueAt(input, position) {
-  const { low, high, scale } = input.dataset;
+export function valueAt({ dataset }, position) {
+  const { low, high, scale, offset } = dataset;
   if (position <= 0 || position >= 1) return position <= 0 ? +low : +high;
-  const [along, back] = SCALES[scale];
-  const value = back(along(+low) + position * (along(+high) - along(+low)));
-  if ("whole" in input.dataset) return Math.round(value);
-  const size = { linear: 0.3 * (high - low), log1p: 1 + value }[scale] ?? value;
-  const decimals = 2 - Math.floor(Math.log10(size));
-  const rounded = decimals > 0 ? +value.toFixed(decimals) : +value.toPrecision(3);
+  const point = along(dataset, low) * (1 - position) + along(dataset, high) * position;
+  const value = scale === "log" ? Math.exp(point) - offset : point;
+  const size = scale === "log" ? Math.exp(point) : 0.3 * (high - low);
+  const decimals = "whole" in dataset ? 0 : 2 - Math.floor(Math.log10(size));
+  const rounded = decimals < 0 ? +value.toPrecision(3) : +value.toFixed(decimals);
   return Math.min(+high, Math.max(+low, rounded)) + 0;
 }

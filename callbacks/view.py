@@ -38,7 +38,8 @@ def view(request: ViewRequest) -> dict[str, Any]:
     for item in page.shown(state.settings):
         if isinstance(item, Graph):
             chart = item.draw(scene)
-            chart.marks += ghosts(page, item, scene, state.pins)
+            if any(mark.pinned for mark in chart.marks):
+                chart.marks += ghosts(page, item, scene, state.pins)
             ranges[item.id] = chart.ranges(None if refit or page.work else request.held(item.id))
             figures[item.id] = figure(chart, ranges[item.id])
         else:

@@ -23,6 +23,7 @@ class Axis:
     limits: Range | None = None  # fixed; otherwise the axis fits its marks
     least: Range = (0, 0)  # a fitted axis always includes this
     ticks: dict[float, str] | None = None
+    short_ticks: list[str] | None = None  # in place of `ticks` on a narrow plot
     percent: bool = False
 
     def place(self, values: ArrayLike) -> Floats:
@@ -101,19 +102,16 @@ def curve(name: str, x: ArrayLike, y: ArrayLike, colour: str) -> Mark:
     return Mark("line", name, x, y, colour, width=3, live=True, pinned=True)
 
 
-def overlay(name: str, x: ArrayLike, y: ArrayLike, colour: str, dash: str) -> Mark:
-    """Return a line for comparison, which may run off the plot."""
-    return Mark("line", name, x, y, colour, dash, live=True, fit=False)
-
-
 def band(name: str, x: Floats, low: Floats, high: Floats, colour: str, live: bool = False) -> Mark:
     outline = np.concatenate([x, x[::-1]]), np.concatenate([high, low[::-1]])
     return Mark("band", name, *outline, colour, opacity=0.16, live=live)
 
 
-def categories(names: list[str], title: str = "") -> Axis:
+def categories(names: list[str], short: list[str] | None = None) -> Axis:
     """Return an axis with one name at each whole number from 0."""
-    return Axis(title, limits=(-0.5, len(names) - 0.5), ticks=dict(enumerate(names)))
+    return Axis(
+        "", limits=(-0.5, len(names) - 0.5), ticks=dict(enumerate(names)), short_ticks=short
+    )
 
 
 def spread(axis: Axis, points: int = 61) -> Floats:

@@ -88,6 +88,7 @@ def _slider(field: Number, settings: Settings) -> h.Node:
                 data_low=str(field.low),
                 data_high=str(field.high),
                 data_scale=field.scale,
+                data_offset=str(field.offset),
                 data_unit=field.unit,
                 data_whole=field.whole,
                 data_graph=field.graph or None,

@@ -14,14 +14,6 @@ Settings = dict[str, Any]
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.ASCII | re.IGNORECASE)
 
-# Each maps a value to a line along which the slider moves evenly, and back.
-_SCALES: dict[str, tuple[Callable[[float], float], Callable[[float], float]]] = {
-    "linear": (float, float),
-    "log": (math.log, math.exp),
-    "log1p": (math.log1p, math.expm1),
-    "sqrt": (math.sqrt, lambda root: root * root),
-}
-
 
 @dataclass(frozen=True)
 class Field:
@@ -49,8 +41,9 @@ class Field:
 class Number(Field):
     low: float
     high: float
-    scale: Literal["linear", "log", "log1p", "sqrt"] = "linear"
+    scale: Literal["linear", "log"] = "linear"
     _: KW_ONLY
+    offset: float = 0  # added before the log is taken, so that a log slider can reach 0 or less
     symbol: str = ""
     unit: str = ""
     whole: bool = False
@@ -71,15 +64,18 @@ class Number(Field):
     def describe(self, value: float) -> str:
         return f"{self.symbol or self.name.lower()} = {brief(value)}"
 
+    def _along(self, value: float) -> float:
+        return math.log(value + self.offset) if self.scale == "log" else value
+
     def position(self, value: float) -> float:
         """Return where `value` lies along the slider, from 0 to 1."""
-        along, _ = _SCALES[self.scale]
-        return (along(value) - along(self.low)) / (along(self.high) - along(self.low))
+        start, end = self._along(self.low), self._along(self.high)
+        return (self._along(value) - start) / (end - start)
 
     def at(self, position: float) -> float:
         """Undo `position`."""
-        along, back = _SCALES[self.scale]
-        value = self.clamp(back(along(self.low) * (1 - position) + along(self.high) * position))
+        along = self._along(self.low) * (1 - position) + self._along(self.high) * position
+        value = self.clamp(math.exp(along) - self.offset if self.scale == "log" else along)
         return round(value) if self.whole else value
 
     def clamp(self, value: float) -> float:
@@ -151,3 +147,9 @@ def read_numbers(text: str, field: Number, most: int) -> list[float]:
     if not 0 < len(parts) <= most:
         raise ValueError(f"use 1 to {most:,} numbers with commas between")
     return [field.read(part) for part in parts]
+
+
+SEED = Number(
+    "seed", "Random seed", 1, 0, 999_999_999, whole=True, slider=False, view=True,
+    help="The same seed gives the same result. Change it for other luck.",
+)  # fmt: skip

@@ -43,6 +43,7 @@ def figure(chart: Chart, ranges: tuple[Range, Range]) -> dict[str, Any]:
         "data": [_trace(chart, mark) for mark in chart.marks],
         "layout": layout,
         "legend": _legend(chart),
+        "shortTicks": [str(rich(text)) for text in chart.x.short_ticks or ()],
     }
 
 
@@ -57,7 +58,7 @@ def _axis(axis: Axis, ends: Range) -> dict[str, Any]:
         ticks = {value: brief(value) for value in round_values(axis)}
     if ticks is not None:
         plotly["tickvals"] = axis.place(list(ticks))
-        plotly["ticktext"] = [str(rich(text)).replace("\n", "<br>") for text in ticks.values()]
+        plotly["ticktext"] = [str(rich(text)) for text in ticks.values()]
     if axis.percent:
         plotly["tickformat"] = "~%"
     return plotly

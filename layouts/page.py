@@ -81,7 +81,8 @@ class Page:
     title: str
     question: str
     paper: str
-    presets: Mapping[str, Preset]  # the first is the default
+    presets: Mapping[str, Preset]
+    default_preset: str = ""  # the first, unless this names another
     controls: Sequence[Section]
     lead: Sequence[Graph]  # side by side on a laptop; kept in view on a phone
     sentence: Callable[[Scene], h.Node]
@@ -127,13 +128,14 @@ class Page:
     def fields(self) -> dict[str, Field]:
         """Every link key but the pins: the page's own, and those that all pages have."""
 
-        def first_of(key: str, name: str, options: dict[str, str], view: bool = True) -> Choice:
-            return Choice(key, name, next(iter(options)), options, view=view, menu=True)
+        def first_of(key: str, name: str, options: dict[str, str]) -> Choice:
+            return Choice(key, name, next(iter(options)), options, view=True, menu=True)
 
+        presets = {key: preset.label for key, preset in self.presets.items()}
         beside = [item for section in self.controls for item in section.items]
         sliders = {key: s.name for key, s in self.sliders.items() if any(s is i for i in beside)}
         fields = (
-            first_of("preset", "Preset", {k: p.label for k, p in self.presets.items()}, False),
+            Choice("preset", "Preset", self.default_preset or next(iter(presets)), presets),
             *(item for item in self.items() if isinstance(item, Field)),
             *self.link_only,
             first_of("tab", "More", {tab.id: tab.title for tab in self.tabs}),

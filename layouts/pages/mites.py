@@ -6,18 +6,19 @@ from operator import itemgetter
 
 import numpy as np
 
-from layouts.chart import Axis
+from layouts.chart import Axis, Chart, curve
 from layouts.fields import Choice, Number, Settings, Switch
 from layouts.links import query_string
-from layouts.page import Preset
+from layouts.page import Preset, Scene
 from model.arrays import Floats
 from model.data import metz, sabelis, van_rijn
 from model.satiation.parameters import Parameters, efficiency
-from model.satiation.solver import distribution
+from model.satiation.solver import SteadyState, distribution, solve
 
 PUBLISHED = van_rijn.PARAMETERS | sabelis.DERIVED | {"metz": metz.MITE}
 _DEFAULT = PUBLISHED["cucumeris-1"]
 SATIATION_AXIS = Axis("Satiation (share of the gut that is full)", limits=(0, 1), percent=True)
+_LEVELS = np.linspace(0, 1, 201)
 SATIATION_BINS = np.linspace(0, 1, 41)
 
 # fmt: off
@@ -26,14 +27,17 @@ CAPTURE = (
            graph="predation",
            help="How fast the gut empties. A faster gut makes her hungry again sooner."),
     Number("b", "Search rate", _DEFAULT.b, 1, 200_000, "log", symbol="b", unit="cm²/day",
+           graph="predation",
            help="The scale of the area that she clears of prey in a day when she is hungry."),
-    Number("c", "Capture threshold", _DEFAULT.c, 0.05, 1, symbol="c",
+    Number("c", "Capture threshold", _DEFAULT.c, 0.05, 1, symbol="c", graph="predation",
            help="She ignores prey while her gut is fuller than this share."),
-    Number("z", "Shape of appetite", _DEFAULT.z, -0.95, 2000, "log1p", symbol="z",
+    Number("z", "Shape of appetite", _DEFAULT.z, -0.95, 2000, "log", offset=1, symbol="z",
+           graph="predation",
            when=lambda settings: settings["preset"] != "metz",
            help="At 0 her appetite falls evenly as the gut fills. Above 0 it falls early, "
                 "and below 0 late."),
     Number("w_p", "Prey size", _DEFAULT.w_p, 0.01, 1, "log", symbol="w_{p}", unit="guts",
+           graph="predation",
            help="The food in one prey, as a share of a full gut."),
 )
 EGGS = (
@@ -53,7 +57,7 @@ EFFICIENCY = (
     Number("eta0", "Efficiency", van_rijn.ETA0, 0.1, 100, "log", symbol="η_{0}",
            when=itemgetter("eta"),
            help="How many times better she forages where prey are very scarce."),
-    Number("q", "Loss of efficiency", van_rijn.ETA_Q, 0, 20, "sqrt", symbol="q", unit="cm²",
+    Number("q", "Loss of efficiency", van_rijn.ETA_Q, 0, 20, "log", offset=0.1, symbol="q", unit="cm²",
            when=itemgetter("eta"),
            help="How quickly that advantage fades as prey become common."),
 )
@@ -102,6 +106,17 @@ def felt(settings: Settings, density: Floats) -> Floats:
     if not settings["eta"]:
         return density
     return density * efficiency(density, settings["eta0"], settings["q"])
+
+
+def state_at(scene: Scene, density: Floats) -> SteadyState:
+    return solve(parameters(scene.settings), felt(scene.settings, density), draft=scene.draft)
+
+
+def capture_chart(scene: Scene) -> Chart:
+    rates = parameters(scene.settings).capture(_LEVELS)
+    note = "Before the efficiency factor." if scene.settings["eta"] else ""
+    marks = [curve("Area cleared of prey", _LEVELS, rates, "predation")]
+    return Chart(SATIATION_AXIS, Axis("*g*(*s*) (cm²/day)"), marks, note)
 
 
 def density_axis(settings: Settings) -> Axis:

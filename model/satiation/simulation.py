@@ -23,7 +23,7 @@ MOST_RECORDED = 200
 
 @dataclass(frozen=True, eq=False)
 class Population:
-    """Identical predators, each started in the steady state."""
+    """Predators that each started in the steady state."""
 
     seed: int
     catches: Floats  # one for each predator simulated, which may be fewer than were asked for
@@ -40,32 +40,40 @@ def simulate(
     predators: int,
     days: float,
     seed: int,
-    most_captures: int = MOST_CAPTURES,
+    cv: float = 0.0,
 ) -> Population:
-    """Follow up to `predators` individuals for `days`, fewer if they would catch too many prey."""
+    """Follow up to `predators` individuals for `days`, fewer if they would catch too many prey.
+
+    With `cv`, all but the first live at their own pace, drawn from a gamma distribution with mean 1
+    and that coefficient of variation. This adds (cv·mean)² to the variance (Metz's Eq. 22).
+    """
     case = parameters.case(density)
     levels, shares, rate, _ = solve_case(case, parameters.table, FINE, np.linspace(0, 1, 101))
-    count = max(1, min(predators, int(most_captures / (1 + rate * days))))
+    count = max(1, min(predators, int(MOST_CAPTURES / (1 + rate * days))))
+    random = np.random.default_rng(seed)
     order = np.argsort(levels)
     starts = np.interp(
-        np.random.default_rng(seed).random(count),
+        random.random(count),
         np.cumsum(shares[order]) - shares[order] / 2,
         np.minimum(levels[order], 1),
     )
-    catches, ends, record = _simulate(case, parameters.table, starts, float(days), seed)
+    paces = np.ones(count)
+    if cv > 1e-6:
+        paces[1:] = random.gamma(cv**-2, cv**2, count - 1)
+    catches, ends, record = _simulate(case, parameters.table, starts, days * paces, seed)
     times, before = record[:, : min(int(catches[0]), MOST_RECORDED)]
     return Population(seed, catches, ends, float(starts[0]), times, before)
 
 
 @kernel
 def _simulate(
-    case: Case, table: Floats, starts: Floats, days: float, seed: int
+    case: Case, table: Floats, starts: Floats, spans: Floats, seed: int
 ) -> tuple[Floats, Floats, Floats]:
     a, _, c, _, w, _, _, x = case
     catches, ends = np.zeros(len(starts)), np.empty(len(starts))
     record = np.empty((2, MOST_RECORDED))
     for i in range(len(starts)):
-        key, draw = stream(seed, i), 0
+        key, draw, days = stream(seed, i), 0, spans[i]
         s, now, stretch = starts[i], 0.0, 1 / a
         while now < days:
             if s > c:  # no capture until satiation has fallen to c

@@ -4,6 +4,7 @@ from functools import partial
 
 import htpy as h
 
+from layouts.overlays import overlay_field
 from layouts.page import Graph, Page, Preset, Scene, Section, Slot
 from layouts.pages import mites
 from layouts.pages.explore import evidence, inside, own_data, responses, sensitivity, sources, words
@@ -30,7 +31,7 @@ PAGE = Page(
     presets={key: _with_bars(key, preset) for key, preset in mites.PRESETS.items()},
     controls=(
         Section("main", "", (*mites.CAPTURE, *mites.EGGS, mites.CAP, *mites.EFFICIENCY), False),
-        Section("overlays", "Approximations", (responses.OVERLAY_FIELD,)),
+        Section("overlays", "Approximations", (overlay_field(responses.OVERLAYS),)),
         Section("axis", "Density axis", mites.AXIS),
         own_data.SECTION,
     ),
@@ -59,7 +60,7 @@ PAGE = Page(
             "gut",
             "Inside the gut",
             (
-                Graph("capture", "Appetite: the capture function", inside.capture_chart),
+                Graph("capture", "Appetite: the capture function", mites.capture_chart),
                 Graph("distribution", "How full she is", inside.distribution_chart),
                 inside.AT,
                 Slot("to-variance", _to_variance),

@@ -5,20 +5,19 @@ import numpy as np
 from layouts.chart import Axis, Chart, Mark, curve, spread
 from layouts.fields import Number
 from layouts.page import Scene
-from layouts.pages.explore.responses import TITLES, approximate, overlay_mark, state_at
-from layouts.pages.mites import SATIATION_AXIS, density_axis, felt, parameters, satiation_shares
+from layouts.pages.explore.responses import OVERLAYS, TITLES, approximate
+from layouts.pages.mites import (
+    SATIATION_AXIS,
+    density_axis,
+    felt,
+    parameters,
+    satiation_shares,
+    state_at,
+)
 from layouts.text import brief
 from model.satiation.solver import wasted_share
 
 AT = Number("at", "At density", 0.1, 0.001, 1000, "log", unit="per cm²", view=True)
-_LEVELS = np.linspace(0, 1, 201)
-
-
-def capture_chart(scene: Scene) -> Chart:
-    rates = parameters(scene.settings).capture(_LEVELS)
-    note = "Before the efficiency factor." if scene.settings["eta"] else ""
-    marks = [curve("Area cleared of prey", _LEVELS, rates, "predation")]
-    return Chart(SATIATION_AXIS, Axis("*g*(*s*) (cm²/day)"), marks, note)
 
 
 def distribution_chart(scene: Scene) -> Chart:
@@ -35,7 +34,7 @@ def eggs_chart(scene: Scene) -> Chart:
     state = state_at(scene, spread(density_axis(scene.settings)))
     killed = approximate(scene, state, "predation")
     marks = [curve("Model", state.predation, state.oviposition, "oviposition")] + [
-        overlay_mark(key, killed.get(key, state.predation), eggs)
+        OVERLAYS[key].mark(killed.get(key, state.predation), eggs)
         for key, eggs in approximate(scene, state, "oviposition").items()
     ]
     note = "Where this bends, extra kills no longer feed her (Fig. 6C)."

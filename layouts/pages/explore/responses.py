@@ -1,30 +1,19 @@
 """Predation and oviposition against density, with the approximations laid over them."""
 
-from typing import NamedTuple
-
 import htpy as h
 import numpy as np
 
-from layouts.chart import Axis, Chart, Mark, curve, overlay, round_values, spread
-from layouts.fields import Several
+from layouts.chart import Axis, Chart, Mark, curve, round_values, spread
+from layouts.overlays import Overlay
 from layouts.page import Columns, Scene
 from layouts.pages.explore import evidence
-from layouts.pages.mites import density_axis, felt, parameters
-from layouts.text import brief, equation, percent, prose, table
+from layouts.pages.mites import density_axis, parameters, state_at
+from layouts.text import brief, percent, table
 from model.arrays import Floats
 from model.satiation import approximations
-from model.satiation.solver import SteadyState, solve, wasted_share
+from model.satiation.solver import SteadyState, wasted_share
 
 TITLES = {"predation": "Prey killed per day", "oviposition": "Eggs laid per day"}
-
-
-class Overlay(NamedTuple):
-    name: str
-    column: str
-    colour: str
-    dash: str
-    latex: tuple[str, ...]
-    holds: str
 
 
 # fmt: off
@@ -54,20 +43,6 @@ OVERLAYS = {
         "Oviposition only. Exact if her satiation never falls below ψ (Eq. 8c)."),
 }
 # fmt: on
-OVERLAY_FIELD = Several(
-    "overlays",
-    "Lay over the curves",
-    (),
-    {key: form.name for key, form in OVERLAYS.items()},
-    notes={
-        k: [[equation(e) for e in form.latex], prose(form.holds)] for k, form in OVERLAYS.items()
-    },
-    view=True,
-)
-
-
-def state_at(scene: Scene, density: Floats) -> SteadyState:
-    return solve(parameters(scene.settings), felt(scene.settings, density), draft=scene.draft)
 
 
 def approximate(scene: Scene, state: SteadyState, response: str) -> dict[str, Floats]:
@@ -82,16 +57,12 @@ def approximate(scene: Scene, state: SteadyState, response: str) -> dict[str, Fl
     return values
 
 
-def overlay_mark(key: str, x: Floats, y: Floats) -> Mark:
-    return overlay(OVERLAYS[key].name, x, y, OVERLAYS[key].colour, OVERLAYS[key].dash)
-
-
 def response_chart(response: str, scene: Scene) -> Chart:
     axis = density_axis(scene.settings)
     x = spread(axis)
     state = state_at(scene, x)
     marks = [curve("Model", x, getattr(state, response), response)]
-    marks += [overlay_mark(key, x, y) for key, y in approximate(scene, state, response).items()]
+    marks += [OVERLAYS[key].mark(x, y) for key, y in approximate(scene, state, response).items()]
     if not scene.draft:
         marks += evidence.marks(scene, response, axis)
     return Chart(axis, Axis(TITLES[response]), marks)
@@ -105,7 +76,7 @@ def error_chart(response: str, scene: Scene) -> Chart:
     full = np.where(full > 1e-4 * full.max(), full, np.nan)
     marks = [Mark("line", "Full model", x, 0 * x, response)]
     marks += [
-        overlay_mark(k, x, y / full - 1) for k, y in approximate(scene, state, response).items()
+        OVERLAYS[k].mark(x, y / full - 1) for k, y in approximate(scene, state, response).items()
     ]
     errors = Axis("Error against the full model", limits=(-1.05, 1.05), percent=True)
     return Chart(

@@ -1,12 +1,14 @@
 """The bars of Fig. 5: each parameter halved and doubled."""
 
+from functools import cache
+
 import htpy as h
 import numpy as np
 
 from layouts.chart import Axis, Chart, Mark, categories
 from layouts.fields import Choice, Number
 from layouts.page import Scene
-from layouts.pages.mites import felt, parameters
+from layouts.pages.mites import CAPTURE, EGGS, felt, parameters
 from layouts.text import brief, rich, table
 from model.satiation.sensitivity import Sensitivity, sensitivity
 
@@ -21,7 +23,8 @@ CONTROLS = (
     Number("low", "Low density", 0.1, 0.001, 1000, slider=False, view=True),
     Number("high", "High density", 4, 0.001, 1000, slider=False, view=True),
 )
-LABELS = {"c": "1 − *c*", "z": "1 + *z*", "w_p": "*w*_{p}", "psi": "ψ", "omega": "ω"}
+SYMBOLS = {f.key: f"*{f.symbol}*" for f in (*CAPTURE, *EGGS)} | {"c": "1 − *c*", "z": "1 + *z*"}
+NAMES = {f.key: f.name for f in (*CAPTURE, *EGGS)} | {"c": "Gut room", "z": "Shape"}
 MOST_DOUBLINGS = 3  # a bar stops at eight times the rate, or an eighth of it
 TICKS = {-3.0: "≤ ×⅛", -2.0: "×¼", -1.0: "×½", 0.0: "×1", 1.0: "×2", 2.0: "×4", 3.0: "≥ ×8"}
 WIDTH = 0.17
@@ -33,8 +36,10 @@ def _solve(scene: Scene) -> Sensitivity:
     return sensitivity(parameters(settings), density, settings["response"], draft=scene.draft)
 
 
-def _labels(result: Sensitivity) -> list[str]:
-    return [LABELS.get(name, f"*{name}*") for name in result.names]
+@cache
+def _axis(names: tuple[str, ...]) -> Axis:
+    full = [f"{NAMES[name]} {SYMBOLS[name]}" for name in names]
+    return categories(full, [SYMBOLS[name] for name in names])
 
 
 def chart(scene: Scene) -> Chart:
@@ -60,8 +65,8 @@ def chart(scene: Scene) -> Chart:
                     for ratio in result.ratios[:, f, d]
                 ]
             marks.append(mark)
-    y = Axis("Change in rate (log scale)", least=(-1.1, 1.1), ticks=TICKS)
-    return Chart(categories(_labels(result)), y, marks, "" if scene.draft else _note(scene, result))
+    y = Axis("Change (log scale)", least=(-1.1, 1.1), ticks=TICKS)
+    return Chart(_axis(result.names), y, marks, "" if scene.draft else _note(scene, result))
 
 
 def _note(scene: Scene, result: Sensitivity) -> str:
@@ -91,5 +96,5 @@ def ratio_table(scene: Scene) -> h.Node:
     return table(
         f"The bars: {settings['response']} over its present value",
         ["Parameter", *header],
-        [[rich(label), *row] for label, row in zip(_labels(result), rows, strict=True)],
+        [[rich(SYMBOLS[name]), *row] for name, row in zip(result.names, rows, strict=True)],
     )

@@ -5,8 +5,7 @@ import numpy as np
 
 from layouts.page import Scene
 from layouts.pages.explore import evidence
-from layouts.pages.explore.responses import state_at
-from layouts.pages.mites import parameters
+from layouts.pages.mites import parameters, state_at
 from layouts.text import brief, number, p_phrase, percent, rich
 from model.data import sabelis, van_rijn
 
@@ -17,15 +16,15 @@ CLOSE = 0.2  # a quoted value is a round number, so the model is called close wi
 
 def sentence(scene: Scene) -> h.Node:
     settings = scene.settings
-    low, high = settings["low"], settings["high"]
-    state = state_at(scene, np.array([high, low, settings["x_max"]], dtype=np.float64))
+    high = settings["high"]
+    state = state_at(scene, np.array([high, settings["x_max"]], dtype=np.float64))
     text = (
-        f"At {brief(high)} prey per cm² she kills **{number(state.predation[0])}** a day and lays "
-        f"**{number(round(state.oviposition[0], 4))}** eggs, with her gut "
-        f"**{percent(state.satiation[0])}** full. At {brief(low)} she kills "
-        f"**{number(state.predation[1])}**. {_against_quoted(scene) or _against_measured(scene)}"
+        f"At {brief(high)} prey per cm² a female kills **{number(state.predation[0])}** a day and "
+        f"lays **{number(round(state.oviposition[0], 4))}** eggs, with her gut "
+        f"**{percent(state.satiation[0])}** full. "
+        f"{_against_quoted(scene) or _against_measured(scene)}"
     )
-    cautions = [_handling(scene, state.predation[2]), _cap(scene), _own_data(scene)]
+    cautions = [_handling(scene, state.predation[1]), _cap(scene), _own_data(scene)]
     return [h.p[rich(text)], [h.p(".quiet")[rich(note)] for note in cautions if note]]
 
 
@@ -36,13 +35,11 @@ def _against_quoted(scene: Scene) -> str:
     density = values[0].density or scene.settings["high"]
     model = evidence.predicted(scene, "predation", np.array([density], dtype=np.float64))[0]
     error = model / values[0].value - 1
-    judged = "close" if abs(error) < CLOSE else "too few" if error < 0 else "too many"
+    judged = "close" if abs(error) < CLOSE else "too low" if error < 0 else "too high"
     if values[0].density is None:
-        return (
-            f"Real mites levelled off at about {values[0].value:g}: the model's kills are {judged}."
-        )
+        return f"Real mites levelled off at about {values[0].value:g}: the model is {judged}."
     return (
-        f"At {density:.2g} real mites killed about {values[0].value:g}; "
+        f"At {density:.2g} per cm² real mites killed about {values[0].value:g}; "
         f"the model's **{number(model, 2)}** is {judged}."
     )
 

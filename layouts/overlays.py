@@ -1,0 +1,31 @@
+"""Simpler curves that a user can lay over a model, each with its equation and when it holds."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from layouts.chart import Mark
+from layouts.fields import Several
+from layouts.text import equation, prose
+from model.arrays import Floats
+
+
+class Overlay(NamedTuple):
+    name: str
+    column: str  # in a CSV
+    colour: str
+    dash: str
+    latex: tuple[str, ...]
+    holds: str
+
+    def mark(self, x: Floats, y: Floats) -> Mark:
+        """Return its line, which may run off the plot."""
+        return Mark("line", self.name, x, y, self.colour, self.dash, live=True, fit=False)
+
+
+def overlay_field(overlays: Mapping[str, Overlay]) -> Several:
+    names = {key: form.name for key, form in overlays.items()}
+    notes = {
+        key: [[equation(latex) for latex in form.latex], prose(form.holds)]
+        for key, form in overlays.items()
+    }
+    return Several("overlays", "Lay over the curves", (), names, notes=notes, view=True)

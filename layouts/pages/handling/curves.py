@@ -1,0 +1,151 @@
+"""The SSS curve, its two ceilings, the classic curves, and how the predator spends its time."""
+
+from dataclasses import replace
+
+import htpy as h
+import numpy as np
+
+from layouts.chart import Axis, Chart, Mark, curve, round_values, spread
+from layouts.overlays import Overlay
+from layouts.page import Columns, Scene
+from layouts.pages.handling.settings import UNDEFENDED, hunter, is_defence
+from layouts.text import brief, number, percent, prose, table
+from model.arrays import Floats
+from model.handling import classic_curves, sss
+
+RATE, RISK = "Prey eaten per day", "Risk to each prey (cm²/day)"
+# fmt: off
+OVERLAYS = {
+    "type1": Overlay("Type I", "type1", "sky", "longdash", (r"F = \min(ax,\ F_{\max})",),
+                     "A filter feeder: a straight line up to a hard limit."),
+    "type3": Overlay("Type III", "type3", "variance", "dashdot",
+                     (r"F = F_{\max}\,\frac{x^2}{x^2 + (F_{\max}/a)^2}",),
+                     "S-shaped: rare prey are overlooked, or find refuge."),
+    "disc": Overlay("Disc equation", "disc", "amber", "dash", (r"F = \frac{ax}{1 + abx}",),
+                    "Holling's type II: handling only, and no satiation (Eq. 2)."),
+    "summed": Overlay("Times summed", "summed", "ink", "dot", (r"F = \frac{ax}{1 + a(b + c)x}",),
+                      "As if the predator could do nothing else while it digests (Eq. 5)."),
+    "ivlev": Overlay("Gause-Ivlev", "ivlev", "oviposition", "sparse",
+                     (r"F = F_{\max}(1 - e^{-ax/F_{\max}})",),
+                     "A description of satiation, with no mechanism behind it (Eq. 1)."),
+    "rogers": Overlay("Random predator", "rogers", "muted", "solid",
+                      (r"F = x\,(1 - e^{-a(1 - F/F_{\max})})",),
+                      "Rogers's type II for prey that are not replaced: here one day in 1 cm²."),
+}
+# fmt: on
+TYPES = {
+    "type1": OVERLAYS["type1"],
+    "type2": OVERLAYS["disc"]._replace(name="Type II"),
+    "type3": OVERLAYS["type3"],
+}
+
+
+def _axis(scene: Scene) -> Axis:
+    return Axis("Prey density (per cm²)", limits=(0, scene.settings["x_max"]))
+
+
+def _grid(scene: Scene) -> Floats:
+    """Start just above 0, where the risk to each prey has a limit but no value."""
+    return np.maximum(spread(_axis(scene), 81), 1e-9)
+
+
+def response_chart(scene: Scene) -> Chart:
+    settings, x = scene.settings, _grid(scene)
+    predator, per = hunter(settings), x if settings["risk"] else 1
+    marks = [curve("SSS equation", x, sss(predator, x).rate / per, "predation")]
+    if is_defence(settings):
+        rate = sss(hunter(UNDEFENDED), x).rate
+        marks.append(Mark("line", "Undefended prey", x, rate / per, "ghost", width=1.6))
+    classic = classic_curves(predator, x) if settings["overlays"] else {}
+    marks += [OVERLAYS[key].mark(x, classic[key] / per) for key in settings["overlays"]]
+    ceilings = (
+        ("Handling allows", predator.handling_time, "predation-soft", "dash"),
+        ("Digestion allows", predator.digestion_time, "satiation", "dot"),
+    )
+    for name, time, colour, dash in () if settings["risk"] else ceilings:
+        # A ceiling far above the curve would squash it, so the axis makes no room for it.
+        is_near = time * np.max(marks[0].y) > 0.4
+        level = [1 / max(time, 1e-12)] * 2
+        marks.append(Mark("line", name, x[[0, -1]], level, colour, dash, live=True, fit=is_near))
+    return Chart(_axis(scene), Axis(RISK if settings["risk"] else RATE), marks)
+
+
+def budget_chart(scene: Scene) -> Chart:
+    x = _grid(scene)
+    budget = sss(hunter(scene.settings), x)
+    marks = [
+        Mark("area", "Resting", x, np.ones(len(x)), "grid"),
+        Mark(
+            "area",
+            "Searching",
+            x,
+            budget.handling + budget.searching,
+            "oviposition-soft",
+            live=True,
+        ),
+        Mark("area", "Handling", x, budget.handling, "predation-soft", live=True),
+        replace(curve("Hunger", x, budget.hunger, "ink"), width=2),
+    ]
+    return Chart(
+        _axis(scene), Axis("Share of the day; of the gut", limits=(0, 1), percent=True), marks
+    )
+
+
+def types_chart(risk: bool, scene: Scene) -> Chart:
+    x = _grid(scene)
+    classic = classic_curves(hunter(scene.settings), x)
+    marks = [
+        replace(form.mark(x, classic[key] / (x if risk else 1)), fit=True, width=2.5)
+        for key, form in TYPES.items()
+    ]
+    return Chart(_axis(scene), Axis(RISK if risk else RATE), marks)
+
+
+def sentence(scene: Scene) -> h.Node:
+    predator, top = hunter(scene.settings), scene.settings["x_max"]
+    b, c = predator.handling_time, predator.digestion_time
+    if predator.limiting_time == 0:
+        return prose("With no handling and no digestion nothing limits it: the curve is a line.")
+    ruler = "Both set" if b == c else "Handling sets" if b > c else "Digestion sets"
+    limit = (
+        f"**{ruler} the plateau**, at **{number(1 / predator.limiting_time)}** prey a day: handling "
+        f"one prey takes {brief(b)} days and digesting it {brief(c)}, and only the slower counts."
+    )
+    x = _grid(scene)
+    budget = sss(predator, x)
+    peak = int(budget.rate.argmax())
+    if 0 < peak < len(x) - 1 and predator.confusion:
+        limit = (
+            f"**Confusion makes a dome**: the predator does best near {number(x[peak], 2)} prey per "
+            f"cm², with **{number(budget.rate[peak])}** a day."
+        )
+    return prose(
+        f"{limit} At {brief(top)} prey per cm² it eats **{number(budget.rate[-1])}** and rests "
+        f"**{percent(budget.resting[-1])}** of the time."
+    )
+
+
+def numbers(scene: Scene, density: Floats | None) -> Columns:
+    x = spread(_axis(scene), 81) if density is None else density
+    predator = hunter(scene.settings)
+    budget = sss(predator, x)._asdict()
+    rate = budget.pop("rate")
+    risk = np.divide(rate, x, np.full(len(x), float(predator.success_rate)), where=x > 0)
+    return {"density": x, "sss": rate, "risk": risk} | budget | classic_curves(predator, x)
+
+
+def number_table(scene: Scene) -> h.Node:
+    x = np.array(round_values(_axis(scene)), dtype=np.float64)
+    values = numbers(scene, x)
+    shares = ("hunger", "searching", "handling", "resting")
+    return table(
+        "The steady state",
+        ["Prey per cm²", "Eaten per day", "Risk per prey", *(name.title() for name in shares)],
+        zip(
+            map(brief, x),
+            values["sss"],
+            values["risk"],
+            *(map(percent, values[name]) for name in shares),
+            strict=True,
+        ),
+    )

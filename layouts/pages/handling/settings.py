@@ -1,0 +1,118 @@
+"""The controls and presets of the handling page."""
+
+from layouts.fields import Choice, Number, Settings, Switch
+from layouts.page import Preset, Scene
+from model.handling import Hunter
+
+
+def _summary(settings: Settings) -> bool:
+    return settings["from"] == "summary"
+
+
+def _behaviour(settings: Settings) -> bool:
+    return not _summary(settings)
+
+
+def _time(key: str, name: str, default: float, symbol: str, about: str, summary: bool) -> Number:
+    when = _summary if summary else _behaviour
+    return Number(
+        key, name, default, 0, 100, "log", offset=0.001, symbol=symbol, unit="days", help=about, when=when
+    )  # fmt: skip
+
+
+# fmt: off
+SUMMARY = (
+    Number("success_rate", "Success rate", 2, 0, 1000, "log", offset=0.02, symbol="a",
+           unit="cm²/day", when=_summary,
+           help="The area that a searching predator clears of prey in a day."),
+    _time("handling_time", "Handling time", 0.01, "b",
+          "Attacking and eating one prey, failed attacks included. Nothing else can be done "
+          "meanwhile.", True),
+    _time("digestion_time", "Digestion time", 0.02, "c",
+          "Digesting one prey. It goes on in the background, but a full predator does not search.",
+          True),
+)
+BEHAVIOUR = (
+    Number("encounter_rate", "Encounter rate", 4, 0, 1000, "log", offset=0.02, symbol="β",
+           unit="cm²/day", when=_behaviour, help="The area that a searching predator covers."),
+    Number("detection", "Detection", 1, 0, 1, symbol="γ", when=_behaviour,
+           help="The share of the prey it meets that it notices."),
+    Number("efficiency", "Attack efficiency", 0.5, 0.01, 1, symbol="ε", when=_behaviour,
+           help="The share of attacks that succeed. Failed ones still take time."),
+    _time("attack_time", "Attack time", 0.0025, "t_{att}", "One attack, successful or not.", False),
+    _time("eating_time", "Eating time", 0.005, "t_{eat}", "Eating one captured prey.", False),
+    Number("prey_size", "Prey size", 0.1, 0.001, 10, "log", symbol="s", unit="guts",
+           when=_behaviour, help="How much of the gut one prey fills."),
+    _time("transit_time", "Gut transit", 0.2, "t_{dig}", "How long food stays in the gut.", False),
+)
+SOURCE = Choice("from", "Describe the predator by", "summary",
+                {"summary": "Three numbers", "behaviour": "Its behaviour"})
+RISK = Switch("risk", "Show the risk to each prey", False, view=True,
+              help="Prey eaten per prey present. It falls with density under type II, and first "
+                   "rises under type III.")
+CONFUSION = (
+    Number("confusion", "Confusion", 0, 0, 1, "log", offset=0.002, unit="cm²",
+           help="A swarm makes attacks fail: their efficiency is divided by 1 + confusion × "
+                "density. The paper names the effect; the formula is ours."),
+    Number("attack_share", "Attacks' share of handling", 0.5, 0, 1, when=_summary,
+           help="Only this part of the handling time grows with confusion."),
+)
+X_MAX = Number("x_max", "Highest density", 200, 0.01, 100_000, unit="per cm²", slider=False, view=True)
+
+_FIG, _DEFENCES = "Fig. 3", "Prey defences (values chosen by us)"
+_ACTS = {"from": "behaviour"}
+PRESETS = {
+    "digestion-limited": Preset("Digestion-limited", "Fig. 3B. The paper gives no units; here they "
+                                "are days and cm².", {}, _FIG),
+    "no-handling": Preset("No handling time", "Fig. 3B: a disc equation, with digestion in the "
+                          "place of handling.", {"handling_time": 0}, _FIG),
+    "balanced": Preset("Both alike", "Fig. 3A and B: the slowest climb to the plateau.",
+                       {"handling_time": 0.02}, _FIG),
+    "handling-limited": Preset("Handling-limited", "Fig. 3A: the same plateau, set by handling.",
+                               {"handling_time": 0.02, "digestion_time": 0.01}, _FIG),
+    "no-digestion": Preset("No digestion time", "Fig. 3A: Holling's disc equation.",
+                           {"handling_time": 0.02, "digestion_time": 0}, _FIG),
+    "half-succeed": Preset("Half of attacks succeed", "Fig. 3C, ε = 0.5. We split its *a* and *c* "
+                           "into behaviour.", _ACTS, _FIG),
+    "quarter-succeed": Preset("A quarter succeed", "Fig. 3C, ε = 0.25: half the slope, and the same "
+                              "plateau.", _ACTS | {"efficiency": 0.25}, _FIG),
+    "camouflage": Preset("Camouflage", "Prey are harder to notice. It helps them most when they are "
+                         "scarce.", _ACTS | {"detection": 0.3}, _DEFENCES),
+    "escape": Preset("Escape reaction", "Most attacks fail, and so waste time. Handling becomes the "
+                     "limit.", _ACTS | {"efficiency": 0.1}, _DEFENCES),
+    "indigestible": Preset("Hard to digest", "Food stays twice as long in the gut. It helps prey most "
+                           "when they are common.", _ACTS | {"transit_time": 0.4}, _DEFENCES),
+    "swarm": Preset("A confusing swarm", "Attacks fail more often in a crowd, which bends the curve "
+                    "into a dome.", _ACTS | {"confusion": 0.08}, _DEFENCES),
+}
+# fmt: on
+UNDEFENDED = {field.key: field.default for field in (*BEHAVIOUR, *CONFUSION)} | _ACTS
+
+
+def is_defence(settings: Settings) -> bool:
+    return PRESETS[settings["preset"]].group == _DEFENCES
+
+
+def hunter(settings: Settings) -> Hunter:
+    if _summary(settings):
+        return Hunter(*(settings[field.key] for field in (*SUMMARY, *CONFUSION)))
+    return Hunter.from_behaviour(**{f.key: settings[f.key] for f in (*BEHAVIOUR, CONFUSION[0])})
+
+
+def follow(scene: Scene, key: str) -> Settings:
+    """Keep the same predator when the way of describing it changes."""
+    s = scene.settings
+    if key != "from":
+        return {}
+    if _summary(s):
+        summarised = hunter(s | _ACTS)
+        values = {field: getattr(summarised, field.key) for field in (*SUMMARY, CONFUSION[1])}
+    else:
+        detection, attacking = s["detection"] or 1, s["handling_time"] * s["attack_share"]
+        found = (
+            s["success_rate"] / (detection * s["efficiency"]),
+            *(detection, s["efficiency"], attacking * s["efficiency"]),
+            *(s["handling_time"] - attacking, s["prey_size"], s["digestion_time"] / s["prey_size"]),
+        )
+        values = dict(zip(BEHAVIOUR, found, strict=True))
+    return {field.key: field.clamp(float(f"{value:.6g}")) for field, value in values.items()}

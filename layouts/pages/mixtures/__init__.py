@@ -1,0 +1,50 @@
+"""Mixtures of prey stages (Sabelis 1990)."""
+
+from layouts.page import Graph, Page, Section, Slot
+from layouts.pages.mixtures import diet, paper, settings
+
+PAGE = Page(
+    name="mixtures",
+    path="/mixtures",
+    title="Mixed prey",
+    question="Is it preference, or only a fuller gut?",
+    paper="Sabelis 1990",
+    presets=settings.PRESETS,
+    default_preset=settings.DEFAULT,
+    controls=(
+        Section("main", "", settings.PREY, folded=False),
+        Section("series", "Replacement series", settings.SERIES),
+        Section("chain", "Food unit and handling", settings.CHAIN),
+    ),
+    lead=(
+        Graph("preference", "Apparent preference", diet.preference_chart),
+        Graph("diet", "Her diet", diet.diet_chart),
+    ),
+    sentence=diet.sentence,
+    below=(
+        Graph("success", "The reason: a full predator is choosy", diet.success_chart, wide=True),
+    ),
+    tabs=(
+        Section("numbers", "Numbers", (Slot("numbers", diet.number_table),)),
+        Section(
+            "series",
+            "Replacement series",
+            (Graph("series", "Kills along the series", diet.series_chart, wide=True),),
+        ),
+        Section(
+            "experiments",
+            "All experiments",
+            (
+                Graph("agreement", "Predicted against measured", paper.agreement_chart, live=False),
+                Slot("experiments", paper.experiments),
+            ),
+        ),
+        Section("tables", "The paper's measurements", (Slot("tables", paper.measurements),)),
+        Section("model", "The model", (paper.MODEL,)),
+    ),
+    numbers=diet.numbers,
+    pinned_columns=("density", "predation"),
+    implied=settings.implied,
+    conflicts=settings.conflicts,
+    follow=settings.follow,
+)

@@ -1,0 +1,165 @@
+"""What she eats from the chosen mixture, and along a replacement series through it."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import htpy as h
+import numpy as np
+
+from layouts.chart import Axis, Chart, Mark, categories, curve
+from layouts.page import Columns, Scene
+from layouts.pages.mixtures.settings import (
+    COLOURS,
+    DASHES,
+    PLURALS,
+    densities,
+    forager,
+    matching_experiment,
+)
+from layouts.text import brief, listing, number, percent, prose, table
+from model.arrays import Floats
+from model.data.sabelis import PREDATORS, REPLICATES, STAGES
+from model.mixtures import Diet, diet, offered_stages, preference, success_ratio
+from model.observations import Observed
+
+STEPS = np.linspace(0, 1, 31)
+# Where a stage is absent, her preference is taken at a density too low to feed her.
+TRACE = 1e-9
+_FULLNESS = np.linspace(0, 1, 81)
+_SHORT = dict(zip(STAGES, ("Egg", "Larva", "Proto.", "Deuto.", "Male", "Fem."), strict=True))
+
+
+class Series(NamedTuple):
+    ends: tuple[str, str]
+    diet: Diet
+    preference: Floats  # Manly's index for the first stage, against the second
+
+
+def current(scene: Scene) -> Diet:
+    return diet(forager(scene.settings), densities(scene.settings))
+
+
+def series(scene: Scene) -> Series:
+    """Replace one stage by the other, so that the chosen mixture lies half-way."""
+    ends = scene.settings["from"], scene.settings["to"]
+    pair = [STAGES.index(stage) for stage in ends]
+    mixes = np.tile(densities(scene.settings), (len(STEPS), 1))
+    mixes[:, pair] = np.maximum(TRACE, 2 * mixes[:, pair] * np.column_stack([1 - STEPS, STEPS]))
+    eaten = diet(forager(scene.settings), mixes)
+    return Series(ends, eaten, preference(eaten.predation[:, pair], mixes[:, pair])[:, 0])
+
+
+def _series_axis(scene: Scene) -> Axis:
+    first, second = (PLURALS[scene.settings[end]] for end in ("from", "to"))
+    ticks = {0.04: f"No {second}", 0.5: "This mix", 0.93: f"No {first}"}
+    return Axis(f"Replacing {first} with {second}", limits=(0, 1), ticks=ticks)
+
+
+def _series_note(scene: Scene) -> str:
+    ends = [scene.settings[end] for end in ("from", "to")]
+    first, second = (f"{brief(2 * scene.settings[stage])} {PLURALS[stage]}" for stage in ends)
+    return f"From {first} to {second} per cm²."
+
+
+def preference_chart(scene: Scene) -> Chart:
+    result = series(scene)
+    marks = [
+        curve(f"Preference for {PLURALS[result.ends[0]]}", STEPS, result.preference, "predation"),
+        Mark("line", "Gut fullness", STEPS, result.diet.fullness, "satiation", "dash", live=True),
+        Mark("line", "No preference", [0, 1], [0.5, 0.5], "muted", "dot", width=1.2),
+    ]
+    y = Axis("Manly's index; share of the gut", limits=(0, 1.02))
+    return Chart(_series_axis(scene), y, marks, _series_note(scene))
+
+
+def series_chart(scene: Scene) -> Chart:
+    result = series(scene)
+    marks = [
+        replace(
+            curve(PLURALS[s].title(), STEPS, result.diet.predation[:, STAGES.index(s)], COLOURS[s]),
+            dash=DASHES[s],
+        )
+        for s in result.ends
+    ]
+    return Chart(_series_axis(scene), Axis("Prey killed per day"), marks, _series_note(scene))
+
+
+def diet_chart(scene: Scene) -> Chart:
+    eaten, experiment = current(scene).predation[0], matching_experiment(scene.settings)
+    places = np.arange(len(STAGES))
+    marks = [
+        Mark("bars", "Model", places, eaten, "predation-soft", width=0.7, live=True, pinned=True)
+    ]
+    if experiment:
+        at = np.array([STAGES.index(stage) for stage in experiment.results], dtype=np.float64)
+        mean, se, paper = np.array(list(experiment.results.values())).T[1:] * 24 / experiment.hours
+        margin = Observed(at, mean, se, np.full(len(at), float(REPLICATES))).margin
+        marks += [
+            Mark("points", "Measured, 95% interval", at - 0.12, mean, "ink", error=margin),
+            Mark(
+                "points", "Sabelis's prediction", at + 0.14, paper, "ink", symbol="x-thin", size=8
+            ),
+        ]
+    axis = categories([PLURALS[stage].title() for stage in STAGES], list(_SHORT.values()))
+    return Chart(
+        axis, Axis("Prey killed per day"), marks, "" if experiment else "This mix was not measured."
+    )
+
+
+def success_chart(scene: Scene) -> Chart:
+    predator, fullness = scene.settings["predator"], current(scene).fullness[0]
+    marks = [Mark("line", "Her mean fullness", [fullness] * 2, [0, 1], "ink", width=1.5, live=True)]
+    for stage in () if scene.draft else STAGES:
+        ratio = success_ratio(predator, stage, _FULLNESS)
+        mark = Mark("line", PLURALS[stage].title(), _FULLNESS, ratio, COLOURS[stage], DASHES[stage])
+        marks.append(replace(mark, width=2.8 if scene.settings[stage] else 1.2))
+    x = Axis("Gut fullness", limits=(0, 1), percent=True)
+    return Chart(
+        x, Axis("Attacks that succeed", limits=(0, 1), percent=True), marks, "Measured: Table 4."
+    )
+
+
+def sentence(scene: Scene) -> h.Node:
+    settings, now, result = scene.settings, current(scene), series(scene)
+    eaten = [
+        f"**{number(rate)}** {PLURALS[stage]}"
+        for stage, rate in zip(STAGES, now.predation[0], strict=True)
+        if settings[stage]
+    ]
+    if not eaten:
+        return prose("There are no prey, so her gut is empty. Raise the density of a stage.")
+    borrowed = settings["predator"] == "occidentalis" and settings["male"] > 0
+    return [
+        prose(
+            f"Here *{PREDATORS[settings['predator']].name}* kills {listing(eaten)} a day, with her "
+            f"gut **{percent(now.fullness[0])}** full. Along the series her preference for "
+            f"{PLURALS[result.ends[0]]} goes from **{result.preference[0]:.2f}** to "
+            f"**{result.preference[-1]:.2f}**, though her behaviour at each fullness is fixed."
+        ),
+        borrowed
+        and h.div(".quiet")[prose("A male's food content is borrowed from *P. persimilis*.")],
+    ]
+
+
+def numbers(scene: Scene, density: Floats | None) -> Columns:
+    if density is not None:
+        raise ValueError("density is not a setting of this page: give each stage's, as in egg=10.")
+    now = current(scene)
+    return {
+        "stage": STAGES,
+        "density": densities(scene.settings),
+        "predation": now.predation[0],
+        "gut_fullness": np.repeat(now.fullness, len(STAGES)),
+    }
+
+
+def number_table(scene: Scene) -> h.Node:
+    offered, eaten = densities(scene.settings), current(scene).predation[0]
+    index = np.full(len(STAGES), np.nan)
+    index[offered > 0] = preference(eaten[offered > 0], offered[offered > 0])
+    rows = [
+        [PLURALS[stage].title(), brief(offered[i]), eaten[i], index[i]]
+        for i, stage in enumerate(STAGES)
+        if stage in offered_stages(scene.settings["predator"])
+    ]
+    return table("Her diet", ["Stage", "Prey per cm²", "Killed per day", "Manly's index"], rows)

@@ -1,0 +1,143 @@
+"""The controls of the mixed-prey page. Each of the paper's experiments is a preset."""
+
+from functools import partial
+
+import numpy as np
+
+from layouts.fields import Choice, Number, Settings, Switch
+from layouts.page import Preset, Scene
+from layouts.text import brief, listing
+from model.arrays import Floats
+from model.data.sabelis import EXPERIMENTS, PREDATORS, STAGES, Experiment
+from model.mixtures import Forager, offered_stages
+
+PLURALS = {stage: "larvae" if stage == "larva" else f"{stage}s" for stage in STAGES}
+COLOURS = dict(
+    zip(STAGES, ("amber", "sky", "satiation", "oviposition", "muted", "variance"), strict=True)
+)
+DASHES = dict(zip(STAGES, ("solid", "dash", "dashdot", "dot", "sparse", "longdash"), strict=True))
+_ABOUT = {
+    "egg": "small, still and easy to take",
+    "larva": "the first stage that walks",
+    "protonymph": "the second stage that walks",
+    "deutonymph": "the last stage before the adult (female ones)",
+    "male": "small adults",
+    "female": "large adults, not yet laying, that only a hungry predator takes",
+}
+_NAMES = {key: f"*{predator.name}*" for key, predator in PREDATORS.items()}
+_STAGE_NAMES = {stage: plural.title() for stage, plural in PLURALS.items()}
+_UNITS = {unit: f"{unit} µg" for unit in ("0.05", "0.1", "0.2", "0.3", "0.4", "0.5", "1")}
+
+
+def _is_offered(stage: str, settings: Settings) -> bool:
+    return stage in offered_stages(settings["predator"])
+
+
+# fmt: off
+PREY = (
+    Choice("predator", "Predator", "persimilis", _NAMES),
+    *(
+        Number(stage, _STAGE_NAMES[stage], 0, 0, 1000, "log", offset=0.2, unit="per cm²",
+               when=partial(_is_offered, stage), help=f"Spider-mite {PLURALS[stage]}: {about}.")
+        for stage, about in _ABOUT.items()
+    ),
+    Number("temperature", "Temperature", 20, 12, 35, unit="°C",
+           help="Her gut empties faster in the warm, in proportion to the degrees above 11 °C."),
+)
+SERIES = (
+    Choice("from", "Replace", "egg", _STAGE_NAMES, menu=True, view=True),
+    Choice("to", "With", "female", _STAGE_NAMES, menu=True, view=True),
+)
+CHAIN = (
+    Choice("unit", "Food unit", "0.5", _UNITS, menu=True,
+           help="The gut fills and empties in steps of this size. The paper does not state it; "
+                "each preset's was found by search."),
+    Switch("handling", "Allow for handling time", True,
+           help="Slows each capture rate by the time that a meal takes (Table 5)."),
+)
+# fmt: on
+
+
+def _calibration(predator: str) -> Settings:
+    return {"temperature": PREDATORS[predator].temperature, "unit": f"{PREDATORS[predator].unit:g}"}
+
+
+def offer(experiment: Experiment) -> str:
+    return listing(
+        f"{brief(result.density)} {stage if result.density == 1 else PLURALS[stage]}"
+        for stage, result in experiment.results.items()
+    )
+
+
+def _preset(experiment: Experiment) -> Preset:
+    predator = experiment.predator
+    other = "female" if predator == "persimilis" else "larva"
+    values = {stage: result.density for stage, result in experiment.results.items()}
+    values |= {"predator": predator, "to": next((s for s in values if s != "egg"), other)}
+    source = f"Table {experiment.table}: 20 females, each for {experiment.hours:g} hours on a leaf."
+    group = f"Table {experiment.table}: {_NAMES[predator]}, prey per cm²"
+    return Preset(offer(experiment), source, values | _calibration(predator), group)
+
+
+def _key(experiment: Experiment) -> str:
+    mix = "-".join(f"{stage}{result.density:g}" for stage, result in experiment.results.items())
+    return f"{experiment.predator}-{mix}"
+
+
+BY_PRESET = {_key(experiment): experiment for experiment in EXPERIMENTS}
+PRESETS = {key: _preset(experiment) for key, experiment in BY_PRESET.items()}
+DEFAULT = "persimilis-egg10-female1"
+
+
+def implied(given: Settings) -> Settings:
+    """A link that names a stage leaves the others at 0, and one that names a predator calibrates it."""
+    values: Settings = dict.fromkeys(STAGES, 0) if given.keys() & set(STAGES) else {}
+    return values | (_calibration(given["predator"]) if "predator" in given else {})
+
+
+def conflicts(settings: Settings) -> dict[str, str]:
+    offered = offered_stages(settings["predator"])
+    reason = f"Table 1 has no food content for {PREDATORS[settings['predator']].name} on this stage"
+    found = {
+        stage: f"{reason}, so use 0" for stage in STAGES if settings[stage] and stage not in offered
+    }
+    found |= {
+        end: f"{reason}, so use another" for end in ("from", "to") if settings[end] not in offered
+    }
+    if settings["from"] == settings["to"]:
+        found |= dict.fromkeys(("from", "to"), "use two different stages")
+    return found
+
+
+def follow(scene: Scene, key: str) -> Settings:
+    settings = scene.settings
+    offered = offered_stages(settings["predator"])
+    changes: Settings = {}
+    if key == "predator":
+        changes = _calibration(settings["predator"]) | {s: 0 for s in STAGES if s not in offered}
+        if not {settings["from"], settings["to"]} <= set(offered):
+            changes |= {"from": "egg", "to": "female"}
+    elif key in ("from", "to") and settings["from"] == settings["to"]:
+        changes = {
+            "to" if key == "from" else "from": next(s for s in offered if s != settings[key])
+        }
+    return changes
+
+
+def forager(settings: Settings) -> Forager:
+    unit = float(settings["unit"])
+    return Forager(settings["predator"], settings["temperature"], unit, settings["handling"])
+
+
+def densities(settings: Settings) -> Floats:
+    return np.array([settings[stage] for stage in STAGES], dtype=np.float64)
+
+
+def matching_experiment(settings: Settings) -> Experiment | None:
+    """Return the experiment that offered this very mixture to this predator, if there is one."""
+    mix = {stage: settings[stage] for stage in STAGES if settings[stage]}
+    for experiment in EXPERIMENTS:
+        offered = {stage: result.density for stage, result in experiment.results.items()}
+        if experiment.predator == settings["predator"] and offered == mix:
+            return experiment
+    return None

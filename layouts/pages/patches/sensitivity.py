@@ -1,0 +1,80 @@
+"""Each piece of behaviour changed by half, beside the paper's Tables 2 and 3."""
+
+import htpy as h
+import numpy as np
+
+from layouts.chart import Axis, Chart, Mark, categories
+from layouts.page import Scene
+from layouts.pages.patches.settings import bug
+from layouts.text import prose, rich, table
+from model.arrays import Floats
+from model.data.hemerik_yano import SENSITIVITY, SENSITIVITY_DENSITIES
+from model.patches.greenhouse import BEHAVIOUR, sensitivity
+
+NAMES = [
+    "Leaving rate",
+    "Encounter rate",
+    "Handling rate",
+    "Travel rate",
+    "Effect of prey",
+    "Impatience",
+]
+SYMBOLS = ["*h*_{0}", "*r*_{enc}", "*r*_{h}", "*r*_{travel}", "β_{pres}", "β_{time}"]
+
+
+def _changes(scene: Scene) -> tuple[int, Floats, Floats]:
+    """Return the days run, and our and the paper's percent changes by parameter and direction."""
+    s, level = scene.settings, float(scene.settings["level"])
+    days, ours = sensitivity(bug(s), s["clumping"], level, days=s["runs"], seed=s["seed"])
+    printed, row = SENSITIVITY[s["response"]], SENSITIVITY_DENSITIES.index(level)
+    paper = [printed[name][row] if name in printed else (np.nan, np.nan) for name in BEHAVIOUR]
+    return days, ours[s["response"]], np.array(paper, dtype=np.float64)
+
+
+def chart(scene: Scene) -> Chart:
+    days, ours, paper = _changes(scene)
+    places = np.arange(len(BEHAVIOUR))[:, None] + [-0.17, 0.17]
+    marks = [
+        Mark(
+            "bars",
+            name,
+            places[:, i],
+            ours[:, i] / 100,
+            "predation",
+            width=0.3,
+            pattern=pattern,
+            pinned=True,
+        )
+        for i, (name, pattern) in enumerate((("−50%", "/"), ("+50%", "")))
+    ]
+    marks.append(
+        Mark(
+            "points",
+            "The paper's simulation",
+            places.ravel(),
+            paper.ravel() / 100,
+            "ink",
+            symbol="diamond",
+        )
+    )
+    y = Axis("Change in the response", least=(-0.1, 0.1), percent=True)
+    return Chart(categories(NAMES, SYMBOLS), y, marks, f"From {days:,} days each.")
+
+
+def comparison(scene: Scene) -> h.Node:
+    _, ours, paper = _changes(scene)
+    rows = [
+        [
+            rich(f"{name} {symbol}"),
+            *(f"{v:+.0f}".replace("-", "−") if v == v else "–" for v in values),
+        ]
+        for name, symbol, values in zip(NAMES, SYMBOLS, np.hstack([ours, paper]), strict=True)
+    ]
+    return [
+        table("Percent change", ["Parameter", "−50%", "+50%", "Paper, −50%", "Paper, +50%"], rows),
+        prose(
+            "As in the paper, it is the rates that change, and a rate is 1 over a slider's time. "
+            "Its values are for the late crop with its own parameters, and rest on 1,000 days "
+            "each, so expect them to differ by up to about 10 points."
+        ),
+    ]

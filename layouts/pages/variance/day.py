@@ -1,0 +1,125 @@
+"""Simulated predators: one day's sawtooth, the spread of catches, and where satiation ends up."""
+
+from functools import lru_cache
+
+import htpy as h
+import numpy as np
+from scipy import special
+
+from layouts.chart import Axis, Chart, Mark
+from layouts.page import Scene
+from layouts.pages.mites import (
+    SATIATION_AXIS,
+    SATIATION_BINS,
+    felt,
+    parameters,
+    satiation_shares,
+    state_at,
+)
+from layouts.text import brief, number, prose
+from model.arrays import Floats
+from model.satiation.parameters import Parameters
+from model.satiation.simulation import MOST_RECORDED, Population, simulate
+
+MOST_BARS = 50
+
+
+def chosen_density(scene: Scene) -> Floats:
+    return np.array([scene.settings["at"]], dtype=np.float64)
+
+
+def population(scene: Scene) -> Population:
+    s = scene.settings
+    density = float(felt(s, chosen_density(scene))[0])
+    return _simulate(parameters(s), density, s["predators"], s["cv"], s["seed"])
+
+
+@lru_cache(4)
+def _simulate(p: Parameters, density: float, predators: int, cv: float, seed: int) -> Population:
+    return simulate(p, density, predators=predators, days=1, seed=seed, cv=cv)
+
+
+def sawtooth(scene: Scene) -> Chart:
+    p, group = parameters(scene.settings), population(scene)
+    is_cut = group.catches[0] > MOST_RECORDED
+    end = float(group.times[-1]) if is_cut else 1.0
+    fed = group.before + p.w_p
+    starts, levels = np.append(0, group.times), np.append(group.start, np.minimum(fed, 1))
+    steps = np.linspace(0, 1, 2 + 60 // len(starts))
+    waits = np.outer(np.diff(starts, append=end), steps)
+    hours, satiation = 24 * (starts[:, None] + waits), levels[:, None] * np.exp(-p.a * waits)
+
+    captures, over = 24 * group.times, fed > 1
+    gaps = np.full(over.sum(), np.nan)
+    waste_x = np.column_stack([captures[over], captures[over], gaps]).ravel()
+    waste_y = np.column_stack([np.ones(len(gaps)), fed[over], gaps]).ravel()
+    marks = [
+        Mark("line", "Gut", hours.ravel(), satiation.ravel(), "satiation"),
+        Mark("line", "Food wasted", waste_x, waste_y, "waste", "dot", width=2.5),
+        Mark("points", "Capture", captures, group.before, "predation", size=8),
+    ]
+    ticks = None if is_cut else {float(hour): str(hour) for hour in range(0, 25, 4)}
+    note = f"Simulated; only the first {MOST_RECORDED} captures." if is_cut else "Simulated."
+    return Chart(
+        Axis("Time (hours)", limits=(0, 24 * end), ticks=ticks),
+        Axis("Satiation (share of a full gut)", least=(0, 0.9), percent=True),
+        marks,
+        note,
+    )
+
+
+def catches(scene: Scene) -> Chart:
+    group, mean = population(scene), state_at(scene, chosen_density(scene)).predation[0]
+    reach = 3.5 * np.sqrt(mean) + 1
+    low = int(max(0, min(group.catches.min(), mean - reach)))
+    high = int(max(group.catches.max(), mean + reach))
+    width = 1 + (high - low) // MOST_BARS
+    edges = np.arange(low, high + width + 1, width) - 0.5
+    middles = edges[:-1] + width / 2
+    shares = np.histogram(group.catches, edges)[0] / len(group.catches)
+    poisson = np.diff(np.where(edges > 0, special.pdtr(np.maximum(edges - 0.5, 0), mean), 0))
+    name = f"{len(group.catches):,} simulated predators"
+    marks = [
+        Mark("bars", name, middles, shares, "predation", width=0.8 * width, pinned=True),
+        Mark(
+            "points", "Pure chance (Poisson)", middles, poisson, "ink", symbol="circle-open", size=7
+        ),
+    ]
+    is_capped = len(group.catches) < scene.settings["predators"]
+    ticks = {float(n): str(n) for n in range(low, high + 1)} if high - low < 9 else None
+    return Chart(
+        Axis("Prey caught in one day", limits=(edges[0], edges[-1]), ticks=ticks),
+        Axis("Share of predators", percent=True),
+        marks,
+        "Fewer predators than you asked for, to keep the page quick." if is_capped else "",
+    )
+
+
+def one_day_against_long_run(scene: Scene) -> h.Node:
+    group, state = population(scene), state_at(scene, chosen_density(scene))
+    if len(group.catches) < 2:
+        return None
+    added = (scene.settings["cv"] * state.predation[0]) ** 2
+    return h.div(".quiet")[
+        prose(
+            f"These one-day catches have a variance of **{number(group.catches.var(ddof=1))}**; the "
+            f"curve gives **{number(state.variance[0] + added)}**. The curve is a long-run rate. A "
+            "single day usually varies more, because predators begin and end it at different "
+            "points between meals."
+        )
+    ]
+
+
+def satiation(scene: Scene) -> Chart:
+    group = population(scene)
+    density = felt(scene.settings, chosen_density(scene))[0]
+    middles, solved = satiation_shares(parameters(scene.settings), density)
+    shares = np.histogram(group.satiation, SATIATION_BINS)[0] / len(group.satiation)
+    marks = [
+        Mark(
+            "bars", "Simulated, after a day", middles, shares, "satiation", width=0.02, opacity=0.6
+        ),
+        Mark("line", "The solver", middles, solved, "ink", pinned=True),
+    ]
+    note = f"At {brief(scene.settings['at'])} prey per cm²."
+    return Chart(SATIATION_AXIS, Axis("Share of predators", percent=True), marks, note)

@@ -1,0 +1,1 @@
+"""A predatory bug in a greenhouse (Hemerik & Yano 2011)."""

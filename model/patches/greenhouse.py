@@ -1,0 +1,101 @@
+"""What many simulated days add up to."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from model.arrays import Floats
+from model.data.hemerik_yano import THRIPS_GROWTH
+from model.patches.foraging import Bug, forage, prey_per_leaf
+
+MOST_EVENTS = 20_000_000  # leaves and meals in one result: about 0.3 s
+MOST_LEAVES = 2000
+BEHAVIOUR = Bug._fields[:6]
+CHANGES = (0.5, 1.5)
+NO_DIARY = np.empty((0, 4))
+
+
+@dataclass(frozen=True, eq=False)
+class Response:
+    """Means over simulated days, with one value for each mean density."""
+
+    seed: int
+    days: int  # simulated at each density, which may be fewer than were asked for
+    density: Floats  # prey per leaf
+    eaten: Floats
+    eaten_sd: Floats
+    eaten_low: Floats  # the middle 95% of single days
+    eaten_high: Floats
+    fraction_eaten: Floats  # NaN where no bug met a leaf with prey
+    fraction_se: Floats
+
+    @property
+    def bugs_per_leaf(self) -> Floats:
+        """How many bugs a leaf needs to eat as many thrips as the population adds."""
+        return THRIPS_GROWTH * self.density / np.where(self.eaten > 0, self.eaten, np.nan)
+
+
+def affordable_days(bug: Bug, wanted: int, batches: int, most_events: int = MOST_EVENTS) -> int:
+    """Return how many days each of `batches` simulations may run within the cap on work."""
+    leaves = bug.day_length / (bug.leaving_time + bug.travel_time)
+    meals = bug.day_length / (bug.encounter_time + bug.handling_time)
+    return max(2, min(wanted, int(most_events / (batches * (1 + leaves + meals)))))
+
+
+@lru_cache(64)
+def response(
+    bug: Bug, clumping: str, density: tuple[float, ...], *, days: int, seed: int
+) -> Response:
+    """Simulate up to `days` foraging days at each mean density."""
+    days = affordable_days(bug, days, len(density))
+    rows = []
+    for mean in density:
+        eaten, seen = forage(
+            bug, prey_per_leaf(mean, clumping), days if mean else 2, seed, NO_DIARY
+        )
+        share = eaten[seen > 0] / seen[seen > 0]
+        fraction = (
+            (share.mean(), share.std() / np.sqrt(len(share))) if len(share) else (np.nan,) * 2
+        )
+        rows.append((eaten.mean(), eaten.std(ddof=1), *_middle(eaten), *fraction))
+    return Response(seed, days, np.array(density), *np.array(rows).T)
+
+
+def _middle(counts: Floats) -> Floats:
+    """Return the 2.5% and 97.5% points, spreading each whole count over ±½ to keep them smooth."""
+    below = np.concatenate([[0], np.cumsum(np.bincount(counts.astype(np.int64)))]) / len(counts)
+    points = np.interp([0.025, 0.975], below, np.arange(len(below)) - 0.5)
+    return np.clip(points, 0, counts.max())
+
+
+def one_day(bug: Bug, clumping: str, density: float, *, seed: int) -> Floats:
+    """Return the first bug's leaves as rows of arrival, departure, prey and prey eaten."""
+    diary = np.full((MOST_LEAVES, 4), np.nan)
+    forage(bug, prey_per_leaf(density, clumping), 1, seed, diary)
+    return diary[~np.isnan(diary[:, 0])]
+
+
+@lru_cache(16)
+def sensitivity(
+    bug: Bug, clumping: str, density: float, *, days: int, seed: int
+) -> tuple[int, dict[str, Floats]]:
+    """Return the days run, and each response's percent change by BEHAVIOUR and CHANGES.
+
+    As in the paper's Tables 2 and 3 it is the rates that change, so a mean time is divided by the factor.
+    """
+
+    days = affordable_days(bug, days, 1 + len(BEHAVIOUR) * len(CHANGES), MOST_EVENTS // 4)
+
+    def run(changed: Bug) -> list[float]:
+        result = response.__wrapped__(changed, clumping, (density,), days=days, seed=seed)
+        return [result.eaten[0], result.fraction_eaten[0]]
+
+    def vary(name: str, factor: float) -> Bug:
+        value = getattr(bug, name)
+        return bug._replace(**{name: value * factor if "beta" in name else value / factor})
+
+    default = np.array(run(bug))
+    varied = np.array([[run(vary(name, factor)) for factor in CHANGES] for name in BEHAVIOUR])
+    percent = 100 * (varied / np.where(default > 0, default, np.nan) - 1)
+    return days, {"eaten": percent[..., 0], "fraction_eaten": percent[..., 1]}

@@ -1,0 +1,44 @@
+"""Holling's three types, fitted to simulated means by ordinary least squares as in the paper."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy import optimize
+
+from model.arrays import Floats
+
+
+class TypeFit(NamedTuple):
+    name: str
+    scale: float  # the slope of type I, or the maximum of the others
+    half_saturation: float  # NaN for type I
+    aic: float
+
+    def at(self, density: Floats) -> Floats:
+        return self.scale * _shape(self.name, self.half_saturation, density)
+
+
+def _shape(name: str, half: float, density: Floats) -> Floats:
+    if name == "type1":
+        return density
+    power = (density / half) ** (1 if name == "type2" else 2)
+    return power / (1 + power)
+
+
+def fit_types(density: Floats, eaten: Floats) -> list[TypeFit]:
+    """Return the three fits, best first. The scale has a closed form, so one number is searched."""
+
+    def fit(name: str, half: float) -> TypeFit:
+        shape = _shape(name, half, density)
+        scale = float(shape @ eaten / (shape @ shape))
+        variance = max(1e-300, float(np.mean((eaten - scale * shape) ** 2)))
+        parameters = 2 if name == "type1" else 3  # the variance counts as one
+        aic = len(eaten) * (math.log(2 * math.pi * variance) + 1) + 2 * parameters
+        return TypeFit(name, scale, half, aic)
+
+    def best(name: str) -> TypeFit:
+        found = optimize.minimize_scalar(lambda log: fit(name, math.exp(log)).aic, bounds=(-7, 7))
+        return fit(name, math.exp(found.x))
+
+    return sorted([fit("type1", math.nan), best("type2"), best("type3")], key=lambda f: f.aic)
