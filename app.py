@@ -59,7 +59,12 @@ def _arguments() -> argparse.Namespace:
         help="processes, at most one for each core (default: $WEB_CONCURRENCY or 2)",
     )
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    parser.add_argument(
+        "--lessons", metavar="FOLDER", help="your own lesson files (default: $FR_EXPLORER_LESSONS)"
+    )
     arguments = parser.parse_args()
+    if arguments.lessons and not os.path.isdir(arguments.lessons):
+        parser.error(f"--lessons {arguments.lessons} is not a folder")
     if not 0 <= arguments.port <= 65535:
         parser.error(f"--port {arguments.port} is not allowed: use 0 to 65535")
     if arguments.workers < 1:
@@ -69,6 +74,8 @@ def _arguments() -> argparse.Namespace:
 
 def main() -> None:
     arguments = _arguments()
+    if arguments.lessons:
+        os.environ["FR_EXPLORER_LESSONS"] = os.path.abspath(arguments.lessons)
     try:
         listener = serving.listen(arguments.host, arguments.port)
     except OSError as error:

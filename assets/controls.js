@@ -70,14 +70,14 @@ function showControls(view) {
     document.body.classList.toggle(mode, view.values[mode] === "1");
   }
   const chosen = view.values.sliders.split(",");
-  for (const slider of all(".controls .slider")) {
-    slider.classList.toggle("chosen", chosen.includes(slider.dataset.field));
+  for (const field of all(".controls [data-field]")) {
+    field.classList.toggle("chosen", chosen.includes(field.dataset.field));
   }
   for (const graph of all(".graph")) {
     graph.classList.toggle("chosen", graph.dataset.graph === view.values.graph);
   }
   if (view.values.present === "1") {
-    for (const group of all("details:has(.slider.chosen)")) group.open = true;
+    for (const group of all("details:has(.chosen)")) group.open = true;
   }
 }
 

@@ -2,7 +2,7 @@
 import { onView, session } from "./session.js";
 
 const CONFIG = { displayModeBar: false, doubleClick: false, showTips: false };
-const MARGIN = { l: 54, r: 14, t: 8, b: 42 }; // at a scale of 1
+const MARGIN = { l: 32, r: 14, t: 8, b: 42 }; // at a scale of 1
 const NAME_WIDTH = 128; // that the full name of a category needs
 const IMAGE = { width: 1100, height: 560 };
 const drawn = new WeakMap(); // what each plot shows, to skip drawing it again
@@ -18,7 +18,7 @@ export function plotArea({ layout: { width, height, margin } }) {
 }
 
 /** Return a figure with the theme filled in, and its lines and type enlarged by `scale`. */
-function styled({ data, layout, shortTicks }, scale, width) {
+function styled({ data, layout, shortTicks, tickWidth }, scale, width) {
   const style = getComputedStyle(document.body);
   const colour = (name) => style.getPropertyValue(`--${name}`).trim();
   const traces = JSON.parse(JSON.stringify(data), (_, value) =>
@@ -44,7 +44,7 @@ function styled({ data, layout, shortTicks }, scale, width) {
     ...structuredClone(own),
     title: { text: own.title.text, standoff: 6 * scale, font: { size: 12.5 * scale } },
   });
-  const margin = { ...MARGIN, b: layout.xaxis.title.text ? MARGIN.b : MARGIN.b - 18 };
+  const margin = { ...MARGIN, l: MARGIN.l + 7.5 * tickWidth, b: layout.xaxis.title.text ? MARGIN.b : MARGIN.b - 18 };
   const isNarrow = width < shortTicks.length * NAME_WIDTH * scale;
   const across = { ...layout.xaxis, ...(isNarrow && { ticktext: shortTicks }) };
   return {

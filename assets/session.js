@@ -1,7 +1,6 @@
 // The page's settings. The link holds them, and the server checks every change made to it.
 import { notify } from "./notices.js";
 import { ask } from "./server.js";
-import { stored } from "./storage.js";
 
 const SLOW_MS = 300;
 const main = document.getElementById("main");
@@ -18,6 +17,10 @@ let sent = []; // changes that the server has not confirmed yet
 let queued = [];
 let isStale = false;
 const listeners = [];
+const gatherers = [];
+
+/** Call `gather` with the changes that are about to be sent, so that it can fill `session.data`. */
+export const beforeAsking = (gather) => gatherers.push(gather);
 
 /** Call `listener` with each view. One that lays the page out asks to go before the others. */
 export function onView(listener, { first = false } = {}) {
@@ -45,6 +48,14 @@ export function address(more = {}) {
   }
   const text = String(query).replaceAll("%2C", ",").replaceAll("%3A", ":");
   return location.origin + location.pathname + (text && `?${text}`);
+}
+
+/** Resolve once every change has been answered and drawn. */
+export function settled() {
+  return new Promise((resolve) => {
+    if (session.isBusy) main.addEventListener("settled", resolve, { once: true });
+    else resolve();
+  });
 }
 
 export const question = () => ({
@@ -83,10 +94,7 @@ export async function refresh() {
 }
 
 async function fetchView() {
-  // The user's means leave the browser only when they are to be shown.
-  const wantsMeans =
-    address().includes("observed=mine") || sent.some(([key]) => key === "share");
-  if (wantsMeans) session.data.means ??= (await stored("trials"))?.means;
+  for (const gather of gatherers) await gather(sent);
   const here = location.origin + location.pathname;
   const view = await ask("view", { ...question(), changes: sent, address: here });
   [session.link, sent] = [view.link, []];

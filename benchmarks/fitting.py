@@ -117,8 +117,8 @@ def largest(rows: int, replaced: bool) -> bool:
 
 def main() -> bool:
     """Run everything, and say whether every limit held."""
-    print(f"warm_up: {seconds(fitting.warm_up):.2f} s")
     offered = np.repeat([2.0, 4, 6, 8, 10, 16, 20, 30], 28)
+    fitting.fit_response(simulate(offered, np.ones(len(offered))))  # compiles the kernels
     held = [typical("Simulated", simulate(offered, np.ones(len(offered))))]
     if GAMMARUS.exists():
         held.append(typical(GAMMARUS.name, read_trials(GAMMARUS, replaced=False, duration=5 / 3)))

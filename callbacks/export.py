@@ -13,6 +13,7 @@ from layouts.fields import Number, read_numbers
 from layouts.links import PIN_KEYS, read_link, refusal
 from layouts.page import Columns, Page, Scene
 from layouts.pages import PAGES
+from layouts.pages.fit.downloads import TEMPLATE
 from layouts.pins import pinned_scene
 from model.arrays import Floats
 
@@ -38,7 +39,15 @@ def export(name: str) -> Response:
     for key, pin in sorted(state.pins.items()):
         pinned = page.numbers(pinned_scene(page, scene, pin), density)
         columns |= {f"{name}_pin_{PIN_KEYS[key]}": pinned[name] for name in page.pinned_columns}
-    disposition = {"Content-Disposition": f'attachment; filename="{page.name}.csv"'}
+    return _attachment(page.name, columns)
+
+
+def template() -> Response:
+    return _attachment("template", TEMPLATE)
+
+
+def _attachment(name: str, columns: Columns) -> Response:
+    disposition = {"Content-Disposition": f'attachment; filename="{name}.csv"'}
     return Response(to_csv(columns), mimetype="text/csv", headers=disposition)
 
 

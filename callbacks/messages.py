@@ -34,3 +34,11 @@ class ViewRequest(PageRequest):
 
 class SweepRequest(PageRequest):
     key: str
+
+
+class ReadRequest(BaseModel):
+    content: str  # the file, in base 64
+    columns: dict[str, str] = {}  # the user's choice for some roles; empty for none
+    replaced: bool | None = None
+    duration: Short = ""
+    time_unit: Short = ""

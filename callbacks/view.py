@@ -4,8 +4,8 @@ from typing import Any
 
 import htpy as h
 
-from callbacks.changes import apply, refits_axes
 from callbacks.messages import ViewRequest
+from layouts.changes import apply, refits_axes
 from layouts.controls import is_hidden, shown_text
 from layouts.figure import figure
 from layouts.links import State, preset_values, read_link, write_link
@@ -26,8 +26,12 @@ def view(request: ViewRequest) -> dict[str, Any]:
     scene, answer = Scene(state.settings, request.data), _controls(page, state)
     if page.work:
         progress = page.work(scene)
-        scene = scene._replace(data=request.data | {"results": progress.results})
-        answer["work"] = progress._asdict()
+        scene = scene._replace(work=progress.state)
+        answer["work"] = {
+            "results": progress.results,
+            "done": progress.done,
+            "label": progress.label,
+        }
 
     figures, ranges = {}, {}
     slots = {

@@ -9,13 +9,15 @@ from typing import Any
 
 from dash import ClientsideFunction, Dash, Input, Output, dcc, html
 
-from callbacks.messages import SweepRequest, ViewRequest
+from callbacks.messages import ReadRequest, SweepRequest, ViewRequest
 from callbacks.sweep import sweep
+from callbacks.upload import read
 from callbacks.view import view
 
 CHANNELS: dict[str, tuple[Any, Callable[[Any], dict[str, Any]]]] = {
     "view": (ViewRequest, view),
     "sweep": (SweepRequest, sweep),
+    "read": (ReadRequest, read),
 }
 
 

@@ -48,13 +48,13 @@ def _help(field: Field) -> str | None:
 
 
 def _box(field: Field, settings: Settings) -> h.Node:
-    number = field if isinstance(field, Number) else None
+    symbol, unit = (field.symbol, field.unit) if isinstance(field, Number) else ("", "")
     return [
         h.label(for_=f"value-{field.key}")[
             h.span(".name", id=f"name-{field.key}")[
-                rich(field.name), number and number.symbol and [" ", h.var[rich(number.symbol)]]
+                rich(field.name), symbol and h.fragment[" ", h.var[rich(symbol)]]
             ],
-            number and number.unit and [" ", h.span(".unit")[number.unit]],
+            unit and h.fragment[" ", h.span(".unit")[unit]],
         ],
         h.input(
             id=f"value-{field.key}",
@@ -62,7 +62,7 @@ def _box(field: Field, settings: Settings) -> h.Node:
             name=field.key,
             value=shown_text(field, settings),
             # A phone's number pad has no minus sign.
-            inputmode="decimal" if number and number.low >= 0 else None,
+            inputmode="decimal" if isinstance(field, Number) and field.low >= 0 else None,
             autocomplete="off",
             spellcheck="false",
             aria_describedby=_help(field),

@@ -5,6 +5,7 @@ Every axis is linear to Plotly: values are placed on it here, so the browser nee
 Colours are names of style-sheet variables, which the browser fills in for light or dark.
 """
 
+import math
 from typing import Any
 
 import numpy as np
@@ -43,6 +44,7 @@ def figure(chart: Chart, ranges: tuple[Range, Range]) -> dict[str, Any]:
         "data": [_trace(chart, mark) for mark in chart.marks],
         "layout": layout,
         "legend": _legend(chart),
+        "tickWidth": _tick_width(chart.y, ranges[1]),
         "shortTicks": [str(rich(text)) for text in chart.x.short_ticks or ()],
     }
 
@@ -64,6 +66,14 @@ def _axis(axis: Axis, ends: Range) -> dict[str, Any]:
     return plotly
 
 
+def _tick_width(axis: Axis, ends: Range) -> int:
+    """Return about how many characters the longest label of an upright axis has."""
+    if axis.ticks or axis.percent:
+        return 4
+    power = math.floor(math.log10(ends[1] - ends[0]) - 0.4)
+    return min(7, (2 - power if power < 0 else min(4, power + 2)) + (ends[0] < 0))
+
+
 def _trace(chart: Chart, mark: Mark) -> dict[str, Any]:
     colour = _colour(mark.colour)
     trace: dict[str, Any] = {
@@ -77,7 +87,7 @@ def _trace(chart: Chart, mark: Mark) -> dict[str, Any]:
         **_hover(chart, mark),
     }
     if mark.kind == "bars":
-        marker = {"color": colour, "line": {"color": colour, "width": 1}}
+        marker: dict[str, Any] = {"color": colour, "line": {"color": colour, "width": 1}}
         if mark.pattern:
             pattern = {"shape": mark.pattern, "size": 5, "solidity": 0.25, "bgcolor": "var(--card)"}
             marker["pattern"] = pattern | {"fgcolor": colour}
@@ -85,6 +95,8 @@ def _trace(chart: Chart, mark: Mark) -> dict[str, Any]:
     if mark.kind == "points":
         ring = {"color": _colour("card") if _is_filled(mark) else colour, "width": 1.5}
         marker = {"color": colour, "symbol": mark.symbol, "size": mark.size, "line": ring}
+        # Set on the markers, so that points which coincide look darker.
+        marker["opacity"] = trace.pop("opacity")
         if mark.error is not None:
             error = np.array(mark.error, dtype=np.float64)
             trace["error_y"] = {"array": error, "color": colour, "thickness": 1.3, "width": 3}

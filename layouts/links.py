@@ -84,7 +84,7 @@ def preset_values(page: Page, preset: str) -> Settings:
 
 def baseline(page: Page, given: Settings) -> Settings:
     """Return the values of the keys that a link with `given` leaves out."""
-    return preset_values(page, given.get("preset", page.defaults["preset"])) | page.implied(given)
+    return preset_values(page, (page.defaults | given)["preset"]) | page.implied(given)
 
 
 def differences(page: Page, settings: Settings) -> Settings:

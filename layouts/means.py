@@ -4,7 +4,6 @@ Commas part the entries. An entry is a flag, or `density:predation:se:n` with an
 `:eggs:se:n`. Rates are per predator per day, and an unknown value is left blank.
 """
 
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -36,7 +35,6 @@ def write_means(means: Means, flags: list[str]) -> str:
     return ",".join([*flags, *["binned"] * means.binned, *rows])
 
 
-@lru_cache(32)
 def read_means(text: str) -> OwnMeans:
     entries = text.split(",")
     rows = [entry.split(":") for entry in entries if entry not in FLAGS]

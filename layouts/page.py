@@ -21,6 +21,7 @@ class Scene(NamedTuple):
     settings: Settings
     data: Mapping[str, Any] = {}  # what the browser holds: the user's own, and work done so far
     draft: bool = False  # one frame of a drag, where only live marks count and speed matters
+    work: Any = None  # the `state` of the page's Progress, if it has long work
 
 
 class Preset(NamedTuple):
@@ -65,7 +66,8 @@ class Section:
 class Progress(NamedTuple):
     """The state of long work after one more short stretch of it."""
 
-    results: dict[str, Any]
+    state: Any  # for the page's graphs and texts
+    results: dict[str, Any]  # for the browser to hold, and to send back as data["results"]
     done: float  # from 0 to 1
     label: str
 
@@ -133,7 +135,11 @@ class Page:
 
         presets = {key: preset.label for key, preset in self.presets.items()}
         beside = [item for section in self.controls for item in section.items]
-        sliders = {key: s.name for key, s in self.sliders.items() if any(s is i for i in beside)}
+        sliders = {
+            item.key: item.name
+            for item in beside
+            if isinstance(item, Switch) or (isinstance(item, Number) and item.slider)
+        }
         fields = (
             Choice("preset", "Preset", self.default_preset or next(iter(presets)), presets),
             *(item for item in self.items() if isinstance(item, Field)),

@@ -32,7 +32,7 @@ def document(
     """Return a whole page. `modes` are the classes of a model page, the only kind with scripts."""
     root = "../" * (path.count("/") - 1) or "./"
     folder = root + resources.folder
-    scripts = modes is not None and [
+    scripts: h.Node = modes is not None and [
         h.script(src=f"{folder}/plotly.min.js", defer=True),
         [h.link(rel="modulepreload", href=f"{folder}/{name}") for name in resources.modules],
     ]

@@ -79,14 +79,15 @@ def listing(words: Iterable[str]) -> str:
 
 
 def table(
-    caption: str, header: Sequence[str], rows: Iterable[Sequence[str | float | h.Element]]
+    caption: str, header: Sequence[str | h.Element], rows: Iterable[Sequence[object]]
 ) -> h.Element:
     """Return a table. The caption and header are our own prose; the cells may be anyone's text."""
 
-    def cell(value: str | float | h.Element) -> str:
+    def cell(value: object) -> str:
         return number(value, 4) if isinstance(value, float) else escape(value)
 
-    head = "".join(f'<th scope="col">{rich(name)}</th>' for name in header)
+    names = (rich(name) if isinstance(name, str) else name for name in header)
+    head = "".join(f'<th scope="col">{name}</th>' for name in names)
     body = "".join(
         f'<tr><th scope="row">{cell(first)}</th>{"".join(f"<td>{cell(v)}</td>" for v in rest)}</tr>'
         for first, *rest in rows

@@ -17,8 +17,7 @@ def workbench(page: Page, settings: Settings, lesson: h.Node) -> h.Node:
         h.div(".heading")[
             h.div[h.h1[page.question], h.p(".paper")[rich(page.paper)]], toolbar(page, settings)
         ],
-        lesson,
-        h.div(".above")[[_item(item, settings) for item in page.above]],
+        h.div(".above")[lesson, [_item(item, settings) for item in page.above]],
         h.div(".lead")[
             h.div(".lead-graphs")[
                 _switcher(page), [_graph(graph, settings) for graph in page.lead]

@@ -1,5 +1,6 @@
 """The steady-state satiation (SSS) equation of Jeschke et al. (2002), and its classic relatives."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -76,26 +77,34 @@ def sss(hunter: Hunter, x: Floats) -> Budget:
     return Budget(rate, hunger, hunger * (1 - handling), handling, (1 - hunger) * (1 - handling))
 
 
-def classic_curves(hunter: Hunter, x: Floats) -> dict[str, Floats]:
-    """Return other responses with the hunter's success rate, and without confusion.
+def _disc(hunter: Hunter, x: Floats, time: float) -> Floats:
+    return hunter.success_rate * x / (1 + hunter.success_rate * x * time)
 
-    `disc` knows only handling (Eq. 2) and `summed` adds digestion to it (Eq. 5). The rest share
-    the plateau of the SSS equation. `rogers` is one day in an arena of 1 cm² that is not refilled.
-    """
-    a, time = hunter.success_rate, hunter.limiting_time
-    ax = a * x
-    load = ax * time
+
+def _load(hunter: Hunter, x: Floats) -> Floats:
+    """Return the rate of an unhindered predator, over the plateau."""
+    return hunter.success_rate * hunter.limiting_time * x
+
+
+def _random_predator(hunter: Hunter, x: Floats) -> Floats:
+    """Return the prey eaten in one day, in an arena of 1 cm² that is not refilled."""
+    a, load = hunter.success_rate, _load(hunter, x)
     with np.errstate(divide="ignore"):
-        omega = special.wrightomega(np.log(load) + load - a)
-    return {
-        "disc": ax / (1 + ax * hunter.handling_time),
-        "summed": ax / (1 + ax * (hunter.handling_time + hunter.digestion_time)),
-        "ivlev": ax * special.exprel(-load),
-        "rogers": np.maximum(0, x - omega / (a * time)) if a * time > 1e-9 else x * -np.expm1(-a),
-        "type1": ax / np.maximum(1, load),
-        "type2": ax / (1 + load),
-        "type3": ax * load / (1 + load**2),
-    }
+        load_at_end = special.wrightomega(np.log(load) + load - a)
+    return x * -np.expm1(np.minimum(0, load - load_at_end - a))
+
+
+# Other responses with a hunter's success rate, and without confusion. `disc` knows only handling
+# (Eq. 2) and `summed` adds digestion to it (Eq. 5). The rest share the SSS equation's plateau.
+CLASSIC: dict[str, Callable[[Hunter, Floats], Floats]] = {
+    "disc": lambda h, x: _disc(h, x, h.handling_time),
+    "summed": lambda h, x: _disc(h, x, h.handling_time + h.digestion_time),
+    "ivlev": lambda h, x: h.success_rate * x * special.exprel(-_load(h, x)),
+    "rogers": _random_predator,
+    "type1": lambda h, x: h.success_rate * x / np.maximum(1, _load(h, x)),
+    "type2": lambda h, x: _disc(h, x, h.limiting_time),
+    "type3": lambda h, x: h.success_rate * x * _load(h, x) / (1 + _load(h, x) ** 2),
+}
 
 
 def mean_handling_time(

@@ -27,6 +27,11 @@ def _is_writable(folder: Path) -> bool:
     return True
 
 
+def _remove(folder: Path, owner: int) -> None:
+    if os.getpid() == owner:  # and not a worker that was forked from it
+        shutil.rmtree(folder, ignore_errors=True)
+
+
 @cache
 def cache_folder() -> Path:
     """Return a writable folder for compiled code, and point numba at it if need be.
@@ -41,12 +46,12 @@ def cache_folder() -> Path:
     fallback = Path(os.path.expanduser("~/.cache/fr-explorer"))
     if chosen or not (fallback.is_absolute() and _is_writable(fallback)):
         fallback, owner = Path(tempfile.mkdtemp(prefix="fr-explorer-")), os.getpid()
-        atexit.register(lambda: os.getpid() == owner and shutil.rmtree(fallback, True))
+        atexit.register(_remove, fallback, owner)
         for source in folder.glob("*/*.nb?") if chosen else ():
             (fallback / source.parent.name).mkdir(exist_ok=True)
             shutil.copyfile(source, fallback / source.parent.name / source.name)
-    # Numba reads the environment again before each compilation.
-    os.environ["NUMBA_CACHE_DIR"] = numba.config.CACHE_DIR = str(fallback)
+    os.environ["NUMBA_CACHE_DIR"] = str(fallback)
+    numba.core.config.reload_config()
     return fallback
 
 

@@ -1,7 +1,9 @@
 """The model pages, in the order of the menu."""
 
-from layouts.pages import explore, handling, mixtures, patches, variance
+from layouts.pages import explore, fit, handling, mixtures, patches, variance
 
 PAGES = {
-    module.PAGE.name: module.PAGE for module in (explore, variance, mixtures, handling, patches)
+    module.PAGE.name: module.PAGE
+    for module in (explore, variance, mixtures, handling, patches, fit)
 }
+BY_PATH = {page.path: page for page in PAGES.values()}

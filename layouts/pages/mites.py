@@ -148,7 +148,7 @@ def axis_conflicts(settings: Settings) -> dict[str, str]:
     }
 
 
-def carry(settings: Settings, path: str, *, eggs: bool = True, **more: str) -> str:
+def carry(settings: Settings, path: str, more: dict[str, str], *, eggs: bool = True) -> str:
     """Return a link that opens the page at `path` with this same predator."""
     preset = PRESETS[settings["preset"]].values
     changed = {

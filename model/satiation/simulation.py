@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from model.arrays import Floats
-from model.jit import kernel
 from model.draws import exponential, stream, uniform
+from model.jit import kernel
 from model.satiation.capture import EXACT, UPPER, Case, capture_rate
 from model.satiation.march import solve_case
 from model.satiation.mesh import FINE
@@ -41,6 +41,7 @@ def simulate(
     days: float,
     seed: int,
     cv: float = 0.0,
+    most_captures: int = MOST_CAPTURES,
 ) -> Population:
     """Follow up to `predators` individuals for `days`, fewer if they would catch too many prey.
 
@@ -49,7 +50,7 @@ def simulate(
     """
     case = parameters.case(density)
     levels, shares, rate, _ = solve_case(case, parameters.table, FINE, np.linspace(0, 1, 101))
-    count = max(1, min(predators, int(MOST_CAPTURES / (1 + rate * days))))
+    count = max(1, min(predators, int(most_captures / (1 + rate * days))))
     random = np.random.default_rng(seed)
     order = np.argsort(levels)
     starts = np.interp(

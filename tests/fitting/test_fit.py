@@ -243,7 +243,7 @@ def test_a_damaged_fit_is_refused(base, change):
 
 
 def test_whole_number_arrays_compile_nothing_new(base):
-    fitting.warm_up()
+    fit_response(base)
     whole = {name: getattr(base, name).astype(int) for name in ("offered", "eaten", "area")}
     for trials in (replace(base, **whole), replace(base, replaced=np.True_, n=np.full(6, 4))):
         for model in MODELS:

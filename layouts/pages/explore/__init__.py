@@ -12,14 +12,14 @@ from layouts.text import prose
 
 
 def _to_variance(scene: Scene) -> h.Node:
-    link = mites.carry(scene.settings, "/variance", eggs=False)
+    link = mites.carry(scene.settings, "/variance", {}, eggs=False)
     return prose(f"These are averages. [Follow this mite through one day]({link}).")
 
 
 def _with_bars(key: str, preset: Preset) -> Preset:
     """Put the bars at the lowest and highest density of the preset's experiments."""
-    span = {"eggs": {"low": 2, "high": 40}, "females": {"low": 0.5}}.get(key.split("-")[1], {})
-    return preset._replace(values=preset.values | span)
+    spans = {"eggs": {"low": 2.0, "high": 40.0}, "females": {"low": 0.5}}
+    return preset._replace(values=preset.values | spans.get(key.split("-")[1], {}))
 
 
 PAGE = Page(

@@ -92,17 +92,22 @@ def report(scene: Scene) -> h.Node:
     mixed = [symbols[i] for i in sorted({i for pair in tangled for i in pair})]
     return [
         table("Best fit", ["Slider", "Value", "95% interval"], rows),
-        prose(
-            f"The data cannot tell {listing(mixed)} apart: a change in one is made up by "
-            "another. Fit fewer sliders."
-            if mixed
-            else ""
+        bool(mixed)
+        and prose(
+            f"The data cannot tell {listing(mixed)} apart: a change in one is made up by another. "
+            "Fit fewer sliders."
+        ),
+        "b" in keys
+        and here[keys.index("b")] < AT_AN_END
+        and prose(
+            "The best *b* may lie below its slider. Densities are taken per cm², so give your "
+            "arenas' area in a column."
         ),
     ]
 
 
 def _links(scene: Scene) -> h.Node:
-    experiment = carry(scene.settings, "/fit", source="virtual")
+    experiment = carry(scene.settings, "/fit", {"source": "virtual"})
     return prose(
         f"[Add your own trials](./fit), or [run a virtual experiment]({experiment}) on this mite."
     )

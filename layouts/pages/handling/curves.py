@@ -11,7 +11,7 @@ from layouts.page import Columns, Scene
 from layouts.pages.handling.settings import UNDEFENDED, hunter, is_defence
 from layouts.text import brief, number, percent, prose, table
 from model.arrays import Floats
-from model.handling import classic_curves, sss
+from model.handling import CLASSIC, sss
 
 RATE, RISK = "Prey eaten per day", "Risk to each prey (cm²/day)"
 # fmt: off
@@ -49,6 +49,17 @@ def _grid(scene: Scene) -> Floats:
     return np.maximum(spread(_axis(scene), 81), 1e-9)
 
 
+def _classic(scene: Scene, forms: dict[str, Overlay], risk: bool) -> list[Mark]:
+    predator, marks = hunter(scene.settings), []
+    for key, form in forms.items():
+        x = _grid(scene)
+        if key == "type1":  # put a point on its corner
+            corner = 1 / max(predator.success_rate * predator.limiting_time, 1 / x[-1])
+            x = np.append(x[0], corner + x * (1 - corner / x[-1]))
+        marks.append(form.mark(x, CLASSIC[key](predator, x) / (x if risk else 1)))
+    return marks
+
+
 def response_chart(scene: Scene) -> Chart:
     settings, x = scene.settings, _grid(scene)
     predator, per = hunter(settings), x if settings["risk"] else 1
@@ -56,8 +67,7 @@ def response_chart(scene: Scene) -> Chart:
     if is_defence(settings):
         rate = sss(hunter(UNDEFENDED), x).rate
         marks.append(Mark("line", "Undefended prey", x, rate / per, "ghost", width=1.6))
-    classic = classic_curves(predator, x) if settings["overlays"] else {}
-    marks += [OVERLAYS[key].mark(x, classic[key] / per) for key in settings["overlays"]]
+    marks += _classic(scene, {key: OVERLAYS[key] for key in settings["overlays"]}, settings["risk"])
     ceilings = (
         ("Handling allows", predator.handling_time, "predation-soft", "dash"),
         ("Digestion allows", predator.digestion_time, "satiation", "dot"),
@@ -92,12 +102,7 @@ def budget_chart(scene: Scene) -> Chart:
 
 
 def types_chart(risk: bool, scene: Scene) -> Chart:
-    x = _grid(scene)
-    classic = classic_curves(hunter(scene.settings), x)
-    marks = [
-        replace(form.mark(x, classic[key] / (x if risk else 1)), fit=True, width=2.5)
-        for key, form in TYPES.items()
-    ]
+    marks = [replace(mark, fit=True, width=2.5) for mark in _classic(scene, TYPES, risk)]
     return Chart(_axis(scene), Axis(RISK if risk else RATE), marks)
 
 
@@ -131,7 +136,8 @@ def numbers(scene: Scene, density: Floats | None) -> Columns:
     budget = sss(predator, x)._asdict()
     rate = budget.pop("rate")
     risk = np.divide(rate, x, np.full(len(x), float(predator.success_rate)), where=x > 0)
-    return {"density": x, "sss": rate, "risk": risk} | budget | classic_curves(predator, x)
+    classic = {name: form(predator, x) for name, form in CLASSIC.items()}
+    return {"density": x, "sss": rate, "risk": risk} | budget | classic
 
 
 def number_table(scene: Scene) -> h.Node:

@@ -22,7 +22,12 @@ PAGE = Page(
     ),
     sentence=diet.sentence,
     below=(
-        Graph("success", "The reason: a full predator is choosy", diet.success_chart, wide=True),
+        Graph(
+            "success",
+            "The reason: success on each stage falls differently as she fills",
+            diet.success_chart,
+            wide=True,
+        ),
     ),
     tabs=(
         Section("numbers", "Numbers", (Slot("numbers", diet.number_table),)),

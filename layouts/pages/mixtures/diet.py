@@ -114,9 +114,7 @@ def success_chart(scene: Scene) -> Chart:
         mark = Mark("line", PLURALS[stage].title(), _FULLNESS, ratio, COLOURS[stage], DASHES[stage])
         marks.append(replace(mark, width=2.8 if scene.settings[stage] else 1.2))
     x = Axis("Gut fullness", limits=(0, 1), percent=True)
-    return Chart(
-        x, Axis("Attacks that succeed", limits=(0, 1), percent=True), marks, "Measured: Table 4."
-    )
+    return Chart(x, Axis("Attacks won", limits=(0, 1), percent=True), marks, "Measured: Table 4.")
 
 
 def sentence(scene: Scene) -> h.Node:
@@ -144,19 +142,21 @@ def sentence(scene: Scene) -> h.Node:
 def numbers(scene: Scene, density: Floats | None) -> Columns:
     if density is not None:
         raise ValueError("density is not a setting of this page: give each stage's, as in egg=10.")
-    now = current(scene)
+    offered, now = densities(scene.settings), current(scene)
+    index = np.full(len(STAGES), np.nan)
+    index[offered > 0] = preference(now.predation[0, offered > 0], offered[offered > 0])
     return {
         "stage": STAGES,
-        "density": densities(scene.settings),
+        "density": offered,
         "predation": now.predation[0],
+        "preference": index,
         "gut_fullness": np.repeat(now.fullness, len(STAGES)),
     }
 
 
 def number_table(scene: Scene) -> h.Node:
-    offered, eaten = densities(scene.settings), current(scene).predation[0]
-    index = np.full(len(STAGES), np.nan)
-    index[offered > 0] = preference(eaten[offered > 0], offered[offered > 0])
+    values = numbers(scene, None)
+    offered, eaten, index = values["density"], values["predation"], values["preference"]
     rows = [
         [PLURALS[stage].title(), brief(offered[i]), eaten[i], index[i]]
         for i, stage in enumerate(STAGES)

@@ -45,8 +45,8 @@ PREY = (
            help="Her gut empties faster in the warm, in proportion to the degrees above 11 °C."),
 )
 SERIES = (
-    Choice("from", "Replace", "egg", _STAGE_NAMES, menu=True, view=True),
-    Choice("to", "With", "female", _STAGE_NAMES, menu=True, view=True),
+    Choice("from", "Replace", "egg", _STAGE_NAMES, menu=True),
+    Choice("to", "With", "female", _STAGE_NAMES, menu=True),
 )
 CHAIN = (
     Choice("unit", "Food unit", "0.5", _UNITS, menu=True,
@@ -72,7 +72,7 @@ def offer(experiment: Experiment) -> str:
 def _preset(experiment: Experiment) -> Preset:
     predator = experiment.predator
     other = "female" if predator == "persimilis" else "larva"
-    values = {stage: result.density for stage, result in experiment.results.items()}
+    values: Settings = {stage: result.density for stage, result in experiment.results.items()}
     values |= {"predator": predator, "to": next((s for s in values if s != "egg"), other)}
     source = f"Table {experiment.table}: 20 females, each for {experiment.hours:g} hours on a leaf."
     group = f"Table {experiment.table}: {_NAMES[predator]}, prey per cm²"
@@ -86,7 +86,7 @@ def _key(experiment: Experiment) -> str:
 
 BY_PRESET = {_key(experiment): experiment for experiment in EXPERIMENTS}
 PRESETS = {key: _preset(experiment) for key, experiment in BY_PRESET.items()}
-DEFAULT = "persimilis-egg10-female1"
+DEFAULT = "persimilis-egg15-female0.5"
 
 
 def implied(given: Settings) -> Settings:

@@ -1,0 +1,21 @@
+FROM python:3.12-slim
+
+# Kernels are compiled for a generic processor, so the cache holds on whatever host runs the image.
+ENV PATH=/opt/explorer/venv/bin:$PATH \
+    NUMBA_CACHE_DIR=/opt/explorer/kernels \
+    NUMBA_CPU_NAME=generic \
+    PORT=8050
+
+WORKDIR /opt/explorer
+COPY requirements.txt source/
+RUN python -m venv venv && pip install --no-cache-dir -r source/requirements.txt
+
+COPY . source/
+RUN pip install --no-cache-dir --no-deps ./source && rm -r source
+RUN python -c "from app import server" && chmod -R a+rX kernels
+
+USER 65534:65534
+EXPOSE 8050
+HEALTHCHECK --interval=30s --timeout=5s --start-period=30s \
+    CMD python -c "import os, urllib.request as r; r.urlopen('http://127.0.0.1:' + os.environ['PORT'] + os.environ.get('SCRIPT_NAME', '') + '/healthz', timeout=4)"
+CMD ["fr-explorer", "--host", "0.0.0.0", "--no-browser"]

@@ -1,0 +1,61 @@
+// The user's trials: what goes with each question, and the long work of fitting them.
+import { notify } from "./notices.js";
+import { address, beforeAsking, onView, refresh, session } from "./session.js";
+import { store, stored } from "./storage.js";
+
+const progress = document.getElementById("progress");
+
+/** The trials that this browser holds: { name, file, answers, trials }, or nothing. */
+export const held = { record: session.name === "fit" ? stored("trials") : null };
+
+// Data leave the browser only when the page is to show them.
+beforeAsking(async (changes) => {
+  const query = new URL(address()).searchParams;
+  if (session.name === "fit") {
+    const isMine = (query.get("source") ?? "mine") === "mine";
+    session.data.trials = isMine ? (await held.record)?.trials : undefined;
+    if (changes.some(([key]) => key !== "tab")) session.data.paused = false;
+  } else {
+    const isWanted = query.get("observed") === "mine" || changes.some(([key]) => key === "share");
+    session.data.means = isWanted ? await stored("means") : undefined;
+  }
+});
+
+// The server works for a moment and hands back how far it got. This asks again until it is done.
+function carryOn({ work }) {
+  progress.hidden = !work || work.done >= 1;
+  if (!work) return;
+  session.data.results = work.results;
+  const { paused } = session.data;
+  progress.querySelector("label").textContent = paused ? `Stopped. ${work.label}` : work.label;
+  progress.querySelector("progress").value = work.done;
+  progress.querySelector("button").textContent = paused ? "Continue" : "Cancel";
+  const means = document.querySelector("[data-means]")?.dataset.means;
+  if (means) store("means", means).catch(() => {}); // upload.js has said if storage is forbidden
+  if (work.done < 1 && !paused) refresh();
+}
+
+// A plain link cannot bring the trials with it, so the download is posted.
+async function download(event) {
+  event.preventDefault();
+  const link = event.currentTarget;
+  const body = JSON.stringify({ name: session.name, link: "", data: session.data });
+  try {
+    const response = await fetch(link.href, { method: "POST", headers: { "Content-Type": "application/json" }, body });
+    if (!response.ok) return notify([await response.text()]);
+    const href = URL.createObjectURL(await response.blob());
+    const name = `fit-${link.dataset.export.split("=")[1]}.csv`;
+    Object.assign(document.createElement("a"), { href, download: name }).click();
+  } catch {
+    notify(["The server cannot be reached, so nothing was downloaded. Try again."]);
+  }
+}
+
+if (progress) {
+  onView(carryOn);
+  progress.querySelector("button").addEventListener("click", () => {
+    session.data.paused = !session.data.paused;
+    refresh();
+  });
+  for (const link of document.querySelectorAll("[data-export]")) link.addEventListener("click", download);
+}

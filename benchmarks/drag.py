@@ -1,0 +1,89 @@
+"""Drags in headless Chromium with 80 ms of network delay, and the size of the first load.
+
+A redraw is an animation frame in which every live graph has changed. The baseline is the rate of
+animation frames on the same page at rest.
+"""
+
+import math
+import time
+from statistics import median
+
+from playwright.sync_api import Page
+
+from tests.harness import LAPTOP, chromium, serving, settle, thumb
+
+DELAY_MS, SECONDS = 80, 2.0
+DRAGS = (
+    *(("/", key) for key in ("a", "b", "c", "z", "w_p")),
+    ("/?overlays=zero,small,large,metz,mean&pin1=c:0.9&preset=barkeri-2", "a"),
+    ("/variance", "a"),
+    ("/variance?b=200000&at=1000&predators=20000", "a"),
+    ("/mixtures", "temperature"),
+    ("/handling", "digestion_time"),
+    ("/patches", "encounter_time"),
+    ("/patches?tab=sensitivity", "encounter_time"),
+)
+WATCH = """() => {
+    const graphs = [...document.querySelectorAll(".graph[data-live]")].filter((g) => g.offsetHeight);
+    const shape = (graph) => [...graph.querySelectorAll("path")].map((p) => p.getAttribute("d")).join();
+    let last = graphs.map(shape);
+    window.counts = { frames: 0, redraws: 0 };
+    (function tick() {
+        const now = graphs.map(shape);
+        counts.frames++;
+        counts.redraws += now.every((text, i) => text !== last[i]);
+        last = now;
+        requestAnimationFrame(tick);
+    })();
+    addEventListener("pointerup", () => (window.released = performance.now()), true);
+    addEventListener("settled", () => requestAnimationFrame(() => (window.exact = performance.now())));
+}"""
+
+
+def drag(page: Page, key: str) -> tuple[float, float]:
+    """Return redraws a second, and milliseconds from release to the exact picture."""
+    x, y, x_at = thumb(page, key)
+    page.mouse.move(x, y)
+    page.mouse.down()
+    page.evaluate("counts.redraws = 0")
+    start = time.monotonic()  # the wait for the slider's frames counts against it
+    while (elapsed := time.monotonic() - start) < SECONDS:
+        page.mouse.move(x_at(0.4 + 0.25 * math.sin(3 * elapsed + start)), y)
+    redraws = page.evaluate("window.exact = 0, counts.redraws") / elapsed
+    page.mouse.up()
+    page.wait_for_function("() => window.exact")
+    page.mouse.move(0, 0)
+    return redraws, page.evaluate("exact - released")
+
+
+def main() -> None:
+    with serving() as server, chromium() as browser:
+        page = browser.new_page(viewport=LAPTOP)
+        network, moved = page.context.new_cdp_session(page), []
+        network.send("Network.enable")
+        network.on(
+            "Network.loadingFinished", lambda event: moved.append(event["encodedDataLength"])
+        )
+        limits = {"offline": False, "downloadThroughput": -1, "uploadThroughput": -1}
+        network.send("Network.emulateNetworkConditions", {"latency": DELAY_MS, **limits})
+        page.goto(server.url)
+        settle(page)
+        print(f"first load: {sum(moved) / 1e6:.2f} MB in {len(moved)} requests")
+        for path, key in DRAGS:
+            results = []
+            for _ in range(3):
+                page.goto(server.url + path)
+                settle(page)
+                page.evaluate(WATCH)
+                page.wait_for_timeout(500)
+                at_rest = 2 * page.evaluate("counts.frames")
+                results.append(drag(page, key))
+            redraws, wait = map(median, zip(*results, strict=True))
+            print(
+                f"{redraws:3.0f} redraws/s ({redraws / at_rest:.2f} of rest), exact after "
+                f"{wait - DELAY_MS:3.0f} ms plus the delay: {key} on {path}"
+            )
+
+
+if __name__ == "__main__":
+    main()

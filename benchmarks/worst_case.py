@@ -1,0 +1,118 @@
+"""The longest that one request holds a worker, and a worker's memory after 10,000 settings."""
+
+import base64
+import json
+import time
+import urllib.request
+from typing import Any
+
+import numpy as np
+import psutil
+
+from layouts.pages import PAGES
+from tests.harness import callback_body, fetch, serving
+
+GLUTTON = "a=10&b=200000&c=1&z=-0.95&w_p=0.01"
+HASTY = "leaving_time=60&encounter_time=60&handling_time=20&travel_time=10&day_length=24"
+MEANS = ",".join(
+    f"{x:.4g}:{40 * x**0.5:.4g}:1:9:{x**0.1:.4g}:1:9" for x in np.geomspace(0.01, 900, 40)
+)
+
+
+def pinned(link: str, key: str) -> str:
+    pin = link.replace("=", ":").replace("&", ",")
+    return link + "".join(f"&pin{i}={pin},{key}:0.0{i}1" for i in (1, 2, 3))
+
+
+HEAVY = {
+    "explore": f"{pinned('a=0.1&b=30&c=1&w_p=0.01', 'psi')}&overlays=small,metz&data={MEANS}",
+    "variance": f"{pinned(GLUTTON, 'cv')}&at=1000&predators=20000&cv=1",
+    "mixtures": f"{pinned('preset=occidentalis-egg40&unit=0.05&egg=900&larva=900', 'male')}",
+    "patches": f"{pinned(HASTY, 'beta_time')}&runs=100000",
+    "fit": f"{GLUTTON}&densities={'1000,' * 11}1&hours=96&replicates=100&resamples=4999&model=sss",
+}
+
+
+def ask(url: str, channel: str, **question: Any) -> tuple[float, dict[str, Any]]:
+    body = json.dumps(callback_body(channel, question)).encode()
+    request = urllib.request.Request(
+        f"{url}/_dash-update-component", body, {"Content-Type": "application/json"}
+    )
+    start = time.perf_counter()
+    answer = json.loads(fetch(request))["response"][f"{channel}-answer"]["data"]
+    return time.perf_counter() - start, answer
+
+
+def heavy_links(url: str) -> None:
+    for name, link in HEAVY.items():
+        page, times = PAGES[name], {}
+        for tab in page.tabs:
+            question = {
+                "name": name,
+                "link": f"{link}&tab={tab.id}" + "&seed=2" * ("seed" in page.fields),
+            }
+            times[f"view of {tab.id}"], view = ask(url, "view", **question)
+            assert not view["notices"], view["notices"]
+            for key in page.sliders:
+                times[f"sweep of {key}"], _ = ask(
+                    url, "sweep", key=key, ranges=view["ranges"], **question
+                )
+        if name == "explore":
+            link += "&free=a,b,c,z,w_p,psi,omega"
+            times["fit"], _ = ask(url, "view", name=name, link=link, changes=[["fit", ""]])
+        density = "" if name == "mixtures" else "&density=" + ",".join(["3", "7"] * 500)
+        start = time.perf_counter()
+        fetch(f"{url}/export/{name}.csv?{link}{density}")
+        times["export"] = time.perf_counter() - start
+        slowest = max(times, key=times.__getitem__)
+        print(f"{name}: {times[slowest]:.2f} s ({slowest})")
+
+
+def large_trials(url: str) -> tuple[float, dict[str, Any]]:
+    """Have the server read 50,000 trials, nearly all with a design of their own."""
+    luck = np.random.default_rng(1)
+    offered = luck.integers(5, 900, 50_000)
+    rows = zip(
+        offered,
+        luck.binomial(offered, 0.6 / (1 + 0.02 * offered)),
+        luck.uniform(1, 2, 50_000),
+        strict=True,
+    )
+    text = "offered,eaten,days,group\n" + "\n".join(f"{n},{e},{t:.4f},g{n % 5}" for n, e, t in rows)
+    content = base64.b64encode(text.encode()).decode()
+    seconds, answer = ask(url, "read", content=content, replaced=False)
+    return seconds, answer["trials"]
+
+
+def large_fit(url: str) -> None:
+    seconds, trials = large_trials(url)
+    times, work = [], {"done": 0, "results": {}}
+    while work["done"] < 1 and len(times) < 100:
+        took, view = ask(
+            url, "view", name="fit", link="", data={"trials": trials, "results": work["results"]}
+        )
+        times, work = [*times, took], view["work"]
+    print(
+        f"50,000 trials: read in {seconds:.2f} s; fitted in {len(times)} requests of up to {max(times):.2f} s"
+    )
+
+
+def memory() -> None:
+    with serving("--port=0", "--workers=1") as server:
+        worker, luck = psutil.Process(server.process.pid).children()[0], np.random.default_rng(1)
+        sizes = []
+        for i in range(10_001):
+            link = "&".join(
+                f"{k}={s.at(luck.random())}" for k, s in PAGES["explore"].sliders.items()
+            )
+            ask(server.url, "view", name="explore", link=link)
+            if i % 5000 == 0:
+                sizes.append(f"{worker.memory_info().rss / 1e6:.0f}")
+        print(f"a worker after 1, 5,000 and 10,000 settings: {', '.join(sizes)} MB resident")
+
+
+if __name__ == "__main__":
+    with serving("--port=0", "--workers=1") as running:
+        heavy_links(running.url)
+        large_fit(running.url)
+    memory()

@@ -1,0 +1,61 @@
+"""Reading a user's file. The answer goes back to their browser, and nothing is kept."""
+
+import base64
+from typing import Any
+
+import htpy as h
+
+from callbacks.messages import ReadRequest
+from layouts.fields import Number
+from layouts.links import refusal
+from layouts.pages.fit import intake
+from model.trials.columns import Guess, guess_columns
+from model.trials.reading import trials_from_table
+from model.trials.table import read_table
+
+_DURATION = Number("duration", "", 1, 1e-6, 1e9)
+
+
+def read(request: ReadRequest) -> dict[str, Any]:
+    """Return a preview, and either the trials or what still stands in their way."""
+    answer: dict[str, Any] = {}
+    content = base64.b64decode(request.content, validate=True)
+    try:
+        table = read_table(content)
+        guess = guess_columns(table, request.columns)
+        answer |= {
+            "preview": str(h.fragment[intake.preview(table, guess)]),
+            "unit": guess.time_unit,
+        }
+        if questions := _questions(request, guess):
+            return answer | {"status": str(h.div(".caution")[[h.p[q] for q in questions]])}
+        trials = trials_from_table(
+            table,
+            replaced=bool(request.replaced),
+            duration=_duration(request.duration),
+            time_unit=request.time_unit or None,
+            columns=request.columns,
+        )
+        if not trials.offered.any():
+            raise ValueError("No row has any prey on offer, so there is nothing to fit.")
+    except ValueError as problem:
+        return answer | {"status": str(h.p(".caution")[str(problem)])}
+    status = str(h.fragment[intake.conversions(trials)])
+    return answer | {"status": status, "trials": trials.to_json()}
+
+
+def _questions(request: ReadRequest, guess: Guess) -> list[str]:
+    has_column = "duration" in guess.columns | guess.questions
+    unanswered = {
+        "Were prey replaced as they were eaten?": request.replaced is None,
+        "How long did each trial last?": not (has_column or request.duration.strip()),
+        "In what unit are the durations?": not (request.time_unit or guess.time_unit),
+    }
+    return [*guess.questions.values(), *(text for text, is_open in unanswered.items() if is_open)]
+
+
+def _duration(text: str) -> float | None:
+    try:
+        return _DURATION.read(text) if text.strip() else None
+    except ValueError:
+        raise ValueError(refusal("duration", text, "use a number above 0")) from None

@@ -1,0 +1,1 @@
+"""Guided lessons: plain text files that run on the real pages."""

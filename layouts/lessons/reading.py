@@ -1,0 +1,149 @@
+"""The format of a lesson file. docs/teaching.md describes it for teachers."""
+
+import re
+from dataclasses import dataclass, field
+from urllib.parse import parse_qsl
+
+from layouts.changes import apply
+from layouts.links import State, read_link
+from layouts.page import Page
+from layouts.pages import BY_PATH
+
+NOTES_HEADING = "for the teacher"
+_OPTION = re.compile(r"\[([ xX]?)\]\s*(.+)")
+_KEYWORD = re.compile(r"(page|ask|reveal|check|minutes):\s*(.*)", re.IGNORECASE)
+
+
+@dataclass
+class Option:
+    text: str
+    is_right: bool
+    feedback: str = ""
+
+
+@dataclass
+class Step:
+    title: str
+    lines: list[str] = field(default_factory=list)  # that set the scene
+    link: str = ""  # the page and its settings at the start
+    ask: str = ""
+    options: list[Option] = field(default_factory=list)
+    reveal: str = ""  # the settings that change
+    checks: list[str] = field(default_factory=list)
+
+    @property
+    def page(self) -> Page:
+        return BY_PATH[self.link.partition("?")[0]]
+
+    @property
+    def query(self) -> str:
+        return self.link.partition("?")[2]
+
+    @property
+    def changes(self) -> list[tuple[str, str]]:
+        return parse_qsl(self.reveal, keep_blank_values=True)
+
+    def state(self, *, revealed: bool) -> State:
+        """Return the page's settings before the reveal, or after it."""
+        state = read_link(self.page, self.query)
+        for key, text in self.changes if revealed else ():
+            apply(self.page, state, key, text, {})
+        return state
+
+    @property
+    def answer(self) -> Option:
+        return next(option for option in self.options if option.is_right)
+
+
+@dataclass
+class Lesson:
+    name: str
+    source: str
+    title: str = ""
+    minutes: str = ""
+    summary: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    steps: list[Step] = field(default_factory=list)
+
+
+def paragraphs(lines: list[str]) -> list[str]:
+    return [" ".join(block.split()) for block in "\n".join(lines).split("\n\n") if block.strip()]
+
+
+def read_lesson(name: str, source: str) -> Lesson:
+    """Read a lesson, or raise ValueError naming the step and the mistake."""
+    lesson = Lesson(name, source)
+    step: Step | None = None
+    text = lesson.summary
+    for number, raw in enumerate(source.splitlines(), 1):
+        line = raw.strip()
+        if line.startswith("##"):
+            title = line.lstrip("# ")
+            step = None if title.lower() == NOTES_HEADING else Step(title)
+            lesson.steps += [step] if step else []
+            text = step.lines if step else lesson.notes
+        elif line.startswith("#") and not lesson.title:
+            lesson.title = line.lstrip("# ")
+        elif step is None and line.lower().startswith("minutes:"):
+            lesson.minutes = line.partition(":")[2].strip()
+        elif step is None:
+            text.append(line)
+        else:
+            try:
+                _add_line(step, line)
+            except ValueError as mistake:
+                raise ValueError(f"{where(lesson, step)}, line {number}: {mistake}") from None
+    if not (lesson.title and lesson.steps):
+        raise ValueError(
+            "a lesson needs a line “# Its title”, and a line “## A title” for each step"
+        )
+    for step in lesson.steps:
+        if mistake_found := _mistake(step):
+            raise ValueError(f"{where(lesson, step)}: {mistake_found}")
+    return lesson
+
+
+def where(lesson: Lesson, step: Step) -> str:
+    number = next(i for i, other in enumerate(lesson.steps, 1) if other is step)
+    return f"step {number} (“{step.title}”)"
+
+
+def _add_line(step: Step, line: str) -> None:
+    if keyword := _KEYWORD.fullmatch(line):
+        key, value = keyword[1].lower(), keyword[2]
+        if key == "check":
+            step.checks.append(value)
+        elif key == "page":
+            # A teacher may paste a whole link, from a server under any prefix.
+            address, mark, query = value.partition("?")
+            step.link = (
+                f"/{re.sub(r'^https?://[^/]*', '', address).rpartition('/')[2]}{mark}{query}"
+            )
+        elif key == "minutes" or getattr(step, key):
+            raise ValueError(f"this “{key}:” is one too many. Is a “##” line missing above it?")
+        else:
+            setattr(step, key, value)
+    elif option := _OPTION.fullmatch(line):
+        step.options.append(Option(option[2], option[1].lower() == "x"))
+    elif line and (step.reveal or step.checks):
+        raise ValueError(f"“{line[:40]}” comes after the reveal. Put feedback under its choice.")
+    elif step.options:
+        step.options[-1].feedback = f"{step.options[-1].feedback} {line}".strip()
+    elif step.ask:
+        step.ask = f"{step.ask} {line}".strip()
+    else:
+        step.lines.append(line)
+
+
+def _mistake(step: Step) -> str:
+    for key, value in (("page", step.link), ("ask", step.ask), ("reveal", step.reveal)):
+        if not value:
+            return f"it has no “{key}:” line."
+    if step.link.partition("?")[0] not in BY_PATH:
+        return f"there is no page {step.link.partition('?')[0]}. Use one of {', '.join(BY_PATH)}."
+    if len(step.options) < 2 or sum(option.is_right for option in step.options) != 1:
+        return "it needs one choice that starts with [x], and at least one with [ ]."
+    for option in step.options:
+        if not option.feedback:
+            return f"the choice “{option.text}” has no feedback on the line below it."
+    return " ".join(step.state(revealed=True).problems)

@@ -1,0 +1,63 @@
+"""The lessons on offer: those that ship, and those in a deployment's own folder."""
+
+import os
+import re
+from functools import lru_cache
+from pathlib import Path
+from typing import NamedTuple
+
+from layouts.lessons.checks import verify
+from layouts.lessons.reading import Lesson, read_lesson, where
+from model.trials.decoding import decode
+
+BUILT_IN = Path(__file__).parent / "texts"
+FOLDER_VARIABLE = "FR_EXPLORER_LESSONS"
+MOST_BYTES = 100_000
+
+
+class Shelf(NamedTuple):
+    lessons: dict[str, Lesson]
+    mistakes: list[str]  # one for each file that was left out
+
+
+def shelf() -> Shelf:
+    """Return the lessons as their files now stand. An own lesson replaces one of the same name."""
+    found = Shelf({}, [])
+    for folder in filter(None, (str(BUILT_IN), os.environ.get(FOLDER_VARIABLE))):
+        try:
+            paths = [
+                p for p in sorted(Path(folder).iterdir()) if p.suffix.lower() in (".txt", ".md")
+            ]
+            results = [
+                _load(path, path.stat().st_mtime_ns) for path in paths if path.name[0] != "."
+            ]
+        except OSError as error:
+            results = [f"The folder of lessons cannot be read: {error.strerror}."]
+        for result in results:
+            if isinstance(result, str):
+                found.mistakes.append(result)
+            else:
+                found.lessons[result.name] = result
+    return found
+
+
+@lru_cache(256)
+def _load(path: Path, _modified: int) -> Lesson | str:
+    """Return a lesson, or its first mistake. A number that starts its name only sets the order."""
+    try:
+        with path.open("rb") as file:
+            content = file.read(MOST_BYTES + 1)
+        if len(content) > MOST_BYTES:
+            raise ValueError(f"it is over {MOST_BYTES // 1000} kB.")
+        lesson = read_lesson(re.sub(r"^\d+[-_ ]", "", path.stem)[:100], decode(content)[0])
+        for step in lesson.steps:
+            for check in step.checks:
+                try:
+                    verify(step, check)
+                except ValueError as mistake:
+                    raise ValueError(f"{where(lesson, step)}: {mistake}") from None
+    except OSError as error:
+        return f"{path.name}, it cannot be read: {error.strerror}."
+    except ValueError as mistake:
+        return f"{path.name}, {mistake}"
+    return lesson

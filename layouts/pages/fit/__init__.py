@@ -1,0 +1,69 @@
+"""Fitting functional responses to feeding trials."""
+
+from layouts.fields import Several
+from layouts.page import Graph, Page, Section, Slot
+from layouts.pages import mites
+from layouts.pages.fit import charts, downloads, intake, report, sources
+
+_COMPARE = Several("overlays", "Draw beside it", (), sources.MODEL.options, view=True)
+# The presets whose curves bend at higher densities get a design to match.
+_DESIGNS = {"eggs": {"densities": "1,2,5,10,20,40"}, "females": {"densities": "0.25,0.5,1,2,4"}}
+_PRESETS = {
+    key: preset._replace(
+        values={name: value for name, value in preset.values.items() if name != "x_max"}
+        | _DESIGNS.get(key.split("-")[1], {})
+    )
+    for key, preset in mites.PRESETS.items()
+}
+
+PAGE = Page(
+    name="fit",
+    path="/fit",
+    title="Your data",
+    question="Which curve fits your trials?",
+    paper="Seven models, by maximum likelihood, with no starting values",
+    presets=_PRESETS,
+    controls=(
+        Section(
+            "main",
+            "",
+            (
+                intake.ADD,
+                sources.SOURCE,
+                Slot("group", intake.group_menu),
+                sources.MODEL,
+                Slot("to-explorer", intake.to_explorer),
+            ),
+            folded=False,
+        ),
+        Section("compare", "Other models", (_COMPARE,)),
+        Section("preset", "Virtual experiment", (*sources.DESIGN, *sources.PREDATOR)),
+        Section("resampling", "Resampling", sources.RESAMPLING),
+    ),
+    above=(intake.FORM, intake.PROGRESS, Slot("stand-in", intake.stand_in)),
+    lead=(
+        Graph("fit", "Trials and fit", charts.fit_chart, live=False),
+        Graph("residuals", "Residuals", charts.residual_chart, live=False),
+    ),
+    sentence=report.sentence,
+    tabs=(
+        Section(
+            "estimates",
+            "Estimates and ranking",
+            (Slot("estimates", report.parameter_table), Slot("ranking", report.ranking_table)),
+        ),
+        Section("type", "Type II or III?", (Slot("type", report.type_test),)),
+        Section("groups", "Groups", (Slot("groups", report.groups),)),
+        Section(
+            "trials",
+            "How the trials were read",
+            (Slot("conversions", lambda scene: intake.conversions(scene.work.source.trials)),),
+        ),
+    ),
+    numbers=downloads.numbers,
+    most_density=1e6,
+    exports=downloads.EXPORTS,
+    link_only=(*sources.LINK_ONLY, downloads.TABLE),
+    follow=sources.follow,
+    work=sources.work,
+)

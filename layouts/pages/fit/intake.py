@@ -1,0 +1,162 @@
+"""Bringing trials in: the buttons, the questions, the preview, and what was made of the file."""
+
+import htpy as h
+
+from layouts.links import query_string
+from layouts.means import write_means
+from layouts.page import Scene
+from layouts.pages import mites
+from layouts.pages.fit.sources import GROUP
+from layouts.text import brief, number, table
+from model.trials.columns import ROLES, Guess
+from model.trials.record import DAYS_PER_UNIT, MAX_ROWS, Trials
+from model.trials.summary import summarise
+from model.trials.table import MAX_BYTES, Table
+
+PREVIEW_ROWS, PREVIEW_COLUMNS, LONGEST_CELL = 5, 30, 40
+
+ADD = h.div(".add")[
+    h.div(".buttons")[
+        h.button("#choose-file.primary", type="button")["Choose a file"],
+        h.button("#open-paste", type="button")["Paste"],
+        h.a(href="./export/template.csv")["Template"],
+    ],
+    h.input("#file", type="file", hidden=True, data_most_bytes=MAX_BYTES),
+    h.p(".help")[
+        f"CSV, text or xlsx, up to {MAX_BYTES // 2**20} MB and {MAX_ROWS:,} rows. Your data stay in "
+        "this browser. They are sent to the server to be read and fitted, and never stored there."
+    ],
+    h.div("#held.buttons", hidden=True)[
+        h.span("#held-name"),
+        h.button("#reread.link", type="button")["Change columns"],
+        h.button("#forget.link", type="button")["Forget"],
+    ],
+]
+
+
+def _answer(value: str, label: str) -> h.Element:
+    return h.label[h.input(type="radio", name="replaced", value=value), label]
+
+
+FORM = h.form("#intake.card", hidden=True, aria_labelledby="intake-title")[
+    h.h2("#intake-title", tabindex=-1),
+    h.div("#paste")[
+        h.label(for_="pasted")["Paste rows from a spreadsheet, with their header:"],
+        h.textarea("#pasted", rows=6, spellcheck="false", placeholder="offered  eaten"),
+    ],
+    h.div("#preview"),
+    h.div(".answers")[
+        h.fieldset[
+            h.legend["Were prey replaced as they were eaten?"],
+            _answer("yes", "Yes: the density stayed the same"),
+            _answer("no", "No: they ran down"),
+        ],
+        h.div[
+            h.label(for_="duration")["Duration, where no column gives it"],
+            h.input("#duration", type="text", name="duration", inputmode="decimal"),
+        ],
+        h.div[
+            h.label(for_="time-unit")["Unit of all durations"],
+            h.select("#time-unit", name="time_unit")[
+                h.option(value="")["Choose…"], [h.option(value=u)[f"{u}s"] for u in DAYS_PER_UNIT]
+            ],
+        ],
+    ],
+    h.div("#reading", role="status"),
+    h.div(".buttons")[
+        h.button("#accept.primary", type="submit")["Fit these trials"],
+        h.button("#dismiss", type="button")["Cancel"],
+    ],
+]
+
+PROGRESS = h.div("#progress.card.buttons", hidden=True)[
+    h.label(for_="progress-bar"), h.progress("#progress-bar"), h.button(type="button")
+]
+
+
+def preview(source: Table, guess: Guess) -> h.Node:
+    """Return the file's first rows, and a menu of columns for each role."""
+    roles = {name: ROLES[role] for role, name in guess.columns.items()}
+
+    def menu(role: str) -> h.Element:
+        is_open, chosen = role in guess.questions, guess.columns.get(role)
+        return h.div(class_={"open": is_open})[
+            h.label(for_=f"role-{role}")[ROLES[role]],
+            h.select(id=f"role-{role}", data_role=role)[
+                is_open and h.option(selected=True, disabled=True)["Choose…"],
+                h.option(value="", selected=not (is_open or chosen))["none"],
+                [h.option(value=n, selected=n == chosen)[n[:LONGEST_CELL]] for n in source.header],
+            ],
+        ]
+
+    names = source.header[:PREVIEW_COLUMNS]
+    header = [h.span[h.b[roles.get(name, "")], h.br, name[:LONGEST_CELL]] for name in names]
+    rows = [
+        [str(line), *(cell[:LONGEST_CELL] for cell in row[:PREVIEW_COLUMNS])]
+        for line, row in zip(source.lines, source.rows[:PREVIEW_ROWS], strict=False)
+    ]
+    return [
+        table(f"The first {len(rows)} of {len(source.rows):,} rows", ["Row", *header], rows),
+        h.div(".roles")[[menu(role) for role in ROLES]],
+    ]
+
+
+def conversions(trials: Trials) -> h.Node:
+    """Say how counts became densities and rates, with the fullest arena as the example."""
+    i = int(trials.offered.argmax())
+    offered, eaten, area = trials.offered[i], trials.eaten[i], trials.area[i]
+    predators, duration, unit = trials.predators[i], trials.duration[i], trials.time_unit
+    rate = eaten / (predators * duration)
+    daily = "" if unit == "day" else f", or {number(rate / DAYS_PER_UNIT[unit])} per day"
+    return [
+        h.p[
+            h.b[f"{len(trials):,} {'trials' if trials.n is None else 'means'}"],
+            f", with prey {'replaced' if trials.replaced else 'not replaced'}. For example, "
+            f"{brief(offered)} offered ÷ {brief(area)} cm² is a density of {brief(offered / area)}, "
+            f"and {brief(eaten)} eaten ÷ ({brief(predators)} × {brief(duration)} {unit}s) is "
+            f"{number(rate)} per predator per {unit}{daily}.",
+            " With no area given, each arena counts as 1 cm²." * bool((trials.area == 1).all()),
+        ],
+        [h.p(".quiet")[note] for note in trials.notes],
+    ]
+
+
+def stand_in(scene: Scene) -> h.Node:
+    is_standing_in = scene.settings["source"] == "mine" and scene.work.source.kind == "virtual"
+    return (
+        is_standing_in
+        and h.p(".caution")[
+            "This browser holds no trials of yours yet, so a simulated experiment stands in."
+        ]
+    )
+
+
+def group_menu(scene: Scene) -> h.Node:
+    groups, chosen = scene.work.source.trials.groups, scene.work.group
+    options = [
+        h.option(value=i, selected=name == chosen)[name or "All together"]
+        for i, name in enumerate([None, *groups])
+    ]
+    return (
+        len(groups) > 1
+        and h.div(".field.choice", data_field=GROUP.key)[
+            h.label(for_="value-group")[GROUP.name], h.select("#value-group")[options]
+        ]
+    )
+
+
+def to_explorer(scene: Scene) -> h.Node:
+    """Return the link that lays these trials over the satiation model."""
+    kind, trials = scene.work.source.kind, scene.work.analysis.trials
+    if kind == "published":
+        return None
+    means = summarise(trials)
+    view = {key: f"{value:g}" for key, value in mites.span_densities(means.density).items()}
+    text = write_means(
+        means, ["depleted"] * (not trials.replaced) + ["simulated"] * (kind == "virtual")
+    )
+    if kind == "mine":  # the browser keeps the means, so that the link does not hold them
+        link = h.a(href=f"./?{query_string({'observed': 'mine'} | view)}", data_means=text)
+    else:
+        link = h.a(href=mites.carry(scene.settings, "/", {"data": text} | view))
+    return h.p[link["Lay these trials over the satiation model"]]

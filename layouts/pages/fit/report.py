@@ -1,0 +1,201 @@
+"""The results of a fit, in words and tables. Names from a file appear only as plain text."""
+
+import math
+
+import htpy as h
+
+from layouts.page import Scene
+from layouts.text import number, p_value, percent, prose, rich, table
+from model import fitting
+from model.fitting import DERIVED, MODELS, Fit, Quantity
+from model.fitting.analysis import Analysis
+from model.trials.record import DAYS_PER_UNIT
+
+
+def estimates(
+    analysis: Analysis, fit: Fit
+) -> list[tuple[str, Quantity, float, float, float, float]]:
+    """Return each parameter and derived value: name, quantity, estimate, SE and interval."""
+    draws = analysis.usable_draws if fit is analysis.fit else None
+    intervals = {} if draws is None else fitting.intervals(analysis.trials, fit, draws)
+    quantities = DERIVED | MODELS[fit.model].quantities
+    return [
+        (
+            name,
+            quantities[name],
+            math.nan if name in fit.unfixed else value,
+            fit.standard_errors.get(name, math.nan),
+            *intervals.get(name, (math.nan, math.nan)),
+        )
+        for name, value in (fit.parameters | fit.derived).items()
+    ]
+
+
+def _duration(value: float, time_unit: str) -> str:
+    """Say a length of time in the largest unit that it fills."""
+    days = value * DAYS_PER_UNIT[time_unit]
+    name = next((name for name, length in DAYS_PER_UNIT.items() if days >= length), "second")
+    return f"{number(days / DAYS_PER_UNIT[name])} {name}s"
+
+
+def sentence(scene: Scene) -> h.Node:
+    analysis: Analysis = scene.work.analysis
+    trials, fit = analysis.trials, analysis.fit
+    if fit is None:
+        return prose("Nothing is fitted yet.")
+    found = [
+        f"{quantity.label.lower()} **{_duration(value, trials.time_unit)}**"
+        if quantity.unit == "{time}" and value > 0
+        else f"{quantity.label.lower()} **{number(value)}** {scene.work.source.unit(quantity)}".strip()
+        for name, quantity in MODELS[fit.model].quantities.items()
+        if name not in fit.unfixed
+        for value in [fit.parameters[name]]
+    ]
+    text = f"{MODELS[fit.model].title} gives {', '.join(found) or 'no usable estimate'}. "
+    if scene.work.source.kind == "virtual" and fit.derived.get("handling_time", 0) > 0:
+        text += "Yet **this simulated mite has no handling time at all**: that is her digestion. "
+    ranking = fitting.rank(analysis.fits)
+    best = ranking.rows[0]
+    if len(analysis.fits) == len(MODELS) and math.isfinite(best.weight):
+        text += (
+            f"{MODELS[best.model].title} ranks first, with {percent(best.weight)} of the weight."
+        )
+    return [prose(text), [h.p(".quiet")[note] for note in fit.notes]]
+
+
+def parameter_table(scene: Scene) -> h.Node:
+    analysis: Analysis = scene.work.analysis
+    if (fit := analysis.fit) is None:
+        return None
+    rows = [
+        [
+            quantity.label,
+            scene.work.source.unit(quantity),
+            "not fixed by the data"
+            if math.isnan(value)
+            else "no plateau"
+            if math.isinf(value)
+            else value,
+            number(se, 2),
+            f"{number(low)} to {number(high)}" if low < high else "–",
+        ]
+        for _, quantity, value, se, low, high in estimates(analysis, fit)
+    ]
+    model = MODELS[fit.model]
+    return [
+        table(
+            f"{model.title}: {model.formula}",
+            ["Quantity", "Unit", "Estimate", "SE", "95% interval"],
+            rows,
+        ),
+        h.p(".quiet")[
+            f"Likelihood: {fit.likelihood}. Intervals are from {len(analysis.draws):,} bootstrap "
+            f"resamples, with seed {analysis.seed}."
+        ],
+    ]
+
+
+def ranking_table(scene: Scene) -> h.Node:
+    analysis: Analysis = scene.work.analysis
+    if not analysis.fits:
+        return None
+    ranking = fitting.rank(analysis.fits)
+    rows = [
+        [
+            h.button(".link", type="button", data_change="model", value=row.model)[
+                MODELS[row.model].title
+            ],
+            str(row.parameters),
+            *(_fixed(value) for value in (row.log_likelihood, row.score, row.delta)),
+            percent(row.weight),
+            number(analysis.fits[row.model].dispersion),
+        ]
+        for row in ranking.rows
+    ]
+    header = [
+        "Model",
+        "Parameters",
+        "Log-likelihood",
+        ranking.criterion,
+        "Δ",
+        "Weight",
+        "Dispersion",
+    ]
+    return [
+        table("All models, best first", header, rows),
+        ranking.warning and h.p(".caution")[ranking.warning],
+    ]
+
+
+def _fixed(value: float) -> str:
+    return f"{value:,.2f}".replace("-", "−") if math.isfinite(value) else "–"
+
+
+def type_test(scene: Scene) -> h.Node:
+    test = fitting.type_test(scene.work.analysis.trials)
+    return [
+        prose(
+            "Under type II the share of prey eaten falls from the start; under type III it first "
+            "rises. A logistic regression on density tells them apart."
+        ),
+        h.p[h.b[test.verdict]],
+        [
+            table(
+                caption,
+                ["Term", "Estimate", "SE", "*P*"],
+                [[t.name, t.estimate, number(t.standard_error), p_value(t.p_value)] for t in terms],
+            )
+            for caption, terms in (("Straight line", test.linear), ("Quadratic", test.quadratic))
+            if terms
+        ],
+    ]
+
+
+def groups(scene: Scene) -> h.Node:
+    analysis: Analysis = scene.work.analysis
+    fit, names = analysis.fit, analysis.groups
+    if not names:
+        return prose("To compare groups, fit all groups of trials that have a group column.")
+    if fit is None or len(analysis.by_group) < len(names):
+        return prose("The groups are not all fitted yet.")
+    by_group = dict(zip(names, analysis.by_group, strict=True))
+    test, quantities = fitting.compare_groups(fit, by_group), MODELS[fit.model].quantities
+    own = [
+        [
+            name,
+            *("not fixed" if key in part.unfixed else part.parameters[key] for key in quantities),
+        ]
+        for name, part in by_group.items()
+    ]
+    differences = [
+        [
+            h.span[d.group, " − ", test.reference],
+            quantities[d.parameter].label,
+            d.estimate,
+            f"{number(d.low)} to {number(d.high)}" if d.low < d.high else "–",
+            p_value(d.p_value),
+        ]
+        for d in test.corrected_differences
+    ]
+    header = [f"{q.label} ({scene.work.source.unit(q) or 'no unit'})" for q in quantities.values()]
+    allowance = ", allowing for overdispersion" * test.overdispersed
+    return [
+        h.p[
+            h.b[test.verdict],
+            rich(
+                f" Likelihood ratio χ² = {number(test.statistic)} on {test.degrees_of_freedom} "
+                "degrees of freedom."
+            ),
+        ],
+        table(f"{MODELS[fit.model].title}, fitted to each group", ["Group", *header], own),
+        table(
+            f"Differences{allowance}",
+            ["Groups", "Parameter", "Difference", "95% interval", "*P*"],
+            differences,
+        ),
+        [
+            h.p(".quiet")[f"{name}: {note}"]
+            for name, part in by_group.items()
+            for note in part.notes
+        ],
+    ]

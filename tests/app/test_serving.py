@@ -1,0 +1,85 @@
+import gzip
+import re
+
+import pytest
+
+from callbacks.guards import MOST_REQUEST_BYTES
+from layouts.shell import NAVIGATION
+from tests.harness import callback_body
+
+CALLBACK = "/_dash-update-component"
+
+
+@pytest.mark.parametrize("path", NAVIGATION)
+def test_a_page_loads_only_its_own_files_by_relative_addresses(client, path):
+    page = client.get(path)
+    addresses = set(re.findall(r'(?:src|href)="([^"#]+)"', page.text))
+    assert page.status_code == 200
+    assert all(address.startswith("./") for address in addresses)
+    files = [a for a in addresses if a.endswith((".js", ".css", ".svg"))]
+    responses = [client.get(a[1:], headers={"Accept-Encoding": "gzip"}) for a in files]
+    assert {r.headers["Cache-Control"] for r in responses} == {
+        "public, max-age=31536000, immutable"
+    }
+    assert sum(len(r.data) for r in [page, *responses]) < 2_000_000
+
+
+def test_an_unknown_path_gets_a_helpful_page_in_which_it_stays_text(client):
+    response = client.get("/no/<b>such")
+    assert response.status_code == 404
+    assert "&lt;b&gt;such" in response.text
+    assert 'href="../variance"' in response.text
+    assert client.get("/variance/?a=2").location == "../variance?a=2"
+
+
+def test_only_an_embedded_page_may_be_framed(client):
+    ordinary, embedded = client.get("/").headers, client.get("/?embed=1").headers
+    assert "frame-ancestors 'self'" in ordinary["Content-Security-Policy"]
+    assert "frame-ancestors" not in embedded["Content-Security-Policy"]
+    assert "X-Frame-Options" not in embedded
+    assert "default-src 'self'" in embedded["Content-Security-Policy"]
+    assert embedded["X-Content-Type-Options"] == "nosniff"
+
+
+@pytest.mark.parametrize(
+    "body",
+    [
+        {"data": "{", "content_type": "application/json"},
+        {"data": "a=1"},
+        {"json": []},
+        {"json": {"output": "nothing.data"}},
+        {"json": callback_body("view", None)},
+        {"json": callback_body("view", {"name": "lion", "link": ""})},
+        {
+            "json": callback_body(
+                "view", {"name": "fit", "link": "", "data": {"trials": {"offered": [1]}}}
+            )
+        },
+        {"json": callback_body("sweep", {"name": "explore", "link": "", "key": "preset"})},
+        {"json": callback_body("read", {"content": "not base 64"})},
+        {"data": gzip.compress(b"{}"), "headers": {"Content-Encoding": "gzip"}},
+    ],
+)
+def test_a_malformed_request_gets_a_4xx_and_no_traceback(client, body):
+    response = client.post(CALLBACK, **body)
+    assert response.status_code in (400, 415)
+    assert len(response.text) < 200
+
+
+@pytest.mark.parametrize(
+    "path", ["/_dash-component-suites/dash/x.js", "/assets/v/app.py", "/export/x.csv"]
+)
+def test_a_missing_file_is_a_404(client, path):
+    assert client.get(path).status_code == 404
+
+
+def test_a_large_request_is_refused(client):
+    response = client.post(
+        CALLBACK, data=b" " * (MOST_REQUEST_BYTES + 1), content_type="application/json"
+    )
+    assert (response.status_code, response.text) == (413, "The request is over 10 MB.\n")
+
+
+def test_debug_mode_is_off(client):
+    assert '"ui": false' in client.get("/").text
+    assert not client.application.debug

@@ -1,0 +1,49 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+from model.calibration import best_position, precision
+from model.observations import Observed, lack_of_fit
+
+X = np.array([0.1, 0.3, 0.5, 0.7, 1.0])
+
+
+def observe(samples):
+    n = np.full(len(samples), float(samples.shape[1]))
+    return Observed(X, samples.mean(1), stats.sem(samples, axis=1), n)
+
+
+def test_lack_of_fit_against_the_grand_mean_is_a_one_way_anova():
+    samples = np.random.default_rng(1).normal(X[:, None], 0.5, (5, 8))
+    test, anova = (
+        lack_of_fit(observe(samples), np.full(5, samples.mean()), 1),
+        stats.f_oneway(*samples),
+    )
+    assert (test.f, test.p) == pytest.approx((anova.statistic, anova.pvalue))
+    assert test.df == (4, 35)
+    interval = stats.ttest_1samp(samples[0], 0).confidence_interval()
+    assert observe(samples).margin[0] == pytest.approx((interval.high - interval.low) / 2)
+
+
+def test_there_is_no_test_without_replicates_or_spare_densities():
+    assert lack_of_fit(Observed(X, X, X * np.nan, np.ones(5)), X) is None
+    assert lack_of_fit(Observed(X, X, X, np.full(5, 3.0)), X, fitted=5) is None
+
+
+def test_intervals_of_a_calibration_cover_the_truth():
+    def line(position):
+        return [position[0] + position[1] * X]
+
+    truth, luck, hits = np.array([0.4, 0.6]), np.random.default_rng(2), []
+    for _ in range(150):
+        observed = [observe(luck.normal(line(truth)[0][:, None], 0.1, (5, 6)))]
+        best = best_position(line, observed, np.array([0.9, 0.1]))
+        hits.append(abs(best - truth) < precision(line, observed, best).margin)
+    assert 0.92 < np.mean(hits) < 0.99
+
+
+def test_parameters_that_only_act_together_are_reported():
+    observed = [Observed(X, 0.2 * X, np.full(5, 0.01), np.full(5, 5.0))]
+    result = precision(lambda p: [p[0] * p[1] * X], observed, np.array([0.4, 0.5]))
+    assert result.tangled == [(0, 1)]
+    assert np.isinf(result.margin).all()

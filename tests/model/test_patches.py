@@ -1,0 +1,90 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+
+from model.data.hemerik_yano import SENSITIVITY, SENSITIVITY_DENSITIES
+from model.draws import exponential, stream
+from model.patches import greenhouse
+from model.patches.foraging import Bug, prey_per_leaf, visit_leaves
+from model.patches.types import fit_types
+from tests.reference import rows
+
+
+def run(density, clumping="late", bug=Bug(), days=60_000, seed=1):  # noqa: B008
+    return greenhouse.response(bug, clumping, density, days=days, seed=seed)
+
+
+def test_reference_values():
+    for row in rows("patches"):
+        result = run((float(row["density"]),), row["clumping"])
+        for name in ("eaten", "eaten_sd", "fraction_eaten"):
+            assert getattr(result, name)[0] == pytest.approx(float(row[name]), rel=0.015)
+
+
+def test_no_clumping_still_levels_off():
+    assert run((0.1, 0.55, 3), "none").eaten == pytest.approx([3.5, 11.8, 32.1], rel=0.015)
+
+
+def test_the_leaf_with_20_prey():
+    assert visit_leaves(Bug(), 20, 200_000, 1).mean(axis=1) == pytest.approx([3.08, 2804], rel=0.01)
+
+
+def test_tables_2_and_3_within_their_noise():
+    for row, level in enumerate(SENSITIVITY_DENSITIES):
+        _, ours = greenhouse.sensitivity(Bug(), "late", level, days=10_000, seed=1)
+        for response, printed in SENSITIVITY.items():
+            for name, changes in printed.items():
+                found = ours[response][greenhouse.BEHAVIOUR.index(name)]
+                assert found == pytest.approx(changes[row], abs=12)
+
+
+def test_a_seed_repeats_and_a_small_change_does_not_jitter():
+    def eaten(travel, seed=1):
+        bug = Bug(travel_time=travel)
+        return greenhouse.response.__wrapped__(bug, "late", (0.55,), days=500, seed=seed).eaten[0]
+
+    assert eaten(100.0) == eaten(100.0) != eaten(100.0, seed=2)
+    assert (np.diff([eaten(travel) for travel in np.arange(100.0, 110)]) <= 0).all()
+
+
+@given(st.floats(0.001, 20), st.sampled_from(["early", "late", "none"]))
+def test_leaves_hold_the_mean_that_was_asked_for(mean, clumping):
+    assert (1 - prey_per_leaf(mean, clumping)).sum() == pytest.approx(mean, rel=1e-6)
+
+
+def test_draws_are_exponential_and_independent():
+    draws = np.array([[exponential(stream(5, i), j) for j in (1, 2)] for i in range(100_000)])
+    assert stats.kstest(draws.ravel(), "expon").pvalue > 0.01
+    assert (draws > 8).sum() == pytest.approx(draws.size * np.exp(-8), rel=0.35)
+    assert abs(np.corrcoef(draws.T)[0, 1]) < 0.01
+
+
+def test_the_timeline_is_the_first_simulated_day():
+    leaves = greenhouse.one_day(Bug(), "late", 2, seed=4)
+    assert (np.diff(leaves[:, :2].ravel()) >= 0).all()
+    assert leaves[0, 0] == 0
+    assert leaves[-1, 1] <= Bug().day_length
+    assert (leaves[:, 3] <= leaves[:, 2]).all()
+    assert leaves[:, 3].sum() > 0
+
+
+def test_work_is_capped():
+    hasty = Bug(60.0, 60.0, 20.0, 10.0, day_length=86400.0)
+    assert 1000 < run((0.1, 1.0, 3.0), bug=hasty, days=100_000).days < 10_000
+
+
+def test_type_ii_fits_best_and_a_known_curve_is_recovered():
+    result = run((0.1, 0.3, 0.55, 1.0, 2.0, 3.0), days=10_000)
+    assert [fit.name for fit in fit_types(result.density, result.eaten)] == [
+        "type2",
+        "type3",
+        "type1",
+    ]
+    best = fit_types(result.density, 30 * result.density**2 / (0.64 + result.density**2))[0]
+    assert (best.name, best.scale, best.half_saturation) == (
+        "type3",
+        pytest.approx(30, rel=1e-4),
+        pytest.approx(0.8, rel=1e-4),
+    )

@@ -1,0 +1,130 @@
+"""Installed outside the checkout: from a wheel, from a git URL, and as the Dockerfile does it."""
+
+import json
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+import sysconfig
+import tempfile
+from pathlib import Path
+
+import pytest
+
+from tests.harness import ROOT, fetch, serving
+
+NOBODY = 65534
+IMAGE_HOME = "/opt/explorer"
+
+
+def run(*command, **options):
+    result = subprocess.run(command, capture_output=True, text=True, timeout=1500, **options)
+    assert result.returncode == 0, result.stdout + result.stderr
+
+
+def copy_checkout(target):
+    shutil.copytree(
+        ROOT, target, ignore=shutil.ignore_patterns(".*", "__pycache__"), dirs_exist_ok=True
+    )
+
+
+def assert_serves_everything(visit, server):
+    assert "kills 5.97" in visit(server.url).locator(".sentence").inner_text()
+    assert fetch(f"{server.url}/lessons").count("Worksheet") == 6
+    assert "egg,15,17.27" in fetch(f"{server.url}/export/mixtures.csv")
+
+
+@pytest.mark.parametrize("route", ["wheel", "git"])
+def test_the_installed_command_serves_the_full_page(tmp_path, visit, route):
+    source, venv = tmp_path / "source", tmp_path / "venv"
+    copy_checkout(source)
+    if route == "wheel":
+        run(sys.executable, "-m", "pip", "wheel", "--no-deps", "-w", tmp_path, source)
+        package = next(tmp_path.glob("*.whl"))
+    else:
+        commit = "git -c user.name=test -c user.email=test@example.org commit -qm test"
+        run("sh", "-c", f"git init -q && git add . && {commit}", cwd=source)
+        package = f"git+{source.as_uri()}"
+    run(sys.executable, "-m", "venv", "--without-pip", venv)
+    run(
+        sys.executable,
+        "-m",
+        "pip",
+        "--python",
+        venv / "bin/python",
+        "install",
+        "--no-deps",
+        package,
+    )
+    shutil.rmtree(source)
+    # The dependencies are borrowed from this environment. Its link to the checkout is not.
+    packages = next(venv.glob("lib/*/site-packages"))
+    (packages / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
+    with serving(
+        "--port=0", "--no-browser", command=(venv / "bin/fr-explorer",), cwd=tmp_path
+    ) as server:
+        assert_serves_everything(visit, server)
+    assert list(packages.glob("model/**/*.nbi"))
+
+
+@pytest.fixture
+def image():
+    """A folder that stands for the image, with its own Python, which any user can reach."""
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        folder.chmod(0o755)
+        yield folder
+        run("chmod", "-R", "u+w", folder)
+
+
+def base_python(image):
+    """Return the variables that give a `python` which an unprivileged user may run."""
+    prefix, python = Path(sys.base_prefix), Path(sys.executable).resolve()
+    variables = {}
+    if not all(folder.stat().st_mode & 1 for folder in python.parents):
+        leave_out = shutil.ignore_patterns("site-packages", "test", "*.a")
+        shutil.copytree(prefix, image / "base", symlinks=True, ignore=leave_out)
+        python = image / "base" / python.relative_to(prefix)
+        variables["LD_LIBRARY_PATH"] = str(image / "base/lib")
+    (image / "bin").mkdir()
+    (image / "bin/python").write_text(f'#!/bin/sh\nexec "{python}" "$@"\n')
+    (image / "bin/python").chmod(0o755)
+    return variables | {"PATH": f"{image}/bin:/usr/bin:/bin"}
+
+
+def test_the_dockerfile_replayed_read_only_and_unprivileged(image, visit):
+    home, variables, last = image / "explorer", base_python(image), {}
+    text = (ROOT / "Dockerfile").read_text().replace("\\\n", " ").replace(IMAGE_HOME, str(home))
+    for word, rest in re.findall(r"^([A-Z]+) (.*)", text, re.MULTILINE):
+        last[word] = rest
+        if word == "ENV":
+            for name, value in (pair.split("=", 1) for pair in shlex.split(rest)):
+                variables[name] = value.replace("$PATH", variables["PATH"])
+        elif word == "WORKDIR":
+            Path(rest).mkdir()
+        elif word == "COPY":
+            source, target = rest.split()
+            (home / target).mkdir(exist_ok=True)
+            copy_checkout(home / target) if source == "." else shutil.copy(
+                ROOT / source, home / target
+            )
+        elif word == "RUN":
+            run("sh", "-c", rest, cwd=home, env=os.environ | variables)
+    assert last["FROM"].endswith("-slim")
+    assert last["USER"] == f"{NOBODY}:{NOBODY}"
+
+    run("chmod", "-R", "a-w", home)
+    user = {"user": NOBODY, "group": NOBODY, "extra_groups": []} if os.geteuid() == 0 else {}
+    variables |= {"HOME": "/nonexistent", "PORT": "0", "NUMBA_DEBUG_CACHE": "1"}
+    # The test serves on loopback only.
+    command = [word.replace("0.0.0.0", "127.0.0.1") for word in json.loads(last["CMD"])]
+    health = ("sh", "-c", last["HEALTHCHECK"].partition("CMD ")[2])
+    with serving(command=command, cwd=home, env=variables, **user) as server:
+        assert_serves_everything(visit, server)
+        variables["PORT"] = server.url.rpartition(":")[2]
+        run(*health, env=variables, cwd=home, **user)
+        assert "data loaded" in server.log.read_text()
+        assert "data saved" not in server.log.read_text()  # nothing was compiled after the build
+    assert subprocess.run(health, env=variables, capture_output=True, **user).returncode != 0
