@@ -5,7 +5,7 @@ import { ask } from "./server.js";
 import { onView, question, session } from "./session.js";
 
 const sweeps = new Map(); // by slider: what its frames depend on, and the frames
-let current = null; // the slider in use, and its position while it moves
+let current = null; // the slider whose position is being previewed
 let frame = 0;
 
 function signature(key) {
@@ -15,23 +15,22 @@ function signature(key) {
 
 /** Fetch the frames for a slider, unless those at hand still hold. */
 export async function prepare(key) {
-  if (current?.key !== key) current = { key };
   if (session.isBusy || !session.view || !document.querySelector(".graph[data-live]")) return;
   if (sweeps.get(key)?.signature !== signature(key)) {
     const sweep = { signature: signature(key) };
     sweeps.set(key, sweep);
     // Without frames the slider still works, and the graphs follow on release.
-    sweep.arrival = ask("sweep", { ...question(), key }).catch(() => null);
+    sweep.arrival = ask("sweep", { ...question(), key }).catch(() => false);
     sweep.frames = await sweep.arrival;
-    if (!sweep.frames && sweeps.get(key) === sweep) sweeps.delete(key);
+    if (sweep.frames === null && sweeps.get(key) === sweep) sweeps.delete(key); // overtaken
     draw();
   }
   await sweeps.get(key)?.arrival;
 }
 
 export function preview(key, position) {
-  if (current?.key !== key) prepare(key);
-  Object.assign(current, { position, isMoving: true });
+  current = { key, position, isMoving: true };
+  prepare(key);
   document.body.classList.add("previewing");
   frame ||= requestAnimationFrame(draw);
 }
@@ -42,21 +41,17 @@ export function endPreview() {
 
 onView(() => {
   if (current?.isMoving) return draw();
-  if (current) current.position = undefined;
+  current = null;
   document.body.classList.remove("previewing");
 });
 
-// A slider still in use needs new frames if the answer changed anything else, such as an axis.
-document.addEventListener("settled", () => {
-  const inUse = `[type=range][name="${current?.key}"]:is(:hover, :focus-visible)`;
-  if (current?.isMoving || document.querySelector(inUse)) prepare(current.key);
-  else current = null;
-});
+// A drag that began while an answer was on its way can get its frames only now.
+document.addEventListener("settled", () => current?.isMoving && prepare(current.key));
 
 function draw() {
   frame = 0;
   const sweep = current && sweeps.get(current.key);
-  if (current?.position === undefined || !sweep?.frames) return;
+  if (!sweep?.frames) return;
   if (sweep.signature !== signature(current.key)) return;
   const { positions, graphs } = sweep.frames;
   const found = positions.findIndex((position) => position >= current.position);

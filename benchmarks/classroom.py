@@ -22,6 +22,7 @@ from layouts.pages import PAGES
 from tests.harness import LAPTOP, chromium, serving, settle, thumb
 
 KEYS = ("a", "b", "c", "z", "w_p", "psi", "omega")
+GESTURE = ["sweep-answer.data", "view-answer.data"]
 PERIOD, DRAG_SECONDS, RUN_SECONDS = 5.0, 1.0, 30.0
 
 
@@ -52,7 +53,7 @@ def record(url: str) -> tuple[list[Recorded], dict[str, list[Recorded]]]:
             page.mouse.up()
             settle(page)
             drags[key] = seen.copy()
-    assert all(len(requests) == 2 for requests in drags.values())
+            assert [request.body and request.body["output"] for request in drags[key]] == GESTURE
     return first_load, drags
 
 

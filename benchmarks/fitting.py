@@ -5,8 +5,6 @@ Rogers's equation, Nelder-Mead, and the best start there is.
 """
 
 import sys
-import time
-from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -14,6 +12,7 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import wrightomega, xlogy
 
+from benchmarks import best_time
 from model import fitting
 from model.arrays import Floats
 from model.trials.reading import read_trials
@@ -22,16 +21,6 @@ from model.trials.record import MAX_ROWS, Trials
 GAMMARUS = Path(__file__).parents[2] / "shared" / "trials" / "gammarus.csv"
 TRUTH = ("type2", {"attack_rate": 1.4, "handling_time": 0.18})
 RESAMPLES, BASELINE_RESAMPLES = 999, 100
-
-
-def seconds(work: Callable[[], object], repeats: int = 1) -> float:
-    """Return the median CPU time of a call."""
-    times = []
-    for _ in range(repeats):
-        start = time.process_time()
-        work()
-        times.append(time.process_time() - start)
-    return float(np.median(times))
 
 
 def simulate(offered: Floats, area: Floats, replaced: bool = False) -> Trials:
@@ -78,14 +67,14 @@ def typical(title: str, trials: Trials) -> bool:
     fit = fitting.fit_response(trials)
     resample = partial(fitting.bootstrap, trials, fit, seed=1, start=0, count=RESAMPLES)
     band = partial(fitting.band, fit, resample(), np.linspace(0, 30, 60), 5 / 3, 1, False)
-    fits = seconds(lambda: [fitting.fit_response(trials, name) for name in fitting.MODELS], 5)
-    resamples = seconds(resample, 5)
+    fits = best_time(lambda: [fitting.fit_response(trials, name) for name in fitting.MODELS], 5)
+    resamples = best_time(resample, 5)
     held = [
         report("all seven models", fits, 0.5),
         report(f"{RESAMPLES} resamples of type II with depletion", resamples, 0.2),
-        report("their band at 60 densities", seconds(band, 5), 0.05),
+        report("their band at 60 densities", best_time(band, 5), 0.05),
     ]
-    plain = seconds(partial(baseline, trials, np.array(list(fit.parameters.values()))))
+    plain = best_time(partial(baseline, trials, np.array(list(fit.parameters.values()))), 1)
     plain *= RESAMPLES / BASELINE_RESAMPLES
     print(f"  scipy baseline, scaled from {BASELINE_RESAMPLES} resamples: {plain:.2f} s, ", end="")
     print(f"{plain / resamples:.0f} times as long")
@@ -97,15 +86,15 @@ def largest(rows: int, replaced: bool) -> bool:
     random = np.random.default_rng(2)
     offered = random.integers(2, 200, rows).astype(float)
     trials = simulate(offered, random.uniform(1, 4, rows), replaced)
-    times = {"type_test": seconds(partial(fitting.type_test, trials))}
+    times = {"type_test": best_time(partial(fitting.type_test, trials), 1)}
     counts = {}
     for name in fitting.MODELS:
-        times[f"fit_response, {name}"] = seconds(partial(fitting.fit_response, trials, name))
+        times[f"fit_response, {name}"] = best_time(partial(fitting.fit_response, trials, name), 1)
         fit = fitting.fit_response(trials, name)
         counts[name] = count = fitting.resamples_per_call(trials, fit)
         resample = partial(fitting.bootstrap, trials, fit, seed=1, start=0, count=count)
-        times[f"bootstrap, {name}"] = seconds(resample)
-        times[f"residuals, {name}"] = seconds(partial(fitting.residuals, trials, fit))
+        times[f"bootstrap, {name}"] = best_time(resample, 1)
+        times[f"residuals, {name}"] = best_time(partial(fitting.residuals, trials, fit))
     print(f"{rows:,} distinct densities, prey {'replaced' if replaced else 'not replaced'}")
     print("  resamples a call:", ", ".join(f"{name} {count}" for name, count in counts.items()))
     held = []

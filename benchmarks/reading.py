@@ -5,14 +5,15 @@ growth shows as ratios near 2. The largest files allowed, and some refused, are 
 """
 
 import io
-import time
 import tracemalloc
 import zipfile
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from openpyxl import Workbook
 
+from benchmarks import best_time
 from model.trials.grid import MAX_CELLS, MAX_COLUMNS
 from model.trials.reading import read_trials
 from model.trials.record import MAX_ROWS
@@ -67,16 +68,6 @@ def read(content: bytes) -> str:
     return f"{len(trials):,} rows"
 
 
-def seconds(content: bytes) -> float:
-    """Return the least processor time of three readings."""
-    times = []
-    for _ in range(3):
-        start = time.process_time()
-        read(content)
-        times.append(time.process_time() - start)
-    return min(times)
-
-
 def peak_megabytes(content: bytes) -> float:
     tracemalloc.start()
     read(content)
@@ -90,7 +81,7 @@ def show_growth(name: str, save: Callable[[list[list[object]]], bytes]) -> None:
     before = None
     for rows in (MAX_ROWS // 4, MAX_ROWS // 2, MAX_ROWS):
         content = save(make_rows(rows, 4))
-        now = seconds(content), peak_megabytes(content)
+        now = best_time(partial(read, content), 3), peak_megabytes(content)
         ratios = [f"{a / b:.2f}" for a, b in zip(now, before, strict=True)] if before else ["", ""]
         print(f"{rows:>16,}{now[0]:>9.3f}{ratios[0]:>7}{now[1]:>7.1f}{ratios[1]:>7}")
         before = now
@@ -110,7 +101,9 @@ def show_limits() -> None:
         "swollen xlsx": swollen_workbook(),
     }
     for name, content in files.items():
-        print(f"{name:<20}{len(content) / 1e6:>5.1f} MB{seconds(content):>7.3f} s  {read(content)}")
+        print(
+            f"{name:<20}{len(content) / 1e6:>5.1f} MB{best_time(partial(read, content), 3):>7.3f} s  {read(content)}"
+        )
 
 
 if __name__ == "__main__":

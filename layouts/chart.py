@@ -3,6 +3,7 @@
 import math
 import zlib
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Literal
 
 import numpy as np
@@ -117,11 +118,15 @@ def categories(names: list[str], short: list[str] | None = None) -> Axis:
 def spread(axis: Axis, points: int = 61) -> Floats:
     """Return values that cover a fixed axis, closest together where a response bends most."""
     assert axis.limits
-    low, high = axis.limits
-    even = np.arange(points) / (points - 1)
-    if axis.scale == "log":
+    return _spread(*axis.limits, axis.scale, points).copy()
+
+
+@lru_cache(64)
+def _spread(low: float, high: float, scale: str, points: int) -> Floats:
+    even = np.linspace(0, 1, points)
+    if scale == "log":
         return low * (high / low) ** even
-    return low + (high - low) * even ** (3 if axis.scale == "sqrt" else 2.5)
+    return low + (high - low) * even ** (3 if scale == "sqrt" else 2.5)
 
 
 def round_values(axis: Axis, most: int = 8) -> list[float]:

@@ -90,7 +90,7 @@ PRESETS = {key: _preset(key) for key in PUBLISHED if key != "metz"}
 
 
 def parameters(settings: Settings) -> Parameters:
-    values = tuple(settings.get(name, 0) for name in _NAMES)
+    values = tuple([settings.get(name, 0) for name in _NAMES])
     return _parameters(settings["preset"], settings["cap"], values)
 
 
@@ -108,8 +108,11 @@ def felt(settings: Settings, density: Floats) -> Floats:
     return density * efficiency(density, settings["eta0"], settings["q"])
 
 
-def state_at(scene: Scene, density: Floats) -> SteadyState:
-    return solve(parameters(scene.settings), felt(scene.settings, density), draft=scene.draft)
+def state_at(scene: Scene, density: Floats, *, variance: bool = False) -> SteadyState:
+    settings = scene.settings
+    return solve(
+        parameters(settings), felt(settings, density), draft=scene.draft, variance=variance
+    )
 
 
 def capture_chart(scene: Scene) -> Chart:

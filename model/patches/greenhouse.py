@@ -9,7 +9,7 @@ from model.arrays import Floats
 from model.data.hemerik_yano import THRIPS_GROWTH
 from model.patches.foraging import Bug, forage, prey_per_leaf
 
-MOST_EVENTS = 20_000_000  # leaves and meals in one result: about 0.3 s
+MOST_EVENTS = 20_000_000  # in one result, about 0.25 s; a leaf counts as one and a meal as three
 MOST_LEAVES = 2000
 BEHAVIOUR = Bug._fields[:6]
 CHANGES = (0.5, 1.5)
@@ -40,7 +40,7 @@ def affordable_days(bug: Bug, wanted: int, batches: int, most_events: int = MOST
     """Return how many days each of `batches` simulations may run within the cap on work."""
     leaves = bug.day_length / (bug.leaving_time + bug.travel_time)
     meals = bug.day_length / (bug.encounter_time + bug.handling_time)
-    return max(2, min(wanted, int(most_events / (batches * (1 + leaves + meals)))))
+    return max(2, min(wanted, int(most_events / (batches * (1 + leaves + 3 * meals)))))
 
 
 @lru_cache(64)
@@ -85,7 +85,7 @@ def sensitivity(
     As in the paper's Tables 2 and 3 it is the rates that change, so a mean time is divided by the factor.
     """
 
-    days = affordable_days(bug, days, 1 + len(BEHAVIOUR) * len(CHANGES), MOST_EVENTS // 4)
+    days = affordable_days(bug, days, 1 + len(BEHAVIOUR) * len(CHANGES), MOST_EVENTS // 2)
 
     def run(changed: Bug) -> list[float]:
         result = response.__wrapped__(changed, clumping, (density,), days=days, seed=seed)

@@ -40,8 +40,9 @@ LEVEL, RISK, STAY, GROWTH, SOURCE, FLUX, CAUGHT = range(7)
 def _lay_out(case: Case, table: Floats, floor: float, edges: Floats, panels: int) -> Floats:
     a, w, period = case[0], case[4], len(edges) - 1
     work = np.zeros((panels, 7, ORDER))
+    meals, i = 0, -1
     for p in range(panels):
-        meals, i = divmod(p, period)
+        meals, i = (meals + 1, 0) if i == period - 1 else (meals, i + 1)
         width = edges[i + 1] - edges[i]
         for q in range(ORDER):
             s = floor + meals * w + edges[i] + width * NODES[q]
@@ -112,7 +113,7 @@ def _variance(work: Floats, period: int, from_floor: float, predation: float) ->
 
 @kernel
 def solve_case(
-    case: Case, table: Floats, grade: Grade, cuts: Floats
+    case: Case, table: Floats, grade: Grade, cuts: Floats, with_variance: bool
 ) -> tuple[Floats, Floats, float, float]:
     """Return satiation levels, their probabilities, predation and its variance rate.
 
@@ -139,5 +140,7 @@ def solve_case(
             levels[1 + p * ORDER + q] = work[p, LEVEL, q]
             shares[1 + p * ORDER + q] = max(0.0, stay / time)
     predation = captures / time
+    if not with_variance:
+        return levels, shares, predation, math.nan
     covariance = _variance(work, len(edges) - 1, from_floor, predation) / time
     return levels, shares, predation, max(0.0, predation + 2 * covariance)

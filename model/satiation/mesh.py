@@ -38,7 +38,7 @@ def _floor(case: Case, table: Floats, depth: float) -> float:
     _, _, c, z, w, _, _, _ = case
     scale = min(w, c, 1 / (1 + abs(z)))
     s, step, rarity = c, c, 0.0
-    while rarity + max(0.0, math.log(scale / s)) < depth:
+    while rarity + (math.log(scale / s) if s < scale else 0.0) < depth:
         step = min(2 * step, 0.6 * s)
         while step > THINNEST * s and (hazard(s - step, case, table, LOWER) - 1 / w) * step > 3:
             step /= 2
@@ -83,6 +83,8 @@ def build_mesh(case: Case, table: Floats, grade: Grade, extra: Floats) -> tuple[
     floor = _floor(case, table, depth)
     ceiling = _ceiling(case, table, floor, depth)
     corners = _corners(case, ceiling, extra)
+    for i, corner in enumerate(corners):
+        corners[i] = (corner - floor) % w if floor < corner <= ceiling else 0.0
 
     offsets = [0.0]
     last = min(w, ceiling - floor)
@@ -94,13 +96,14 @@ def build_mesh(case: Case, table: Floats, grade: Grade, extra: Floats) -> tuple[
             step = min(step, WIDEST_FOR_TABLE * c)
         edge = min(last, here + max(step, THINNEST * s))
         for corner in corners:
-            if floor < corner <= ceiling and here < (corner - floor) % w < edge:
-                edge = (corner - floor) % w
+            if here < corner < edge:
+                edge = corner
         offsets.append(edge)
 
     edges = np.empty(len(offsets))
-    panels = round((ceiling - floor - (ceiling - floor) % w) / w) * (len(offsets) - 1)
+    periods, rest = divmod(ceiling - floor, w)
+    panels = round(periods) * (len(offsets) - 1)
     for i in range(len(offsets)):
         edges[i] = offsets[i]
-        panels += offsets[i] < (ceiling - floor) % w
+        panels += offsets[i] < rest
     return floor, edges, panels

@@ -48,8 +48,10 @@ def sensitivity(
 ) -> Sensitivity:
     """Return `response` over its default value when each parameter is halved and doubled."""
     names, case = VARIED[response], parameters.case()
-    cases = [case, *(_scaled(case, name, factor) for name in names for factor in FACTORS)]
-    predation, surplus, _, _ = solve_cases(cases, density, parameters.shape, draft=draft)
+    if response == "predation":  # psi does not affect it, so all its values share a cached result
+        case = _scaled(case, "psi", 0)
+    cases = (case, *(_scaled(case, name, factor) for name in names for factor in FACTORS))
+    predation, surplus, _, _ = solve_cases(cases, density, parameters.shape, draft, variance=False)
     rates = predation
     if response == "oviposition":
         rates = parameters.omega * np.where(surplus > NEGLIGIBLE, surplus, 0)

@@ -19,6 +19,7 @@ from model.satiation.parameters import Parameters
 
 MOST_CAPTURES = 400_000  # expected in one call: about 0.1 s
 MOST_RECORDED = 200
+_CUTS = np.linspace(0, 1, 101)  # so that the solver gives finely spaced levels to start from
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +50,7 @@ def simulate(
     and that coefficient of variation. This adds (cv·mean)² to the variance (Metz's Eq. 22).
     """
     case = parameters.case(density)
-    levels, shares, rate, _ = solve_case(case, parameters.table, FINE, np.linspace(0, 1, 101))
+    levels, shares, rate, _ = solve_case(case, parameters.table, FINE, _CUTS, False)
     count = max(1, min(predators, int(most_captures / (1 + rate * days))))
     random = np.random.default_rng(seed)
     order = np.argsort(levels)

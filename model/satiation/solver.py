@@ -1,6 +1,5 @@
 """Predation, oviposition, satiation and variance in the steady state."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -35,28 +34,37 @@ def steady_state(parameters: Parameters, density: ArrayLike) -> SteadyState:
     return solve(parameters, as_densities(density))
 
 
-def solve(parameters: Parameters, density: Floats, *, draft: bool = False) -> SteadyState:
-    """As `steady_state`, for densities known to be valid. A draft is good to about 0.2%."""
-    cached = _cached if len(density) <= CACHED_DENSITIES else _cached.__wrapped__
-    predation, surplus, satiation, variance = cached(
-        parameters.case(), parameters.shape, density.tobytes(), draft
-    ).copy()
-    return SteadyState(density, predation, parameters.omega * surplus, satiation, variance)
+def solve(
+    parameters: Parameters, density: Floats, *, draft: bool = False, variance: bool = True
+) -> SteadyState:
+    """As `steady_state`, for densities known to be valid.
 
-
-@lru_cache(CACHED_RESULTS)
-def _cached(case: Case, shape: Shape | None, density: bytes, draft: bool) -> Floats:
-    # A case leaves out omega, which only scales the result.
-    return solve_cases([case], np.frombuffer(density), shape, draft=draft)[:, 0]
+    A draft is good to about 0.2%. Without `variance`, which takes a third of the time, it is NaN.
+    """
+    results = solve_cases((parameters.case(),), density, parameters.shape, draft, variance)
+    predation, surplus, satiation, spread = results[:, 0]
+    return SteadyState(density, predation, parameters.omega * surplus, satiation, spread)
 
 
 def solve_cases(
-    cases: Sequence[Case], density: Floats, shape: Shape | None, *, draft: bool = False
+    cases: tuple[Case, ...], density: Floats, shape: Shape | None, draft: bool, variance: bool
 ) -> Floats:
-    """Return predation, E[max(0, s − ψ)], satiation and variance, by case and density."""
+    """Return predation, E[max(0, s − ψ)], satiation and variance, by case and density.
+
+    A case leaves out omega, which only scales the result, so a new omega needs no new solve.
+    """
+    is_small = len(cases) * len(density) <= CACHED_DENSITIES
+    cached = _cached if is_small else _cached.__wrapped__
+    return cached(cases, density.tobytes(), shape, DRAFT if draft else FINE, variance).copy()
+
+
+@lru_cache(CACHED_RESULTS)
+def _cached(
+    cases: tuple[Case, ...], density: bytes, shape: Shape | None, grade: Grade, variance: bool
+) -> Floats:
     table = NO_TABLE if shape is None else shape.table
-    results = _solve_all(np.array(cases), np.array(density), table, DRAFT if draft else FINE)
-    if shape is not None and not np.isfinite(results).all():
+    results = _solve_all(np.array(cases), np.frombuffer(density).copy(), table, grade, variance)
+    if shape is not None and not np.isfinite(results[:3]).all():
         raise ValueError("this shape rises too steeply with satiation for the solver")
     return results
 
@@ -64,7 +72,7 @@ def solve_cases(
 def distribution(parameters: Parameters, density: float, edges: Floats) -> Floats:
     """Return the share of predators between each two of `edges`, which run from 0 to 1."""
     case = parameters.case(density)
-    levels, shares, _, _ = solve_case(case, parameters.table, FINE, edges)
+    levels, shares, _, _ = solve_case(case, parameters.table, FINE, edges, False)
     return np.histogram(np.minimum(levels, 1), edges, weights=shares)[0]
 
 
@@ -81,7 +89,9 @@ def wasted_share(parameters: Parameters, state: SteadyState) -> Floats:
 
 
 @kernel
-def _solve_all(cases: Floats, density: Floats, table: Floats, grade: Grade) -> Floats:
+def _solve_all(
+    cases: Floats, density: Floats, table: Floats, grade: Grade, variance: bool
+) -> Floats:
     results = np.zeros((4, len(cases), len(density)))
     no_cuts = np.empty(0)
     for i in range(len(cases)):
@@ -89,7 +99,7 @@ def _solve_all(cases: Floats, density: Floats, table: Floats, grade: Grade) -> F
         for j in range(len(density)):
             case = (a, b, c, z, w, psi, g_max, density[j])
             levels, shares, results[0, i, j], results[3, i, j] = solve_case(
-                case, table, grade, no_cuts
+                case, table, grade, no_cuts, variance
             )
             for n in range(len(levels)):
                 results[1, i, j] += shares[n] * max(0.0, levels[n] - psi)

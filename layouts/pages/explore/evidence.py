@@ -9,12 +9,11 @@ import numpy as np
 from layouts.chart import Axis, Mark
 from layouts.means import OwnMeans, read_means
 from layouts.page import Scene
-from layouts.pages.mites import felt, parameters
+from layouts.pages.mites import state_at
 from layouts.text import brief, number, p_value, prose, table
 from model.arrays import Floats
 from model.data import sabelis, van_rijn
 from model.observations import LackOfFit, Observed, lack_of_fit
-from model.satiation.solver import solve
 
 EGG_PARAMETERS = ("psi", "omega")
 
@@ -62,8 +61,7 @@ def quoted(scene: Scene, response: str) -> list[van_rijn.Quoted]:
 
 
 def predicted(scene: Scene, response: str, density: Floats) -> Floats:
-    state = solve(parameters(scene.settings), felt(scene.settings, density))
-    return getattr(state, response)
+    return getattr(state_at(scene, density), response)
 
 
 def marks(scene: Scene, response: str, axis: Axis) -> list[Mark]:

@@ -36,7 +36,7 @@ def _problem(scene: Scene, keys: tuple[str, ...]) -> tuple[Predict, list[Observe
 
     def predict(position: Floats) -> list[Floats]:
         p = parameters(scene.settings | _values(keys, position))
-        return [getattr(solve(p, x), response) for response, x in density.items()]
+        return [getattr(solve(p, x, variance=False), response) for response, x in density.items()]
 
     here = np.array([SLIDERS[key].position(scene.settings[key]) for key in keys])
     return predict, list(observed.values()), here
@@ -98,7 +98,7 @@ def report(scene: Scene) -> h.Node:
             "Fit fewer sliders."
         ),
         "b" in keys
-        and here[keys.index("b")] < AT_AN_END
+        and bool(here[keys.index("b")] < AT_AN_END)
         and prose(
             "The best *b* may lie below its slider. Densities are taken per cm², so give your "
             "arenas' area in a column."

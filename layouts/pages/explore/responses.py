@@ -104,7 +104,7 @@ def error_table(scene: Scene) -> h.Node:
 
 def numbers(scene: Scene, density: Floats | None) -> Columns:
     x = spread(density_axis(scene.settings)) if density is None else density
-    state = state_at(scene, x)
+    state = state_at(scene, x, variance=True)
     columns = {name: getattr(state, name) for name in (*TITLES, "satiation", "variance")}
     columns["wasted_share"] = wasted_share(parameters(scene.settings), state)
     for response in TITLES:

@@ -25,7 +25,7 @@ def simulated(scene: Scene, density: tuple[float, ...] = DENSITIES) -> Response:
     s = scene.settings
     days = s["runs"]
     if scene.draft:
-        days = affordable_days(bug(s), min(days, DRAFT_DAYS), len(density), MOST_EVENTS // 20)
+        days = affordable_days(bug(s), min(days, DRAFT_DAYS), len(density), MOST_EVENTS // 10)
     return response(bug(s), s["clumping"], density, days=days, seed=s["seed"])
 
 

@@ -43,7 +43,6 @@ def chart(scene: Scene) -> Chart:
             "predation",
             width=0.3,
             pattern=pattern,
-            pinned=True,
         )
         for i, (name, pattern) in enumerate((("−50%", "/"), ("+50%", "")))
     ]

@@ -96,7 +96,7 @@ def catches(scene: Scene) -> Chart:
 
 
 def one_day_against_long_run(scene: Scene) -> h.Node:
-    group, state = population(scene), state_at(scene, chosen_density(scene))
+    group, state = population(scene), state_at(scene, chosen_density(scene), variance=True)
     if len(group.catches) < 2:
         return None
     added = (scene.settings["cv"] * state.predation[0]) ** 2

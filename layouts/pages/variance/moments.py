@@ -37,7 +37,7 @@ OVERLAYS = {
 
 def numbers(scene: Scene, density: Floats | None) -> Columns:
     x = spread(density_axis(scene.settings)) if density is None else density
-    state = state_at(scene, x)
+    state = state_at(scene, x, variance=True)
     columns = {
         "density": x,
         "predation": state.predation,
