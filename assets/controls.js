@@ -62,6 +62,9 @@ export function fill(slot, html) {
 
 function showControls(view) {
   for (const field of all("[data-field]")) showField(field, view);
+  for (const option of all("#value-preset option")) {
+    option.label = (option.selected && view.isChanged ? "Changed: " : "") + option.text;
+  }
   for (const panel of all("[data-tab]")) panel.hidden = panel.dataset.tab !== view.values.tab;
   for (const slot of all("[data-slot]")) {
     if (slot.dataset.slot in view.slots) fill(slot, view.slots[slot.dataset.slot]);

@@ -65,8 +65,9 @@ class Student:
         """Make one request. A browser's idle connection has closed by its next gesture."""
         payload, start = b"" if body is None else json.dumps(body).encode(), time.perf_counter()
         head = (
-            f"{'POST' if payload else 'GET'} {target} HTTP/1.1\r\nHost: class\r\nConnection: close\r\n"
-            f"Accept-Encoding: gzip\r\nContent-Type: application/json\r\nContent-Length: {len(payload)}\r\n\r\n"
+            f"{'POST' if payload else 'GET'} {target} HTTP/1.1\r\nHost: class\r\nConnection: "
+            "close\r\nAccept-Encoding: gzip\r\nContent-Type: application/json\r\nContent-Length: "
+            f"{len(payload)}\r\n\r\n"
         )
         try:
             async with asyncio.timeout(30):

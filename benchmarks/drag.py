@@ -24,8 +24,10 @@ DRAGS = (
     ("/patches?tab=sensitivity", "encounter_time"),
 )
 WATCH = """() => {
-    const graphs = [...document.querySelectorAll(".graph[data-live]")].filter((g) => g.offsetHeight);
-    const shape = (graph) => [...graph.querySelectorAll("path")].map((p) => p.getAttribute("d")).join();
+    const graphs = [...document.querySelectorAll(".graph[data-live]")]
+        .filter((graph) => graph.offsetHeight);
+    const shape = (graph) => [...graph.querySelectorAll("path")]
+        .map((path) => path.getAttribute("d")).join();
     let last = graphs.map(shape);
     window.counts = { frames: 0, redraws: 0 };
     (function tick() {
@@ -36,7 +38,8 @@ WATCH = """() => {
         requestAnimationFrame(tick);
     })();
     addEventListener("pointerup", () => (window.released = performance.now()), true);
-    addEventListener("settled", () => requestAnimationFrame(() => (window.exact = performance.now())));
+    addEventListener("settled", () =>
+        requestAnimationFrame(() => (window.exact = performance.now())));
 }"""
 
 

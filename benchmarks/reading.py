@@ -102,7 +102,8 @@ def show_limits() -> None:
     }
     for name, content in files.items():
         print(
-            f"{name:<20}{len(content) / 1e6:>5.1f} MB{best_time(partial(read, content), 3):>7.3f} s  {read(content)}"
+            f"{name:<20}{len(content) / 1e6:>5.1f} MB{best_time(partial(read, content), 3):>7.3f} "
+            f"s  {read(content)}"
         )
 
 

@@ -82,7 +82,8 @@ def against_the_reference() -> None:
         found = steady_state(Parameters(*values), float(row["density"])).predation[0]
         errors[row["case"] == "range"].append(abs(found / float(row["predation"]) - 1))
     print(
-        f"predation against the reference: presets {max(errors[False]):.1e}, elsewhere {max(errors[True]):.1e}"
+        f"predation against the reference: presets {max(errors[False]):.1e}, elsewhere "
+        f"{max(errors[True]):.1e}"
     )
 
 
@@ -91,6 +92,7 @@ if __name__ == "__main__":
     against_upwind()
     times = [best_time(partial(uncached, MITE, np.tile(DENSITY, n))) for n in (1, 10, 100)]
     print(
-        f"10 and 100 times the densities: {times[1] / times[0]:.1f} and {times[2] / times[0]:.0f} times as long"
+        f"10 and 100 times the densities: {times[1] / times[0]:.1f} and {times[2] / times[0]:.0f} "
+        "times as long"
     )
     across_the_sliders()

@@ -93,7 +93,8 @@ def large_fit(url: str) -> None:
         )
         times, work = [*times, took], view["work"]
     print(
-        f"50,000 trials: read in {seconds:.2f} s; fitted in {len(times)} requests of up to {max(times):.2f} s"
+        f"50,000 trials: read in {seconds:.2f} s; fitted in {len(times)} requests of up to "
+        f"{max(times):.2f} s"
     )
 
 

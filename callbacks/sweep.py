@@ -19,7 +19,7 @@ from model.arrays import Floats
 
 FIRST_FRAMES = 17
 # A stretch is split while its middle frame is further than this share of the plot from the mean of
-# its ends. Keeping that middle frame leaves a quarter of the error on a bend, and less than all on a kink.
+# its ends. Keeping that middle frame leaves a quarter of the error on a bend, more on a kink.
 TOLERANCE = 0.008
 FAR = 20.0  # plot heights; a mark beyond this is drawn as if it were here
 

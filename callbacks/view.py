@@ -8,7 +8,7 @@ from callbacks.messages import ViewRequest
 from layouts.changes import apply, refits_axes
 from layouts.controls import is_hidden, shown_text
 from layouts.figure import figure
-from layouts.links import State, preset_values, read_link, write_link
+from layouts.links import State, model_only, preset_values, read_link, write_link
 from layouts.page import Graph, Page, Scene
 from layouts.pins import ghosts, pin_list
 from layouts.text import rich
@@ -63,6 +63,7 @@ def _controls(page: Page, state: State) -> dict[str, Any]:
         "notices": state.problems,
         "values": {key: shown_text(field, settings) for key, field in page.fields.items()},
         "hidden": [key for key, field in page.fields.items() if is_hidden(field, settings)],
+        "isChanged": model_only(page, settings) != preset,
         "marks": {key: preset[key] for key in page.sliders},
     }
 

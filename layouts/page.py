@@ -104,6 +104,7 @@ class Page:
     # Buttons that work out new settings. They may raise ValueError with a sentence for the user.
     actions: Mapping[str, Callable[[Scene], Settings]] = field(default_factory=dict)
     work: Callable[[Scene], Progress] | None = None
+    presented: tuple[str, ...] = ()  # the sliders of presenter mode, if not the first three
     most_frames: int = 65  # in the preview of a drag
     above: Sequence[Item] = ()
     # The columns that each pin adds to the CSV. A page with none has no pins.
@@ -147,7 +148,7 @@ class Page:
             first_of("tab", "More", {tab.id: tab.title for tab in self.tabs}),
             Switch("present", "Presenter mode", False, view=True),
             first_of("graph", "Graph", {key: plain(g.title) for key, g in self.graphs.items()}),
-            Several("sliders", "Sliders", tuple(sliders)[:3], sliders, view=True),
+            Several("sliders", "Sliders", self.presented or tuple(sliders)[:3], sliders, view=True),
             Switch("embed", "Embedded", False, view=True),
             Text("lesson", "Lesson", "", _check_lesson_name, view=True),
             Number("step", "Step", 1, 1, 99, whole=True, slider=False, view=True),

@@ -57,13 +57,13 @@ EFFICIENCY = (
     Number("eta0", "Efficiency", van_rijn.ETA0, 0.1, 100, "log", symbol="η_{0}",
            when=itemgetter("eta"),
            help="How many times better she forages where prey are very scarce."),
-    Number("q", "Loss of efficiency", van_rijn.ETA_Q, 0, 20, "log", offset=0.1, symbol="q", unit="cm²",
-           when=itemgetter("eta"),
+    Number("q", "Loss of efficiency", van_rijn.ETA_Q, 0, 20, "log", offset=0.1, symbol="q",
+           unit="cm²", when=itemgetter("eta"),
            help="How quickly that advantage fades as prey become common."),
 )
 AXIS = (
-    Choice("axis", "Density axis", "sqrt", {"sqrt": "Square root", "linear": "Linear", "log": "Log"},
-           view=True),
+    Choice("axis", "Density axis", "sqrt",
+           {"sqrt": "Square root", "linear": "Linear", "log": "Log"}, view=True),
     Number("x_min", "Lowest density", 0, 0, 1000, unit="per cm²", slider=False, view=True),
     Number("x_max", "Highest density", 5, 0.002, 1000, unit="per cm²", slider=False, view=True),
 )

@@ -82,7 +82,7 @@ def sensitivity(
 ) -> tuple[int, dict[str, Floats]]:
     """Return the days run, and each response's percent change by BEHAVIOUR and CHANGES.
 
-    As in the paper's Tables 2 and 3 it is the rates that change, so a mean time is divided by the factor.
+    As in Tables 2 and 3 it is the rates that change, so a mean time is divided by the factor.
     """
 
     days = affordable_days(bug, days, 1 + len(BEHAVIOUR) * len(CHANGES), MOST_EVENTS // 2)

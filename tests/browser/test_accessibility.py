@@ -74,6 +74,7 @@ def test_tab_reaches_every_control_and_none_is_hidden_behind_the_graph(visit, se
                 const control = document.activeElement, box = control.getBoundingClientRect();
                 if (!control.dataset.unreached) return true;
                 control.dataset.unreached = 0;
-                return control.contains(document.elementFromPoint(box.x + box.width / 2, box.y + box.height / 2));
+                const middle = [box.x + box.width / 2, box.y + box.height / 2];
+                return control.contains(document.elementFromPoint(...middle));
             }""")
     assert page.locator("[data-unreached='1']").count() == 0

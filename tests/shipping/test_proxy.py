@@ -39,7 +39,8 @@ def site(tmp_path):
         )
         log = f"log_format served '$upstream_addr'; access_log {tmp_path}/served.log served;"
         (tmp_path / "nginx.conf").write_text(
-            f"daemon off; master_process off; pid {tmp_path}/pid; events {{}} http {{ {folders} {log} {documented} }}"
+            f"daemon off; master_process off; pid {tmp_path}/pid; events {{}} http {{ {folders} "
+            f"{log} {documented} }}"
         )
         with subprocess.Popen(
             [NGINX, "-e", tmp_path / "error.log", "-c", tmp_path / "nginx.conf"]

@@ -125,7 +125,7 @@ def verdict(p: float) -> str:
 def tests(scene: Scene) -> h.Node:
     """Return the lack-of-fit tests: live where there are measurements, otherwise as printed."""
     header = ["Response", "*F*", "Degrees of freedom", "*P*", "The model is"]
-    idea = "The test asks whether the means stray from the curve more than replicates do from each other."
+    idea = "Do the means stray from the curve more than replicates do from each other?"
     data = measured(scene)
     if data:
         rows = [

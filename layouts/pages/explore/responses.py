@@ -28,7 +28,8 @@ OVERLAYS = {
         "Holling's disc equation (Eq. 13)."),
     "large": Overlay(
         "Large prey", "large_prey", "sky", "longdash",
-        (r"(1 - \hat s)\,x\,g(\hat s) = a\hat s", r"F = x\,g(\hat s),\quad R = \omega(\hat s - \psi)"),
+        (r"(1 - \hat s)\,x\,g(\hat s) = a\hat s",
+         r"F = x\,g(\hat s),\quad R = \omega(\hat s - \psi)"),
         "Holds roughly when every prey fills the gut. It ignores the swings of satiation, and "
         "runs high (Eq. A10)."),
     "metz": Overlay(

@@ -32,9 +32,9 @@ def derivation(scene: Scene) -> h.Node:
         return prose(
             "This preset is **derived here, not published**. Its *b*, *c* and *z* are Eq. 2 fitted "
             "by relative least squares to Sabelis's success ratios (Table 4) times his encounter "
-            "rates (Table 3; × 0.8 for eggs). Its *w*_{p} is a prey's food (Table 1) over the gut's "
-            "capacity, and *a*, ψ and ω come from his Table 2. The tables are under "
-            "[Mixed prey](./mixtures?tab=tables).",
+            "rates (Table 3; × 0.8 for eggs). Its *w*_{p} is a prey's food (Table 1) over the "
+            "gut's capacity, and *a*, ψ and ω come from his Table 2. The tables are under [Mixed "
+            "prey](./mixtures?tab=tables).",
             "Choose one of van Rijn's presets to see parameters built from weights and walking.",
         )
     preset, measured = van_rijn.PARAMETERS[key], van_rijn.MEASUREMENTS[key.split("-")[0]]

@@ -23,8 +23,9 @@ ADD = h.div(".add")[
     ],
     h.input("#file", type="file", hidden=True, data_most_bytes=MAX_BYTES),
     h.p(".help")[
-        f"CSV, text or xlsx, up to {MAX_BYTES // 2**20} MB and {MAX_ROWS:,} rows. Your data stay in "
-        "this browser. They are sent to the server to be read and fitted, and never stored there."
+        f"CSV, text or xlsx, up to {MAX_BYTES // 2**20} MB and {MAX_ROWS:,} rows. Your data stay "
+        "in this browser. They are sent to the server to be read and fitted, and never stored "
+        "there."
     ],
     h.div("#held.buttons", hidden=True)[
         h.span("#held-name"),
@@ -112,9 +113,9 @@ def conversions(trials: Trials) -> h.Node:
         h.p[
             h.b[f"{len(trials):,} {'trials' if trials.n is None else 'means'}"],
             f", with prey {'replaced' if trials.replaced else 'not replaced'}. For example, "
-            f"{brief(offered)} offered ÷ {brief(area)} cm² is a density of {brief(offered / area)}, "
-            f"and {brief(eaten)} eaten ÷ ({brief(predators)} × {brief(duration)} {unit}s) is "
-            f"{number(rate)} per predator per {unit}{daily}.",
+            f"{brief(offered)} offered ÷ {brief(area)} cm² is a density of "
+            f"{brief(offered / area)}, and {brief(eaten)} eaten ÷ ({brief(predators)} × "
+            f"{brief(duration)} {unit}s) is {number(rate)} per predator per {unit}{daily}.",
             " With no area given, each arena counts as 1 cm²." * bool((trials.area == 1).all()),
         ],
         [h.p(".quiet")[note] for note in trials.notes],

@@ -31,25 +31,24 @@ def estimates(
     ]
 
 
-def _duration(value: float, time_unit: str) -> str:
-    """Say a length of time in the largest unit that it fills."""
-    days = value * DAYS_PER_UNIT[time_unit]
-    name = next((name for name, length in DAYS_PER_UNIT.items() if days >= length), "second")
-    return f"{number(days / DAYS_PER_UNIT[name])} {name}s"
+def _phrase(scene: Scene, quantity: Quantity, value: float) -> str:
+    """Say an estimate. A length of time is given in the largest unit that it fills."""
+    unit = scene.work.source.unit(quantity)
+    if unit in DAYS_PER_UNIT:
+        days = value * DAYS_PER_UNIT[unit]
+        unit = next((name for name, length in DAYS_PER_UNIT.items() if days >= length), "second")
+        return f"{quantity.label.lower()} **{number(days / DAYS_PER_UNIT[unit])} {unit}s**"
+    return f"{quantity.label.lower()} **{number(value)}** {unit}".strip()
 
 
 def sentence(scene: Scene) -> h.Node:
     analysis: Analysis = scene.work.analysis
-    trials, fit = analysis.trials, analysis.fit
-    if fit is None:
+    if (fit := analysis.fit) is None:
         return prose("Nothing is fitted yet.")
     found = [
-        f"{quantity.label.lower()} **{_duration(value, trials.time_unit)}**"
-        if quantity.unit == "{time}" and value > 0
-        else f"{quantity.label.lower()} **{number(value)}** {scene.work.source.unit(quantity)}".strip()
+        _phrase(scene, quantity, fit.parameters[name])
         for name, quantity in MODELS[fit.model].quantities.items()
         if name not in fit.unfixed
-        for value in [fit.parameters[name]]
     ]
     text = f"{MODELS[fit.model].title} gives {', '.join(found) or 'no usable estimate'}. "
     if scene.work.source.kind == "virtual" and fit.derived.get("handling_time", 0) > 0:

@@ -35,7 +35,8 @@ def _densities(text: str) -> list[float]:
 
 # fmt: off
 SOURCE = Choice("source", "Trials to fit", "mine", _LABELS, menu=True, view=True)
-MODEL = Choice("model", "Model", "type2", {k: m.title for k, m in MODELS.items()}, menu=True, view=True)
+MODEL = Choice("model", "Model", "type2", {k: m.title for k, m in MODELS.items()}, menu=True,
+               view=True)
 GROUP = Number("group", "Group", 0, 0, MAX_GROUPS, whole=True, slider=False, view=True)
 RESAMPLING = (
     Number("resamples", "Resamples", 999, 99, 4999, whole=True, slider=False, view=True),

@@ -42,7 +42,8 @@ _MODEL = h.div(".text")[
     equation(r"F = \frac{(1 - cF)\,ax}{1 + (1 - cF)\,abx}"),
     prose("The three numbers summarise seven pieces of behaviour (Table 2):"),
     equation(
-        r"a = \beta\gamma\varepsilon,\quad b = \frac{t_{att}}{\varepsilon} + t_{eat},\quad c = s\,t_{dig}"
+        r"a = \beta\gamma\varepsilon,\quad b = \frac{t_{att}}{\varepsilon} + t_{eat},"
+        r"\quad c = s\,t_{dig}"
     ),
     prose(
         "Digestion goes on during handling, so the plateau is set by the slower, not by the sum:"
@@ -95,5 +96,6 @@ PAGE = Page(
     numbers=curves.numbers,
     most_density=1e6,
     pinned_columns=("sss",),
+    presented=(*(s.key for s in settings.SUMMARY), "detection", "efficiency", "transit_time"),
     follow=settings.follow,
 )

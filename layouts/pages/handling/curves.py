@@ -113,16 +113,17 @@ def sentence(scene: Scene) -> h.Node:
         return prose("With no handling and no digestion nothing limits it: the curve is a line.")
     ruler = "Both set" if b == c else "Handling sets" if b > c else "Digestion sets"
     limit = (
-        f"**{ruler} the plateau**, at **{number(1 / predator.limiting_time)}** prey a day: handling "
-        f"one prey takes {brief(b)} days and digesting it {brief(c)}, and only the slower counts."
+        f"**{ruler} the plateau**, at **{number(1 / predator.limiting_time)}** prey a day: "
+        f"handling one prey takes {brief(b)} days and digesting it {brief(c)}, and only the "
+        "slower counts."
     )
     x = _grid(scene)
     budget = sss(predator, x)
     peak = int(budget.rate.argmax())
     if 0 < peak < len(x) - 1 and predator.confusion:
         limit = (
-            f"**Confusion makes a dome**: the predator does best near {number(x[peak], 2)} prey per "
-            f"cm², with **{number(budget.rate[peak])}** a day."
+            f"**Confusion makes a dome**: the predator does best near {number(x[peak], 2)} prey "
+            f"per cm², with **{number(budget.rate[peak])}** a day."
         )
     return prose(
         f"{limit} At {brief(top)} prey per cm² it eats **{number(budget.rate[-1])}** and rests "

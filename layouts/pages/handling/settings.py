@@ -16,7 +16,8 @@ def _behaviour(settings: Settings) -> bool:
 def _time(key: str, name: str, default: float, symbol: str, about: str, summary: bool) -> Number:
     when = _summary if summary else _behaviour
     return Number(
-        key, name, default, 0, 100, "log", offset=0.001, symbol=symbol, unit="days", help=about, when=when
+        key, name, default, 0, 100, "log", offset=0.001, symbol=symbol, unit="days",
+        help=about, when=when
     )  # fmt: skip
 
 
@@ -57,33 +58,45 @@ CONFUSION = (
     Number("attack_share", "Attacks' share of handling", 0.5, 0, 1, when=_summary,
            help="Only this part of the handling time grows with confusion."),
 )
-X_MAX = Number("x_max", "Highest density", 200, 0.01, 100_000, unit="per cm²", slider=False, view=True)
+X_MAX = Number("x_max", "Highest density", 200, 0.01, 100_000, unit="per cm²", slider=False,
+               view=True)
 
 _FIG, _DEFENCES = "Fig. 3", "Prey defences (values chosen by us)"
 _ACTS = {"from": "behaviour"}
 PRESETS = {
-    "digestion-limited": Preset("Digestion-limited", "Fig. 3B. The paper gives no units; here they "
-                                "are days and cm².", {}, _FIG),
-    "no-handling": Preset("No handling time", "Fig. 3B: a disc equation, with digestion in the "
-                          "place of handling.", {"handling_time": 0}, _FIG),
-    "balanced": Preset("Both alike", "Fig. 3A and B: the slowest climb to the plateau.",
-                       {"handling_time": 0.02}, _FIG),
-    "handling-limited": Preset("Handling-limited", "Fig. 3A: the same plateau, set by handling.",
-                               {"handling_time": 0.02, "digestion_time": 0.01}, _FIG),
-    "no-digestion": Preset("No digestion time", "Fig. 3A: Holling's disc equation.",
-                           {"handling_time": 0.02, "digestion_time": 0}, _FIG),
-    "half-succeed": Preset("Half of attacks succeed", "Fig. 3C, ε = 0.5. We split its *a* and *c* "
-                           "into behaviour.", _ACTS, _FIG),
-    "quarter-succeed": Preset("A quarter succeed", "Fig. 3C, ε = 0.25: half the slope, and the same "
-                              "plateau.", _ACTS | {"efficiency": 0.25}, _FIG),
-    "camouflage": Preset("Camouflage", "Prey are harder to notice. It helps them most when they are "
-                         "scarce.", _ACTS | {"detection": 0.3}, _DEFENCES),
-    "escape": Preset("Escape reaction", "Most attacks fail, and so waste time. Handling becomes the "
-                     "limit.", _ACTS | {"efficiency": 0.1}, _DEFENCES),
-    "indigestible": Preset("Hard to digest", "Food stays twice as long in the gut. It helps prey most "
-                           "when they are common.", _ACTS | {"transit_time": 0.4}, _DEFENCES),
-    "swarm": Preset("A confusing swarm", "Attacks fail more often in a crowd, which bends the curve "
-                    "into a dome.", _ACTS | {"confusion": 0.08}, _DEFENCES),
+    "digestion-limited": Preset(
+        "Digestion-limited", "Fig. 3B. The paper gives no units; here they are days and cm².",
+        {}, _FIG),
+    "no-handling": Preset(
+        "No handling time", "Fig. 3B: a disc equation, with digestion in the place of handling.",
+        {"handling_time": 0}, _FIG),
+    "balanced": Preset(
+        "Both alike", "Fig. 3A and B: the slowest climb to the plateau.",
+        {"handling_time": 0.02}, _FIG),
+    "handling-limited": Preset(
+        "Handling-limited", "Fig. 3A: the same plateau, set by handling.",
+        {"handling_time": 0.02, "digestion_time": 0.01}, _FIG),
+    "no-digestion": Preset(
+        "No digestion time", "Fig. 3A: Holling's disc equation.",
+        {"handling_time": 0.02, "digestion_time": 0}, _FIG),
+    "half-succeed": Preset(
+        "Half of attacks succeed", "Fig. 3C, ε = 0.5. We split its *a* and *c* into behaviour.",
+        _ACTS, _FIG),
+    "quarter-succeed": Preset(
+        "A quarter succeed", "Fig. 3C, ε = 0.25: half the slope, and the same plateau.",
+        _ACTS | {"efficiency": 0.25}, _FIG),
+    "camouflage": Preset(
+        "Camouflage", "Prey are harder to notice. It helps them most when they are scarce.",
+        _ACTS | {"detection": 0.3}, _DEFENCES),
+    "escape": Preset(
+        "Escape reaction", "Most attacks fail, and so waste time. Handling becomes the limit.",
+        _ACTS | {"efficiency": 0.1}, _DEFENCES),
+    "indigestible": Preset(
+        "Hard to digest", "Food stays twice as long in the gut. It helps prey most in a crowd.",
+        _ACTS | {"transit_time": 0.4}, _DEFENCES),
+    "swarm": Preset(
+        "A confusing swarm", "Attacks fail more often in a crowd, which bends the curve to a dome.",
+        _ACTS | {"confusion": 0.08}, _DEFENCES),
 }
 # fmt: on
 UNDEFENDED = {field.key: field.default for field in (*BEHAVIOUR, *CONFUSION)} | _ACTS

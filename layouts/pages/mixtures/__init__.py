@@ -49,6 +49,7 @@ PAGE = Page(
     ),
     numbers=diet.numbers,
     pinned_columns=("density", "predation"),
+    presented=("egg", "female", "temperature"),
     implied=settings.implied,
     conflicts=settings.conflicts,
     follow=settings.follow,

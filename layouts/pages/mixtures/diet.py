@@ -12,6 +12,7 @@ from layouts.pages.mixtures.settings import (
     COLOURS,
     DASHES,
     PLURALS,
+    count,
     densities,
     forager,
     matching_experiment,
@@ -57,7 +58,7 @@ def _series_axis(scene: Scene) -> Axis:
 
 def _series_note(scene: Scene) -> str:
     ends = [scene.settings[end] for end in ("from", "to")]
-    first, second = (f"{brief(2 * scene.settings[stage])} {PLURALS[stage]}" for stage in ends)
+    first, second = (count(2 * scene.settings[stage], stage) for stage in ends)
     return f"From {first} to {second} per cm²."
 
 

@@ -70,8 +70,8 @@ def experiments(_: Scene) -> h.Node:
     return [
         prose(
             "Choose an experiment to set the sliders. Our column uses the food unit that best "
-            "reproduces the paper's, found by search, so **that agreement is a calibration**, not a "
-            "test. It does not follow the sliders."
+            "reproduces the paper's, found by search, so **that agreement is a calibration**, "
+            "not a test. It does not follow the sliders."
         ),
         _experiment_tables(),
     ]

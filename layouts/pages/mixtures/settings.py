@@ -62,11 +62,12 @@ def _calibration(predator: str) -> Settings:
     return {"temperature": PREDATORS[predator].temperature, "unit": f"{PREDATORS[predator].unit:g}"}
 
 
+def count(density: float, stage: str) -> str:
+    return f"{brief(density)} {stage if density == 1 else PLURALS[stage]}"
+
+
 def offer(experiment: Experiment) -> str:
-    return listing(
-        f"{brief(result.density)} {stage if result.density == 1 else PLURALS[stage]}"
-        for stage, result in experiment.results.items()
-    )
+    return listing(count(result.density, stage) for stage, result in experiment.results.items())
 
 
 def _preset(experiment: Experiment) -> Preset:
@@ -90,7 +91,7 @@ DEFAULT = "persimilis-egg15-female0.5"
 
 
 def implied(given: Settings) -> Settings:
-    """A link that names a stage leaves the others at 0, and one that names a predator calibrates it."""
+    """Naming a stage leaves the others at 0, and naming a predator brings its calibration."""
     values: Settings = dict.fromkeys(STAGES, 0) if given.keys() & set(STAGES) else {}
     return values | (_calibration(given["predator"]) if "predator" in given else {})
 

@@ -17,8 +17,9 @@ _MODEL = h.div(".text")[
         "where *pres* is 1 if the leaf held prey when she came, and *time* is her minutes on it so "
         "far. All times are exponential. The paper's flowchart was not available to us; this "
         "reading reproduces its Tables 2 and 3.",
-        "Thrips at a mean of *m* per leaf add 0.102·*m* a day, so the bugs needed per leaf are that "
-        "number over what one bug eats. This supposes that bugs do not get in each other's way.",
+        "Thrips at a mean of *m* per leaf add 0.102·*m* a day, so the bugs needed per leaf are "
+        "that number over what one bug eats. This supposes that bugs do not get in each other's "
+        "way.",
         "With no clumping the curve still levels off, so that setting does not give the type I "
         "response that the paper's discussion mentions for evenly spread prey.",
     ),

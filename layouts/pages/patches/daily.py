@@ -78,7 +78,8 @@ def sentence(scene: Scene) -> h.Node:
         ),
         is_capped
         and h.p(".quiet")[
-            f"To stay quick, this ran {r.days:,} days at each density, not {scene.settings['runs']:,}."
+            f"To stay quick, this ran {r.days:,} days at each density, not "
+            f"{scene.settings['runs']:,}."
         ],
     ]
 

@@ -9,7 +9,8 @@ _PAPER = Bug()
 # fmt: off
 BEHAVIOUR = (
     Number("leaving_time", "Stay on an empty leaf", _PAPER.leaving_time, 60, 5000, "log",
-           symbol="1/h_{0}", unit="s", help="How long she searches a leaf with no prey, on average."),
+           symbol="1/h_{0}", unit="s",
+           help="How long she searches a leaf with no prey, on average."),
     Number("encounter_time", "Time to find a prey", _PAPER.encounter_time, 60, 5000, "log",
            unit="s", help="The mean search for the next prey, on a leaf that still holds some."),
     Number("handling_time", "Handling time", _PAPER.handling_time, 20, 2000, "log", unit="s",
@@ -17,7 +18,7 @@ BEHAVIOUR = (
     Number("travel_time", "Travel time", _PAPER.travel_time, 10, 2000, "log", unit="s",
            help="The mean walk from one leaf to the next."),
     Number("beta_presence", "Effect of prey", _PAPER.beta_presence, -3, 0, symbol="β_{pres}",
-           help="How much prey on a leaf damp her urge to leave. At −1.3 she stays 3.7 times as long."),
+           help="Prey on a leaf damp her urge to leave. At −1.3 she stays 3.7 times as long."),
     Number("beta_time", "Impatience", _PAPER.beta_time, 0, 0.1, symbol="β_{time}", unit="per min",
            help="How fast her urge to leave grows with her time on the leaf."),
 )
@@ -40,7 +41,8 @@ SENSITIVITY = (
 
 _BUG = "The bug *Orius sauteri* on *Thrips palmi* (Table 1)"
 PRESETS = {
-    "late": Preset("Late in the crop", f"{_BUG}, strongly clumped on old eggplants.", {}, "The paper"),
+    "late": Preset("Late in the crop", f"{_BUG}, strongly clumped on old eggplants.",
+                   {}, "The paper"),
     "early": Preset("Early in the crop", f"{_BUG}, less clumped on young eggplants.",
                     {"clumping": "early"}, "The paper"),
     "random": Preset("Thrips spread at random", f"{_BUG}, with a Poisson number on each leaf.",

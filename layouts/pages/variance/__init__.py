@@ -54,8 +54,8 @@ _MODEL = h.div(".text")[
         f"can explain. The paper infers a CV near {percent(INFERRED_CV)}. His measurements were "
         "published only as figures, so none are drawn here.",
         "Metz's mite hunts until its gut is quite full (*c* = 1), so its catch rises as √*x* with "
-        "no plateau: a straight line on the square-root axis. For it, *b* is the rate of encounter, "
-        "and a lower *c* squeezes its appetite curve, which is our extension.",
+        "no plateau: a straight line on the square-root axis. For it, *b* is the rate of "
+        "encounter, and a lower *c* squeezes its appetite curve, which is our extension.",
         "We correct the text of Eqs. 7, 9, 16 and 18, and of the formula under Fig. 1. The "
         "approximations beside the graphs give the forms used.",
     ),

@@ -102,10 +102,10 @@ def one_day_against_long_run(scene: Scene) -> h.Node:
     added = (scene.settings["cv"] * state.predation[0]) ** 2
     return h.div(".quiet")[
         prose(
-            f"These one-day catches have a variance of **{number(group.catches.var(ddof=1))}**; the "
-            f"curve gives **{number(state.variance[0] + added)}**. The curve is a long-run rate. A "
-            "single day usually varies more, because predators begin and end it at different "
-            "points between meals."
+            f"These one-day catches have a variance of **{number(group.catches.var(ddof=1))}**; "
+            f"the curve gives **{number(state.variance[0] + added)}**. The curve is a long-run "
+            "rate. A single day usually varies more, because predators begin and end it at "
+            "different points between meals."
         )
     ]
 

@@ -21,11 +21,13 @@ OVERLAYS = {
         "With an always empty gut, captures are pure chance (Eqs. 6 and 15)."),
     "small": Overlay(
         "Small prey", "small_prey", "amber", "dash",
-        (r"F = x\,g(\hat s) = a\hat s/w_p", r"v = F\left(\frac{a}{a - x\,w_p\,g^\prime(\hat s)}\right)^2"),
+        (r"F = x\,g(\hat s) = a\hat s/w_p",
+         r"v = F\left(\frac{a}{a - x\,w_p\,g^\prime(\hat s)}\right)^2"),
         "Many small meals and no waste (Eqs. 8 and 16)."),
     "metz": Overlay(
         "Full meals", "metz", "ink", "dot",
-        (r"F = \frac{a}{\sqrt{a\pi/(2b^\prime cx)} - \ln c}", r"v = \frac{2(1 - \pi/4)F^3}{a\,b^\prime cx}"),
+        (r"F = \frac{a}{\sqrt{a\pi/(2b^\prime cx)} - \ln c}",
+         r"v = \frac{2(1 - \pi/4)F^3}{a\,b^\prime cx}"),
         "Prey are common, and each one fills the gut; *b*′ = −*g*′(*c*) (Eqs. 9 and 17)."),
     "root": Overlay(
         "Square-root law", "square_root", "sky", "longdash",
@@ -75,13 +77,14 @@ def sentence(scene: Scene) -> h.Node:
     if settings["cv"]:
         against = "more" if variance > mean else "less"
         reason = (
-            f"Differences between predators make **{percent(1 - values['variance'][0] / variance)}** "
-            f"of it, and in all it is {against} than pure chance would give."
+            "Differences between predators make "
+            f"**{percent(1 - values['variance'][0] / variance)}** of it, and in all it is "
+            f"{against} than pure chance would give."
         )
     elif variance < mean:
         reason = (
-            f"That is luck alone, and only **{percent(variance / mean)}** of what pure chance would "
-            "give: each meal puts off the next."
+            f"That is luck alone, and only **{percent(variance / mean)}** of what pure chance "
+            "would give: each meal puts off the next."
         )
     else:
         reason = "That is luck alone, and no less than pure chance would give."
@@ -89,8 +92,8 @@ def sentence(scene: Scene) -> h.Node:
     is_capped = settings["overlays"] and p.g_max is not None and p.b * p.c > p.g_max
     return [
         prose(
-            f"At {brief(settings['at'])} prey per cm² a predator catches **{number(mean)}** a day on "
-            f"average, with a variance of **{number(variance)}**. {reason}"
+            f"At {brief(settings['at'])} prey per cm² a predator catches **{number(mean)}** a day "
+            f"on average, with a variance of **{number(variance)}**. {reason}"
         ),
         is_capped and h.p(".quiet")["The approximations ignore this preset's cap on capture."],
     ]
