@@ -2,7 +2,7 @@
 import { onView, session } from "./session.js";
 
 const CONFIG = { displayModeBar: false, doubleClick: false, showTips: false };
-const MARGIN = { l: 32, r: 14, t: 8, b: 42 }; // at a scale of 1
+const MARGIN = { l: 32, r: 19, t: 8, b: 42 }; // at a scale of 1
 const NAME_WIDTH = 128; // that the full name of a category needs
 const IMAGE = { width: 1100, height: 560 };
 const drawn = new WeakMap(); // what each plot shows, to skip drawing it again

@@ -71,7 +71,7 @@ class Mark:
     pattern: str = ""
     error: ArrayLike | None = None  # half the length of each point's interval
     labels: list[str] | None = None  # shown on hovering, one for each point
-    tag: str = ""  # written at the end of a line
+    tag: str = ""  # written at the highest point of a line
     live: bool = False  # it follows a slider during a drag
     pinned: bool = False  # a pin leaves a ghost of it
     fit: bool = True  # the axes make room for it

@@ -127,12 +127,14 @@ def _hover(chart: Chart, mark: Mark) -> dict[str, Any]:
 
 
 def _tag(chart: Chart, mark: Mark) -> dict[str, Any]:
+    x, y = chart.x.place(mark.x), np.nan_to_num(chart.y.place(mark.y))
+    top = len(y) - 1 - int(y[::-1].argmax())
     return {
-        "x": float(chart.x.place(mark.x)[-1]),
-        "y": float(chart.y.place(mark.y)[-1]),
+        "x": float(x[top]),
+        "y": float(y[top]),
         "text": str(escape(mark.tag)),
         "showarrow": False,
-        "xanchor": "right",
+        "xanchor": "right" if 2 * top > len(y) else "left",
         "yanchor": "bottom",
     }
 

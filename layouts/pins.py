@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import htpy as h
+import numpy as np
 from markupsafe import Markup
 
 from layouts.chart import Mark
@@ -14,6 +15,7 @@ from layouts.text import rich
 
 DASHES = dict(zip(PIN_KEYS, ("solid", "dash", "dot"), strict=True))
 SYMBOLS = dict(zip(PIN_KEYS, ("line-ew", "x-thin", "square-open"), strict=True))
+MOST_BARS = 10  # more than this are a histogram, and its ghost is a line
 
 
 def pinned_scene(page: Page, scene: Scene, pin: Settings) -> Scene:
@@ -41,10 +43,10 @@ def ghosts(page: Page, graph: Graph, scene: Scene, pins: dict[str, Settings]) ->
         main = [mark for mark in graph.draw(pinned_scene(page, scene, pin)).marks if mark.pinned]
         for i, mark in enumerate(main):
             ghost = replace(mark, name=name, colour="ghost", live=False, legend=i == 0, error=None)
-            if mark.kind == "line":
-                marks.append(replace(ghost, dash=DASHES[key], width=1.6, tag=letter))
+            if mark.kind == "line" or np.size(mark.x) > MOST_BARS:
+                marks.append(replace(ghost, kind="line", dash=DASHES[key], width=1.6, tag=letter))
             else:
-                marks.append(replace(ghost, kind="points", symbol=SYMBOLS[key], size=13))
+                marks.append(replace(ghost, kind="points", symbol=SYMBOLS[key], size=10))
     return marks
 
 

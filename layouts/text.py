@@ -69,7 +69,7 @@ def p_value(p: float) -> str:
 
 
 def p_phrase(p: float) -> str:
-    return f"P {'' if p < 1e-4 else '= '}{p_value(p)}"
+    return f"P {'' if p < 1e-4 else '= '}{p_value(p)}".replace(" ", "\N{NO-BREAK SPACE}")
 
 
 def listing(words: Iterable[str]) -> str:

@@ -62,7 +62,7 @@ EFFICIENCY = (
            help="How quickly that advantage fades as prey become common."),
 )
 AXIS = (
-    Choice("axis", "Density axis", "sqrt",
+    Choice("axis", "Scale", "sqrt",
            {"sqrt": "Square root", "linear": "Linear", "log": "Log"}, view=True),
     Number("x_min", "Lowest density", 0, 0, 1000, unit="per cm²", slider=False, view=True),
     Number("x_max", "Highest density", 5, 0.002, 1000, unit="per cm²", slider=False, view=True),

@@ -32,6 +32,11 @@ class Predator:
     mass_balance: dict[str, float]  # the rest of Table 2
     stages: dict[str, Stage]
 
+    @property
+    def most_eggs(self) -> float:
+        """Eggs a day with ample prey, at the temperature of the experiments."""
+        return self.eggs_per_degree * (self.temperature - THRESHOLD_TEMPERATURE)
+
 
 _BALANCE = (
     "Steady gut content s* (µg)",

@@ -40,7 +40,7 @@ def test_the_first_screen_holds_the_sliders_and_all_three_graphs(visit, server):
 
 def test_a_drag_costs_two_requests_and_lands_on_the_exact_curve(visit, server):
     page, requests = visit(server.url), []
-    page.on("request", lambda request: requests.append(request.url))
+    page.on("request", lambda request: request.method == "POST" and requests.append(request.url))
     before = {graph: page.evaluate(HEIGHTS, graph) for graph in GRAPHS}
     x, y, x_at = thumb(page, "a")
     with page.expect_response("**/_dash-update-component*"):

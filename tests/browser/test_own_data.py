@@ -71,7 +71,7 @@ def test_pasted_trials_reach_the_explorer_and_then_a_student(visit, server):
     settle(page)
     assert "data=" not in page.url
     assert "predation is rejected" in page.locator(".sentence").inner_text()
-    for key in ("a", "z"):
+    for key in ("a", "w_p"):
         page.locator(f"[name=free][value={key}]").check()
     page.get_by_role("button", name="Fit", exact=True).click()
     settle(page)

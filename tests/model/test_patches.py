@@ -37,7 +37,7 @@ def test_tables_2_and_3_within_their_noise():
         for response, printed in SENSITIVITY.items():
             for name, changes in printed.items():
                 found = ours[response][greenhouse.BEHAVIOUR.index(name)]
-                assert found == pytest.approx(changes[row], abs=12)
+                assert found == pytest.approx(changes[row], abs=10)
 
 
 def test_a_seed_repeats_and_a_small_change_does_not_jitter():

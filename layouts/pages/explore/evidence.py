@@ -56,7 +56,11 @@ def _sabelis(preset: str) -> Measured | None:
 def quoted(scene: Scene, response: str) -> list[van_rijn.Quoted]:
     if scene.settings["observed"] != "published":
         return []
-    values = van_rijn.QUOTED.get(scene.settings["preset"].split("-")[0], ())
+    system = scene.settings["preset"].split("-")[0]
+    values = van_rijn.QUOTED.get(system, ())
+    if system in sabelis.PREDATORS:
+        source = "Sabelis, Table 2. It went into his estimate of a, so it tests nothing"
+        values = (van_rijn.Quoted("oviposition", sabelis.PREDATORS[system].most_eggs, source),)
     return [value for value in values if value.response == response]
 
 
@@ -72,7 +76,14 @@ def marks(scene: Scene, response: str, axis: Axis) -> list[Mark]:
         o = data.observed[response]
         if data.chain is not None:
             found.append(
-                Mark("points", "His prediction", o.density, data.chain, "muted", symbol="x-thin")
+                Mark(
+                    "points",
+                    "Sabelis's prediction",
+                    o.density,
+                    data.chain,
+                    "muted",
+                    symbol="x-thin",
+                )
             )
         labels = [
             f"{data.name}: {number(mean)} a day at {brief(x)} (n = {n:g})"

@@ -97,5 +97,6 @@ PAGE = Page(
     most_density=1e6,
     pinned_columns=("sss",),
     presented=(*(s.key for s in settings.SUMMARY), "detection", "efficiency", "transit_time"),
+    implied=settings.implied,
     follow=settings.follow,
 )

@@ -112,6 +112,13 @@ def hunter(settings: Settings) -> Hunter:
     return Hunter.from_behaviour(**{f.key: settings[f.key] for f in (*BEHAVIOUR, CONFUSION[0])})
 
 
+def implied(given: Settings) -> Settings:
+    """A link that gives values of only one kind means that way of describing the predator."""
+    kinds = {"summary": SUMMARY, "behaviour": BEHAVIOUR}
+    named = [kind for kind, fields in kinds.items() if any(field.key in given for field in fields)]
+    return {"from": named[0]} if len(named) == 1 else {}
+
+
 def follow(scene: Scene, key: str) -> Settings:
     """Keep the same predator when the way of describing it changes."""
     s = scene.settings

@@ -40,7 +40,13 @@ PAGE = Page(
             "experiments",
             "All experiments",
             (
-                Graph("agreement", "Predicted against measured", paper.agreement_chart, live=False),
+                Graph(
+                    "agreement",
+                    "Predicted against measured",
+                    paper.agreement_chart,
+                    live=False,
+                    wide=True,
+                ),
                 Slot("experiments", paper.experiments),
             ),
         ),
