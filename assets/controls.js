@@ -34,7 +34,9 @@ for (const type of ["pointerover", "focusin"]) {
   document.addEventListener(type, ({ target }) => {
     const help = target.closest?.(".group.open > .field")?.querySelector(".help");
     const hint = help?.closest(".group").querySelector(".hint");
-    if (hint && hint.innerHTML !== help.innerHTML) hint.innerHTML = help.innerHTML;
+    if (!hint) return;
+    const name = help.parentElement.querySelector("var");
+    fill(hint, (name ? `${name.outerHTML}: ` : "") + help.innerHTML);
   });
 }
 

@@ -87,6 +87,8 @@ function drawAll() {
   });
 }
 
+// A link that names a graph, as a lesson's step may, opens on that one.
+bringForward(document.querySelector(".graph.chosen").dataset.graph);
 onView(drawAll);
 matchMedia("(prefers-color-scheme: dark)").addEventListener("change", drawAll);
 const resizing = new ResizeObserver(drawAll);
@@ -96,7 +98,8 @@ for (const plot of document.querySelectorAll(".plot")) resizing.observe(plot);
 export function saveImage(graph, format) {
   const figure = session.view.figures[graph];
   const { data, layout } = styled(figure, 1.25, IMAGE.width);
-  const title = document.querySelector(`#graph-${graph} h2`).textContent;
+  const preset = document.querySelector(".controls > .preset option:checked")?.label;
+  const title = [document.querySelector(`#graph-${graph} h2`).textContent, preset].filter(Boolean).join(" · ");
   Object.assign(layout, {
     title: { text: title, x: 0.02 },
     showlegend: true,

@@ -11,6 +11,7 @@ const KEY_STEP = 0.01;
 
 const moved = new Map(); // the value of each slider that is being moved
 let hovering;
+let isScrolling = false; // the touch that landed on a slider turned out to be a scroll
 
 const fieldOf = (input) => input.closest(".slider");
 
@@ -68,12 +69,29 @@ function stepByKey(input, event) {
   move(input, value);
 }
 
+/** Undo the jump that a slider makes to a finger which then scrolls the page. */
+function putBack(input) {
+  const value = session.view?.values[input.name];
+  if (value === undefined) return;
+  if (moved.has(input)) move(input, value);
+  else place(input, value);
+}
+
 for (const input of document.querySelectorAll(".slider [type=range]")) {
   const on = (types, listener) => types.forEach((type) => input.addEventListener(type, listener));
   on(["pointerenter"], () => (hovering = setTimeout(() => prepare(input.name), HOVER_MS)));
   on(["pointerleave"], () => clearTimeout(hovering));
   on(["pointerdown", "focus"], () => prepare(input.name));
-  on(["input"], () => move(input, snapped(input, input.value / input.max)));
+  on(["pointercancel"], () => {
+    isScrolling = true;
+    putBack(input);
+  });
+  on(["input"], () => {
+    if (isScrolling) putBack(input);
+    else move(input, snapped(input, input.value / input.max));
+  });
   on(["keydown"], (event) => stepByKey(input, event));
   on(["change", "pointerup", "touchend", "touchcancel", "keyup", "blur"], () => release(input));
+  // A screen reader moves a slider with no pointer, so the scroll must not outlast its touch.
+  on(["touchend", "touchcancel"], () => setTimeout(() => (isScrolling = false)));
 }

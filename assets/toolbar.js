@@ -26,7 +26,7 @@ async function copy(text, what) {
 function snippet() {
   const frame = document.createElement("iframe");
   const source = address({ embed: "1", present: null });
-  const look = { width: "100%", height: 720, style: "border: 0", loading: "lazy" };
+  const look = { width: "100%", height: byId("lesson") ? 1000 : 720, style: "border: 0", loading: "lazy" };
   for (const [name, value] of Object.entries({ src: source, title: document.title, ...look })) {
     frame.setAttribute(name, value);
   }

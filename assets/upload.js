@@ -27,7 +27,7 @@ async function open(name, blob, answers = {}) {
     return notify([`${name} is larger than ${most / 2 ** 20} MB. Delete the columns you do not need.`]);
   }
   form.reset();
-  for (const key of ["replaced", "duration", "time_unit"]) form.elements[key].value = answers[key] ?? "";
+  for (const key of ["replaced", "duration", "time_unit", "area"]) form.elements[key].value = answers[key] ?? "";
   draft = { name, blob, columns: { ...answers.columns } };
   byId("intake-title").textContent = `Reading ${name}`;
   byId("paste").hidden = Boolean(blob);

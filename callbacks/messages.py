@@ -42,3 +42,4 @@ class ReadRequest(BaseModel):
     replaced: bool | None = None
     duration: Short = ""
     time_unit: Short = ""
+    area: Short = ""

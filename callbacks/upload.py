@@ -1,6 +1,7 @@
 """Reading a user's file. The answer goes back to their browser, and nothing is kept."""
 
 import base64
+from dataclasses import replace
 from typing import Any
 
 import htpy as h
@@ -12,8 +13,6 @@ from layouts.pages.fit import intake
 from model.trials.columns import Guess, guess_columns
 from model.trials.reading import trials_from_table
 from model.trials.table import read_table
-
-_DURATION = Number("duration", "", 1, 1e-6, 1e9)
 
 
 def read(request: ReadRequest) -> dict[str, Any]:
@@ -32,10 +31,12 @@ def read(request: ReadRequest) -> dict[str, Any]:
         trials = trials_from_table(
             table,
             replaced=bool(request.replaced),
-            duration=_duration(request.duration),
+            duration=_positive("duration", request.duration),
             time_unit=request.time_unit or None,
             columns=request.columns,
         )
+        if "area" not in guess.columns and (area := _positive("area", request.area)):
+            trials = replace(trials, area=area * trials.area)
         if not trials.offered.any():
             raise ValueError("No row has any prey on offer, so there is nothing to fit.")
     except ValueError as problem:
@@ -54,8 +55,8 @@ def _questions(request: ReadRequest, guess: Guess) -> list[str]:
     return [*guess.questions.values(), *(text for text, is_open in unanswered.items() if is_open)]
 
 
-def _duration(text: str) -> float | None:
+def _positive(name: str, text: str) -> float | None:
     try:
-        return _DURATION.read(text) if text.strip() else None
-    except ValueError:
-        raise ValueError(refusal("duration", text, "use a number above 0")) from None
+        return Number(name, "", 1, 1e-6, 1e9).read(text) if text.strip() else None
+    except ValueError as allowed:
+        raise ValueError(refusal(name, text, str(allowed))) from None

@@ -42,8 +42,8 @@ def view(request: ViewRequest) -> dict[str, Any]:
     for item in page.shown(state.settings):
         if isinstance(item, Graph):
             chart = item.draw(scene)
-            if any(mark.pinned for mark in chart.marks):
-                chart.marks += ghosts(page, item, scene, state.pins)
+            if main := [i for i, mark in enumerate(chart.marks) if mark.pinned]:
+                chart.marks[main[0] : main[0]] = ghosts(page, item, scene, state.pins)  # beneath
             ranges[item.id] = chart.ranges(None if refit or page.work else request.held(item.id))
             figures[item.id] = figure(chart, ranges[item.id])
         else:

@@ -71,7 +71,7 @@ class Mark:
     pattern: str = ""
     error: ArrayLike | None = None  # half the length of each point's interval
     labels: list[str] | None = None  # shown on hovering, one for each point
-    tag: str = ""  # written at the highest point of a line
+    tag: str = ""  # a capital letter, written at the highest point of a line
     live: bool = False  # it follows a slider during a drag
     pinned: bool = False  # a pin leaves a ghost of it
     fit: bool = True  # the axes make room for it
@@ -129,8 +129,8 @@ def _spread(low: float, high: float, scale: str, points: int) -> Floats:
     return low + (high - low) * even ** (3 if scale == "sqrt" else 2.5)
 
 
-def round_values(axis: Axis, most: int = 8) -> list[float]:
-    """Return up to `most` round values, spaced well along a fixed axis."""
+def round_values(axis: Axis) -> list[float]:
+    """Return round values, spaced well along a fixed axis."""
     assert axis.limits
     low, high = axis.limits
     top = math.floor(math.log10(high) + 1e-9)
@@ -141,8 +141,9 @@ def round_values(axis: Axis, most: int = 8) -> list[float]:
     if len(candidates) < 3:
         candidates = [float(f"{value:.4g}") for value in np.linspace(low, high, 4)]
     start, end = axis.place(axis.limits).tolist()
+    gap = (end - start) / (9 if axis.scale == "log" else 10)
     chosen: dict[float, float] = {}
     for value, place in zip(candidates, axis.place(candidates).tolist(), strict=True):
-        if all(abs(place - other) >= (end - start) / (most + 1) for other in chosen.values()):
+        if all(abs(place - other) >= gap for other in chosen.values()):
             chosen[value] = place
     return sorted(chosen)

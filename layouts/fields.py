@@ -13,6 +13,7 @@ from layouts.text import brief
 Settings = dict[str, Any]
 
 _NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?", re.ASCII | re.IGNORECASE)
+_MAYBE_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,9 @@ class Number(Field):
         if not self.low <= value <= self.high or (self.whole and not value.is_integer()):
             kind = "a whole number" if self.whole else "a number"
             raise ValueError(f"use {kind} from {self.low:.10g} to {self.high:.10g}")
+        thousands = text.strip().replace(",", "")
+        if _MAYBE_THOUSANDS.fullmatch(text.strip()) and float(thousands) <= self.high:
+            raise ValueError(f"the comma could mean two things, so write {thousands} or {tidy}")
         return int(value) if self.whole else value
 
     def write(self, value: float) -> str:

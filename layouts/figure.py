@@ -38,7 +38,7 @@ def figure(chart: Chart, ranges: tuple[Range, Range]) -> dict[str, Any]:
     layout = {
         "xaxis": _axis(chart.x, ranges[0]) | {"showgrid": False, "showline": True},
         "yaxis": _axis(chart.y, ranges[1]),
-        "annotations": [_tag(chart, mark) for mark in chart.marks if mark.tag],
+        "annotations": [_tag(chart, mark, ranges[1]) for mark in chart.marks if mark.tag],
     }
     return {
         "data": [_trace(chart, mark) for mark in chart.marks],
@@ -126,16 +126,19 @@ def _hover(chart: Chart, mark: Mark) -> dict[str, Any]:
     }
 
 
-def _tag(chart: Chart, mark: Mark) -> dict[str, Any]:
+def _tag(chart: Chart, mark: Mark, upright: Range) -> dict[str, Any]:
+    """Return a pin's letter. Each letter is set further in, so that equal curves stay legible."""
     x, y = chart.x.place(mark.x), np.nan_to_num(chart.y.place(mark.y))
     top = len(y) - 1 - int(y[::-1].argmax())
+    inward = -1 if 2 * top > len(y) else 1
     return {
         "x": float(x[top]),
         "y": float(y[top]),
-        "text": str(escape(mark.tag)),
+        "text": mark.tag,
         "showarrow": False,
-        "xanchor": "right" if 2 * top > len(y) else "left",
-        "yanchor": "bottom",
+        "xshift": inward * 14 * (ord(mark.tag) - ord("A")),
+        "xanchor": "right" if inward < 0 else "left",
+        "yanchor": "top" if y[top] > 0.92 * upright[1] else "bottom",
     }
 
 
@@ -159,7 +162,8 @@ def swatch(mark: Mark) -> Markup:
 
 
 def _legend(chart: Chart) -> str:
-    items = [f"<li>{swatch(mark)}{escape(mark.name)}</li>" for mark in chart.marks if mark.legend]
+    marks = sorted(chart.marks, key=lambda mark: mark.colour == "ghost")
+    items = [f"<li>{swatch(mark)}{escape(mark.name)}</li>" for mark in marks if mark.legend]
     if chart.note:
         items.append(f'<li class="note">{rich(chart.note)}</li>')
     return "".join(items)

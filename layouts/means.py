@@ -14,7 +14,7 @@ from model.observations import Observed
 from model.trials.summary import Means
 
 MOST_ROWS = 40
-FLAGS = ("depleted", "simulated", "binned")
+FLAGS = ("depleted", "simulated", "arenas", "pooled", "binned")
 _VALUE = Number("data", "", 0, 0, 1e12)
 _FORMAT = f"use up to {MOST_ROWS} entries of density:predation:se:n, with commas between"
 

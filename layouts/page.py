@@ -50,7 +50,15 @@ class Slot:
     write: Callable[[Scene], h.Node]
 
 
-Item = Field | Graph | Slot | h.Element
+@dataclass(frozen=True)
+class Strip:
+    """A control and its text, in a row among the graphs. It is hidden when the control is."""
+
+    control: Field
+    text: Slot
+
+
+Item = Field | Graph | Slot | Strip | h.Element
 
 
 @dataclass(frozen=True)
@@ -105,6 +113,8 @@ class Page:
     actions: Mapping[str, Callable[[Scene], Settings]] = field(default_factory=dict)
     work: Callable[[Scene], Progress] | None = None
     presented: tuple[str, ...] = ()  # the sliders of presenter mode, if not the first three
+    # A name for a pin in place of its preset's, and the keys that this name tells.
+    name_pin: Callable[[Settings], tuple[str, Sequence[str]]] | None = None
     most_frames: int = 65  # in the preview of a drag
     above: Sequence[Item] = ()
     # The columns that each pin adds to the CSV. A page with none has no pins.
@@ -118,6 +128,8 @@ class Page:
             yield item
             if isinstance(item, Graph):
                 yield from item.controls
+            elif isinstance(item, Strip):
+                yield from (item.control, item.text)
 
     @cached_property
     def graphs(self) -> dict[str, Graph]:

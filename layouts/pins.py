@@ -25,13 +25,15 @@ def pinned_scene(page: Page, scene: Scene, pin: Settings) -> Scene:
 
 
 def label(page: Page, pin: Settings) -> str:
+    """Name a pin by its preset, or as its page prefers, and add whatever that name leaves out."""
     preset = preset_values(page, pin["preset"])
+    name, told = page.name_pin(pin) if page.name_pin else (page.presets[pin["preset"]].label, ())
     changed = [
         page.fields[key].describe(value)
         for key, value in model_only(page, pin).items()
-        if value != preset[key]
+        if value != preset[key] and key not in told
     ]
-    return ", ".join([page.presets[pin["preset"]].label, *changed])
+    return ", ".join([name, *changed])
 
 
 def ghosts(page: Page, graph: Graph, scene: Scene, pins: dict[str, Settings]) -> list[Mark]:

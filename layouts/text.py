@@ -9,6 +9,7 @@ import htpy as h
 from latex2mathml.converter import convert
 from markupsafe import Markup, escape
 
+LONGEST_NUMBER = 30  # characters; a column with a longer cell is prose, and wraps
 _INLINE = (
     (re.compile(r"\*\*(.+?)\*\*"), r"<b>\1</b>"),
     (re.compile(r"\*(\S.*?)\*"), r"<i>\1</i>"),
@@ -86,15 +87,21 @@ def table(
     def cell(value: object) -> str:
         return number(value, 4) if isinstance(value, float) else escape(value)
 
-    names = (rich(name) if isinstance(name, str) else name for name in header)
-    head = "".join(f'<th scope="col">{name}</th>' for name in names)
-    body = "".join(
-        f'<tr><th scope="row">{cell(first)}</th>{"".join(f"<td>{cell(v)}</td>" for v in rest)}</tr>'
-        for first, *rest in rows
-    )
+    body = [[cell(value) for value in row] for row in rows]
+    is_prose = [max(map(len, column)) > LONGEST_NUMBER for column in zip(*body, strict=True)]
+    styles = [' class="prose"' * wraps for wraps in is_prose] or [""] * len(header)
+
+    def line(cells: Iterable[object], scope: str) -> str:
+        first, *rest = zip(cells, styles, strict=True)
+        tag, attribute = ("th", ' scope="col"') if scope == "col" else ("td", "")
+        others = "".join(f"<{tag}{attribute}{style}>{text}</{tag}>" for text, style in rest)
+        return f'<tr><th scope="{scope}">{first[0]}</th>{others}</tr>'
+
+    head = line((rich(name) if isinstance(name, str) else name for name in header), "col")
+    lines = "".join(line(row, "row") for row in body)
     return h.div(".table")[
         h.p(".caption")[rich(caption)],
         h.div(".scroller", tabindex=0, role="group", aria_label=plain(caption))[
-            h.table[Markup(f"<thead><tr>{head}</tr></thead><tbody>{body}</tbody>")]
+            h.table[Markup(f"<thead>{head}</thead><tbody>{lines}</tbody>")]
         ],
     ]

@@ -5,7 +5,7 @@ import htpy as h
 from layouts.controls import control, preset_menu, radio_row
 from layouts.fields import Choice, Field, Settings
 from layouts.links import preset_values
-from layouts.page import Graph, Item, Page, Section, Slot
+from layouts.page import Graph, Item, Page, Section, Slot, Strip
 from layouts.text import plain, rich
 from layouts.toolbar import toolbar
 
@@ -22,10 +22,10 @@ def workbench(page: Page, settings: Settings, lesson: h.Node) -> h.Node:
             h.div(".lead-graphs")[
                 _switcher(page), [_graph(graph, settings) for graph in page.lead]
             ],
+            h.div(".sentence", data_slot="sentence", role="status"),
             _controls(page, settings),
         ],
         h.div(".stage")[
-            h.div(".sentence", data_slot="sentence", role="status"),
             h.ul(".pins", data_slot="pins", aria_label="Pinned settings"),
             [_item(item, settings) for item in page.below],
             h.section(".more", aria_label="More")[
@@ -72,6 +72,8 @@ def _item(item: Item, settings: Settings) -> h.Node:
         return control(item, settings)
     if isinstance(item, Graph):
         return _graph(item, settings)
+    if isinstance(item, Strip):
+        return h.div(".strip.card")[_item(item.control, settings), _item(item.text, settings)]
     if isinstance(item, Slot):
         return h.div(".text", data_slot=item.id)
     return item

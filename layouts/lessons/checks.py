@@ -5,6 +5,7 @@ A check names a cell of the page's CSV before or after the reveal, or the ratio 
     predation at 4 after / predation at 4 before is 1.76
 
 It passes if the model's value rounds to the number given, or lies in a range such as `10 to 11`.
+A final % makes it a percentage.
 """
 
 import re
@@ -17,7 +18,7 @@ from layouts.page import Scene
 
 _NUMBER = r"-?\d+(?:\.\d+)?"
 _CELL = r"(\w+) at (\S+) (before|after)"
-_CHECK = re.compile(rf"{_CELL}(?: / {_CELL})? is ({_NUMBER})(?: to ({_NUMBER}))?")
+_CHECK = re.compile(rf"{_CELL}(?: / {_CELL})? is ({_NUMBER})(?: to ({_NUMBER}))?(%?)")
 
 
 def verify(step: Step, check: str) -> None:
@@ -28,6 +29,7 @@ def verify(step: Step, check: str) -> None:
     value = _cell(step, *match.group(1, 2, 3))
     if match[4]:
         value /= _cell(step, *match.group(4, 5, 6)) or np.nan
+    value *= 100 if match[9] else 1
     slack = 0 if match[8] else 0.5 * 10.0 ** -len(match[7].partition(".")[2])
     if not float(match[7]) - slack <= value <= float(match[8] or match[7]) + slack:
         raise ValueError(f"the model gives {value:.4g} for “{check}”.")

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from urllib.parse import parse_qsl
 
 from layouts.changes import apply
+from layouts.fields import Several
 from layouts.links import State, read_link
 from layouts.page import Page
 from layouts.pages import BY_PATH
@@ -37,7 +38,13 @@ class Step:
 
     @property
     def query(self) -> str:
-        return self.link.partition("?")[2]
+        """The settings at the start. A projector shows the sliders that the reveal will move."""
+        query, sliders = self.link.partition("?")[2], self.page.fields["sliders"]
+        assert isinstance(sliders, Several)
+        moved = [key for key, _ in self.changes if key in sliders.options]
+        if set(moved) <= set(sliders.default) or "sliders=" in query:
+            return query
+        return f"{query}&sliders={','.join(moved)}".removeprefix("&")
 
     @property
     def changes(self) -> list[tuple[str, str]]:

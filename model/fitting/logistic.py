@@ -23,6 +23,9 @@ class Term:
     standard_error: float
     p_value: float
 
+    def p_value_at(self, dispersion: float) -> float:
+        return float(2 * ndtr(-abs(self.estimate) / self.standard_error / dispersion**0.5))
+
 
 @dataclass(frozen=True)
 class TypeTest:
@@ -33,6 +36,7 @@ class TypeTest:
     linear: tuple[Term, ...] = ()  # intercept, density
     quadratic: tuple[Term, ...] = ()  # intercept, density, density²
     dispersion: float = nan
+    is_widened: bool = False  # whether the verdict allows for the dispersion
 
 
 def type_test(trials: Trials) -> TypeTest:
@@ -66,7 +70,7 @@ def type_test(trials: Trials) -> TypeTest:
     response_type, verdict = _judge(linear[1], *quadratic[1:3], scale=dispersion if widened else 1)
     if widened:
         verdict += f" This allows for a dispersion of {dispersion:.3g}."
-    return TypeTest(verdict, response_type, linear, quadratic, dispersion)
+    return TypeTest(verdict, response_type, linear, quadratic, dispersion, widened)
 
 
 def _not_applied(reason: str) -> TypeTest:
@@ -75,8 +79,7 @@ def _not_applied(reason: str) -> TypeTest:
 
 def _judge(slope: Term, rise: Term, bend: Term, *, scale: float) -> tuple[str | None, str]:
     def sign(term: Term) -> float:
-        is_clear = 2 * ndtr(-abs(term.estimate) / term.standard_error / scale**0.5) < LEVEL
-        return float(np.sign(term.estimate)) if is_clear else 0
+        return float(np.sign(term.estimate)) if term.p_value_at(scale) < LEVEL else 0
 
     if sign(rise) > 0 and sign(bend) < 0:
         return "type3", "Type III: the share eaten first rises with density, and then falls."

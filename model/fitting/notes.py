@@ -78,7 +78,7 @@ def about_parameters(model: Model, parameters: dict[str, float], ends: list[str]
     elif "shorter_time" in ends and parameters["shorter_time"] == 0:
         notes.append("The shorter time is at its boundary of 0, where this curve is type II.")
     elif "shorter_time" in ends:
-        notes.append("The two times are equal, a boundary: this curve can bend no more sharply.")
+        notes.append("The two times are equal, a boundary: this curve can bend no more gently.")
     if "q" in ends:
         notes.append(
             f"The attack exponent is at the boundary of its range, {parameters['q']:g}: "

@@ -35,7 +35,7 @@ def test_every_stated_answer_is_the_models(path):
         assert step.state(revealed=True).settings != step.state(revealed=False).settings
         for check in step.checks:
             verify(step, check)
-            assert check.split()[-1] in re.findall(r"\d+(?:\.\d+)?", step.answer.feedback)
+            assert check.split()[-1] in re.findall(r"\d+(?:\.\d+)?%?", step.answer.feedback)
 
 
 @pytest.fixture

@@ -113,3 +113,10 @@ def test_the_handling_page_keeps_its_predator_when_it_is_described_anew():
         0.04,
         0.5,
     ]
+
+
+def test_a_comma_that_could_mean_thousands_gets_a_question():
+    assert after(EXPLORE, "", ("a", "1,650")).settings["a"] == 1.65
+    state = after(EXPLORE, "", ("b", "1,000"))
+    assert state.settings["b"] == 80.3
+    assert "write 1000 or 1.000" in state.problems[0]

@@ -32,7 +32,9 @@ def test_the_preview_is_within_1_percent_of_the_plots_height(ask, view, name, li
             continue
         sweep = ask("sweep", name=name, link=link, ranges=start["ranges"], key=key)
         for position in luck.random(6).tolist():
-            exact = view(name, link, (key, repr(slider.at(position))))["figures"]
+            # The simulated density stretches the axis on release, which a preview must not.
+            held = [("x_max", start["values"]["x_max"])] if key == "at" else []
+            exact = view(name, link, (key, repr(slider.at(position))), *held)["figures"]
             for graph, marks in sweep["graphs"].items():
                 drawn = {trace.get("uid"): trace for trace in exact[graph]["data"]}
                 for (uid, frames), axis in product(marks.items(), "xy"):

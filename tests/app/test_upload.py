@@ -109,3 +109,9 @@ def test_every_real_file_is_fitted_or_asks_its_question(read, view):
         else:
             fitted = fit_to_the_end(view, answer["trials"], "tab=groups&resamples=99")
             assert "attack rate" in fitted["slots"]["sentence"], path.name
+
+
+def test_a_typed_area_turns_counts_into_densities(read):
+    answer = read(BASE, **ANSWERS, area="12,5")
+    assert answer["trials"]["area"] == [12.5] * 6
+    assert "160 offered ÷ 12.5 cm² is a density of 12.8" in answer["status"]

@@ -110,7 +110,9 @@ def test_fitting_sliders_recovers_the_mite_behind_the_data(view):
     assert " to " in words(answer, "fit-report")
     assert "3, 95" in words(answer, "tests")  # five densities, less b and c
     assert "data=" not in answer["link"]
-    assert view("explore", answer["link"], ("a", "3"), data=data)["slots"]["fit-report"] == ""
+    assert "Best fit" not in words(
+        view("explore", answer["link"], ("a", "3"), data=data), "fit-report"
+    )
 
 
 def test_a_fit_says_what_the_data_cannot_do(view):

@@ -13,7 +13,8 @@ GRAPHS = ("predation", "oviposition", "sensitivity")
 HEIGHTS = """(graph) => {
     const plot = document.querySelector(`#graph-${graph} .plot`);
     const frame = plot.querySelector(".nsewdrag").getBoundingClientRect();
-    const line = plot.querySelector(`.trace${plot.data[0].uid} .js-line`)?.getAttribute("d");
+    const line = plot.querySelector(`.trace${plot.data.find((trace) => trace.uid).uid} .js-line`)
+        ?.getAttribute("d");
     const tops = line?.match(/,[-\\d.e]+/g) ?? [...plot.querySelectorAll(".barlayer .point path")]
         .map((bar) => bar.getAttribute("d").match(/V[-\\d.e]+/)?.[0] ?? "VNaN");
     return tops.map((text) => text.slice(1) / frame.height);
@@ -118,7 +119,7 @@ def test_downloads(visit, server):
     last = list(csv.DictReader(files["CSV"].decode().splitlines()))[-1]
     exact = steady_state(Parameters(2.4, 80.3, 0.9, 0, 0.77, 0.263, 5.51), 5).predation[0]
     assert float(last["predation"]) == pytest.approx(exact)
-    assert b"Quoted, approximate" in files["SVG"]
+    assert b"approximate, quoted" in files["SVG"]
     assert files["PNG"].startswith(b"\x89PNG")
 
 
@@ -202,3 +203,18 @@ def test_choosing_an_experiment_sets_the_sliders(visit, server):
     assert (
         "T. occidentalis kills 3.84 eggs and 1.21 males" in page.locator(".sentence").inner_text()
     )
+
+
+def test_a_swipe_that_starts_on_a_slider_scrolls_and_changes_nothing(visit, server):
+    page = visit(server.url, PHONE, has_touch=True, is_mobile=True)
+    page.locator("#slider-c").evaluate("(slider) => slider.scrollIntoView({block: 'end'})")
+    _, y, x_at = thumb(page, "c")
+    before, touch = page.evaluate("scrollY"), page.context.new_cdp_session(page)
+    for step in range(8):
+        kind, points = "Move" if step else "Start", [{"x": x_at(0.2), "y": y - 15 * step}]
+        touch.send("Input.dispatchTouchEvent", {"type": f"touch{kind}", "touchPoints": points})
+    touch.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+    page.wait_for_function("(before) => scrollY > before + 50", arg=before)
+    settle(page)
+    assert query(page) == ""
+    assert page.locator("#value-c").input_value() == "0.76"

@@ -41,6 +41,7 @@ PAGE = Page(
     ),
     sentence=words.sentence,
     below=(
+        own_data.STRIP,
         Graph(
             "sensitivity",
             "Which parameter matters most?",
@@ -90,6 +91,7 @@ PAGE = Page(
     ),
     numbers=responses.numbers,
     pinned_columns=("predation", "oviposition", "satiation"),
+    presented=("a", "b", "c", "eta"),
     link_only=own_data.LINK_ONLY,
     implied=lambda given: {"observed": "link"} if given.get("data") else {},
     conflicts=mites.axis_conflicts,

@@ -103,14 +103,14 @@ def _quoted_marks(values: list[van_rijn.Quoted], axis: Axis) -> list[Mark]:
     for value in values:
         label = f"About {value.value:g} a day, quoted: {value.source}"
         if value.density is not None:
-            name, y = "Quoted, approximate", [value.value]
+            name, y = "Real mites: approximate, quoted", [value.value]
             mark = Mark("points", name, [value.density], y, "ink", symbol="diamond-open", size=11)
         elif value.own_study:
             mark = Mark(
-                "line", "Quoted plateau, approximate", level, [value.value] * 2, "ink", "dash"
+                "line", "Real plateau: approximate, quoted", level, [value.value] * 2, "ink", "dash"
             )
         else:
-            mark = Mark("line", "Other studies, quoted", level, [value.value] * 2, "muted", "dot")
+            mark = Mark("line", "Other studies", level, [value.value] * 2, "muted", "dot")
         mark.labels, mark.legend = [label] * 2, all(mark.name != other.name for other in found)
         found.append(mark)
     return found
@@ -146,7 +146,7 @@ def tests(scene: Scene) -> h.Node:
             for name, t in live_tests(scene).items()
         ]
         return [
-            prose(idea),
+            prose(f"{idea} To improve the fit, tick sliders under the curves and press Fit."),
             table(f"{data.name}: lack of fit at these settings", header, rows),
             [_comparison(scene, data, response) for response in data.observed],
         ]

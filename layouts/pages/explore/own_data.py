@@ -5,17 +5,18 @@ import numpy as np
 
 from layouts.fields import Choice, Settings, Several, Text
 from layouts.means import read_means
-from layouts.page import Scene, Section, Slot
+from layouts.page import Scene, Section, Slot, Strip
 from layouts.pages.explore import evidence
 from layouts.pages.mites import CAPTURE, EGGS, carry, felt, parameters, span_densities
-from layouts.text import listing, number, prose, rich, table
+from layouts.text import listing, number, prose, rich
 from model.arrays import Floats
 from model.calibration import Predict, best_position, precision
+from model.data.sabelis import DERIVED
 from model.observations import Observed
 from model.satiation.solver import solve
 
 SLIDERS = {field.key: field for field in (*CAPTURE, *EGGS)}
-_OPTIONS = {key: f"{field.name} *{field.symbol}*" for key, field in SLIDERS.items()}
+_OPTIONS = {key: f"*{field.symbol}*" for key, field in SLIDERS.items()}
 _SOURCES = {"published": "Published", "mine": "Mine", "link": "In the link"}
 AT_AN_END = 2e-3  # of a slider's length
 
@@ -75,35 +76,45 @@ def follow(scene: Scene, key: str) -> Settings:
     return changes
 
 
-def report(scene: Scene) -> h.Node:
+def _controls_and_report(scene: Scene) -> h.Node:
+    buttons = [
+        h.button("#fit.primary", type="button", data_change="fit")["Fit"],
+        scene.settings["observed"] == "mine"
+        and h.button(type="button", data_change="share")["Put my means in the link"],
+    ]
+    return [buttons, bool(scene.settings["fitted"] and evidence.measured(scene)) and _report(scene)]
+
+
+def _report(scene: Scene) -> h.Node:
     keys = scene.settings["fitted"]
-    if not keys or evidence.measured(scene) is None:
-        return None
     predict, observed, here = _problem(scene, keys)
     margin, tangled = precision(predict, observed, here)
-    symbols = [f"*{SLIDERS[key].symbol}*" for key in keys]
-    rows = []
-    for key, symbol, at, half in zip(keys, symbols, here, margin, strict=True):
-        ends = [number(SLIDERS[key].at(end)) for end in np.clip([at - half, at + half], 0, 1)]
-        interval = " to ".join(ends) if np.isfinite(half) else "not fixed by the data"
-        if min(at, 1 - at) < AT_AN_END:
-            interval = "at the end of its slider"
-        rows.append([rich(symbol), number(scene.settings[key]), interval])
-    mixed = [symbols[i] for i in sorted({i for pair in tangled for i in pair})]
-    return [
-        table("Best fit", ["Slider", "Value", "95% interval"], rows),
-        bool(mixed)
-        and prose(
-            f"The data cannot tell {listing(mixed)} apart: a change in one is made up by another. "
-            "Fit fewer sliders."
-        ),
-        "b" in keys
-        and bool(here[keys.index("b")] < AT_AN_END)
-        and prose(
-            "The best *b* may lie below its slider. Densities are taken per cm², so give your "
-            "arenas' area in a column."
-        ),
+    found, is_at_an_end = [], np.minimum(here, 1 - here) < AT_AN_END
+    for i, key in enumerate(keys):
+        ends = np.clip([here[i] - margin[i], here[i] + margin[i]], 0, 1)
+        interval = " to ".join(number(SLIDERS[key].at(end)) for end in ends)
+        if is_at_an_end[i] or np.isinf(margin[i]):
+            interval = "at the end of its slider" if is_at_an_end[i] else "not fixed by the data"
+        found.append(f"{_OPTIONS[key]} = **{number(scene.settings[key])}** ({interval})")
+    mixed = [_OPTIONS[keys[i]] for i in sorted({i for pair in tangled for i in pair})]
+    cautions = [
+        f"The data cannot tell {listing(mixed)} apart: a change in one is made up by another. "
+        "Fit fewer sliders."
+        if mixed
+        else "",
+        "The best *b* may lie below its slider. Have you given your arenas' area?"
+        if "b" in keys and here[keys.index("b")] < AT_AN_END
+        else "",
     ]
+    return [
+        prose(f"Best fit, with 95% intervals: {listing(found)}."),
+        [h.p(".caution")[rich(caution)] for caution in cautions if caution],
+    ]
+
+
+def _can_fit(settings: Settings) -> bool:
+    is_measured = settings["preset"] in DERIVED and settings["tab"] == "fit"
+    return is_measured or settings["observed"] != "published"
 
 
 def _links(scene: Scene) -> h.Node:
@@ -115,13 +126,13 @@ def _links(scene: Scene) -> h.Node:
 
 SECTION = Section(
     "data",
-    "Your data, and fitting",
+    "Your data",
     (
         Slot("data-links", _links),
         Choice("observed", "Observed points", "published", _SOURCES, view=True),
-        h.p[h.button(type="button", data_change="share")["Put my means in the link"]],
-        Several("free", "Sliders to fit", ("b", "c"), _OPTIONS, view=True),
-        h.p[h.button(".primary", type="button", data_change="fit")["Fit"]],
-        Slot("fit-report", report),
     ),
+)
+STRIP = Strip(
+    Several("free", "Sliders to fit", ("b", "c"), _OPTIONS, view=True, when=_can_fit),
+    Slot("fit-report", _controls_and_report),
 )

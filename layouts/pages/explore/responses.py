@@ -69,25 +69,29 @@ def response_chart(response: str, scene: Scene) -> Chart:
     return Chart(axis, Axis(TITLES[response]), marks)
 
 
+def _with_overlays(scene: Scene, keys: tuple[str, ...]) -> Scene:
+    return scene._replace(settings=scene.settings | {"overlays": keys})
+
+
 def error_chart(response: str, scene: Scene) -> Chart:
+    """Draw the errors of the ticked approximations, or of all if none is ticked."""
     axis = density_axis(scene.settings)
     x = spread(axis)
     state = state_at(scene, x)
     full = getattr(state, response)
     full = np.where(full > 1e-4 * full.max(), full, np.nan)
-    marks = [Mark("line", "Full model", x, 0 * x, response)]
-    marks += [
-        OVERLAYS[k].mark(x, y / full - 1) for k, y in approximate(scene, state, response).items()
+    shown = _with_overlays(scene, scene.settings["overlays"] or tuple(OVERLAYS))
+    marks = [Mark("line", "Full model", x, 0 * x, response)] + [
+        OVERLAYS[key].mark(x, y / full - 1)
+        for key, y in approximate(shown, state, response).items()
     ]
     errors = Axis("Error against the full model", limits=(-1.05, 1.05), percent=True)
-    return Chart(
-        axis, errors, marks, "" if marks[1:] else "Tick an approximation beside the graphs."
-    )
+    return Chart(axis, errors, marks)
 
 
 def error_table(scene: Scene) -> h.Node:
     x = np.array([scene.settings["low"], scene.settings["high"]], dtype=np.float64)
-    everything = scene._replace(settings=scene.settings | {"overlays": tuple(OVERLAYS)})
+    everything = _with_overlays(scene, tuple(OVERLAYS))
     state = state_at(scene, x)
     rows: dict[str, list[str]] = {key: [] for key in OVERLAYS}
     for response in TITLES:

@@ -90,6 +90,8 @@ def _own_data(scene: Scene) -> str:
     notes = {
         "Prey were not replaced in these trials, but the model assumes a constant density, so it "
         "overstates what was on offer.": "depleted" in own.flags,
+        "No area was given, so an arena counts as 1 cm².": "arenas" in own.flags,
+        "Groups are pooled.": "pooled" in own.flags,
         "Neighbouring densities are pooled.": "binned" in own.flags,
         "Some points lie beyond the density axis.": (
             own.observed["predation"].density.max() > settings["x_max"]

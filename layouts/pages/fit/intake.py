@@ -62,6 +62,10 @@ FORM = h.form("#intake.card", hidden=True, aria_labelledby="intake-title")[
                 h.option(value="")["Choose…"], [h.option(value=u)[f"{u}s"] for u in DAYS_PER_UNIT]
             ],
         ],
+        h.div[
+            h.label(for_="area")["Arena area in cm² (optional)"],
+            h.input("#area", type="text", name="area", inputmode="decimal"),
+        ],
     ],
     h.div("#reading", role="status"),
     h.div(".buttons")[
@@ -115,7 +119,8 @@ def conversions(trials: Trials) -> h.Node:
             f", with prey {'replaced' if trials.replaced else 'not replaced'}. For example, "
             f"{brief(offered)} offered ÷ {brief(area)} cm² is a density of "
             f"{brief(offered / area)}, and {brief(eaten)} eaten ÷ ({brief(predators)} × "
-            f"{brief(duration)} {unit}s) is {number(rate)} per predator per {unit}{daily}.",
+            f"{brief(duration)} {unit}{'' if duration == 1 else 's'}) is {number(rate)} per "
+            f"predator per {unit}{daily}.",
             " With no area given, each arena counts as 1 cm²." * bool((trials.area == 1).all()),
         ],
         [h.p(".quiet")[note] for note in trials.notes],
@@ -153,9 +158,13 @@ def to_explorer(scene: Scene) -> h.Node:
         return None
     means = summarise(trials)
     view = {key: f"{value:g}" for key, value in mites.span_densities(means.density).items()}
-    text = write_means(
-        means, ["depleted"] * (not trials.replaced) + ["simulated"] * (kind == "virtual")
-    )
+    flags = {
+        "depleted": not trials.replaced,
+        "simulated": kind == "virtual",
+        "arenas": scene.work.source.area_unit == "arena",
+        "pooled": len(trials.groups) > 1,
+    }
+    text = write_means(means, [flag for flag, holds in flags.items() if holds])
     if kind == "mine":  # the browser keeps the means, so that the link does not hold them
         link = h.a(href=f"./?{query_string({'observed': 'mine'} | view)}", data_means=text)
     else:

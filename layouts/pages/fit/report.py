@@ -7,9 +7,12 @@ import htpy as h
 from layouts.page import Scene
 from layouts.text import number, p_value, percent, prose, rich, table
 from model import fitting
-from model.fitting import DERIVED, MODELS, Fit, Quantity
+from model.fitting import DERIVED, MODELS, Fit, Quantity, Term
 from model.fitting.analysis import Analysis
 from model.trials.record import DAYS_PER_UNIT
+
+NOTES_SHOWN = 2  # of those about the file, under the graphs
+BOUNDLESS = 1000  # an upper end this many times the estimate says only that there is none
 
 
 def estimates(
@@ -55,11 +58,21 @@ def sentence(scene: Scene) -> h.Node:
         text += "Yet **this simulated mite has no handling time at all**: that is her digestion. "
     ranking = fitting.rank(analysis.fits)
     best = ranking.rows[0]
-    if len(analysis.fits) == len(MODELS) and math.isfinite(best.weight):
+    is_fixed = not (fit.unfixed or analysis.fits[best.model].unfixed)
+    if len(analysis.fits) == len(MODELS) and is_fixed and math.isfinite(best.weight):
         text += (
             f"{MODELS[best.model].title} ranks first, with {percent(best.weight)} of the weight."
         )
-    return [prose(text), [h.p(".quiet")[note] for note in fit.notes]]
+    read = analysis.trials.notes
+    more = ["“How the trials were read” has more notes."] * (len(read) > NOTES_SHOWN)
+    return [prose(text), [h.p(".quiet")[note] for note in (*fit.notes, *read[:NOTES_SHOWN], *more)]]
+
+
+def _interval(value: float, low: float, high: float) -> str:
+    if not low < high:
+        return "–"
+    is_boundless = math.isinf(high) or (low > 0 and high > BOUNDLESS * value)
+    return f"{number(low)} or more" if is_boundless else f"{number(low)} to {number(high)}"
 
 
 def parameter_table(scene: Scene) -> h.Node:
@@ -76,14 +89,15 @@ def parameter_table(scene: Scene) -> h.Node:
             if math.isinf(value)
             else value,
             number(se, 2),
-            f"{number(low)} to {number(high)}" if low < high else "–",
+            _interval(value, low, high),
         ]
         for _, quantity, value, se, low, high in estimates(analysis, fit)
     ]
     model = MODELS[fit.model]
+    depletion = "" if analysis.trials.replaced else ", integrated as the prey run down"
     return [
         table(
-            f"{model.title}: {model.formula}",
+            f"{model.title}: {model.formula}{depletion}",
             ["Quantity", "Unit", "Estimate", "SE", "95% interval"],
             rows,
         ),
@@ -107,7 +121,7 @@ def ranking_table(scene: Scene) -> h.Node:
             str(row.parameters),
             *(_fixed(value) for value in (row.log_likelihood, row.score, row.delta)),
             percent(row.weight),
-            number(analysis.fits[row.model].dispersion),
+            _fixed(analysis.fits[row.model].dispersion),
         ]
         for row in ranking.rows
     ]
@@ -127,11 +141,23 @@ def ranking_table(scene: Scene) -> h.Node:
 
 
 def _fixed(value: float) -> str:
-    return f"{value:,.2f}".replace("-", "−") if math.isfinite(value) else "–"
+    return f"{value:z,.2f}".replace("-", "−") if math.isfinite(value) else "–"
 
 
 def type_test(scene: Scene) -> h.Node:
     test = fitting.type_test(scene.work.analysis.trials)
+    header = ["Term", "Estimate", "SE", "*P*", *["*P* allowing for dispersion"] * test.is_widened]
+
+    def row(term: Term) -> list[object]:
+        widened = [p_value(term.p_value_at(test.dispersion))] if test.is_widened else []
+        return [
+            term.name,
+            term.estimate,
+            number(term.standard_error),
+            p_value(term.p_value),
+            *widened,
+        ]
+
     return [
         prose(
             "Under type II the share of prey eaten falls from the start; under type III it first "
@@ -139,11 +165,7 @@ def type_test(scene: Scene) -> h.Node:
         ),
         h.p[h.b[test.verdict]],
         [
-            table(
-                caption,
-                ["Term", "Estimate", "SE", "*P*"],
-                [[t.name, t.estimate, number(t.standard_error), p_value(t.p_value)] for t in terms],
-            )
+            table(caption, header, map(row, terms))
             for caption, terms in (("Straight line", test.linear), ("Quadratic", test.quadratic))
             if terms
         ],

@@ -76,7 +76,7 @@ PAGE = Page(
         Section("axis", "Density axis", (settings.X_MAX,)),
     ),
     lead=(
-        Graph("response", "The functional response", curves.response_chart),
+        Graph("response", "What one predator does to its prey", curves.response_chart),
         Graph("budget", "How it spends the day", curves.budget_chart),
     ),
     sentence=curves.sentence,

@@ -63,7 +63,7 @@ def _classic(scene: Scene, forms: dict[str, Overlay], risk: bool) -> list[Mark]:
 def response_chart(scene: Scene) -> Chart:
     settings, x = scene.settings, _grid(scene)
     predator, per = hunter(settings), x if settings["risk"] else 1
-    marks = [curve("SSS equation", x, sss(predator, x).rate / per, "predation")]
+    marks = [curve("This predator (SSS model)", x, sss(predator, x).rate / per, "predation")]
     if is_defence(settings):
         rate = sss(hunter(UNDEFENDED), x).rate
         marks.append(Mark("line", "Undefended prey", x, rate / per, "ghost", width=1.6))
@@ -72,12 +72,16 @@ def response_chart(scene: Scene) -> Chart:
         ("Handling allows", predator.handling_time, "predation-soft", "dash"),
         ("Digestion allows", predator.digestion_time, "satiation", "dot"),
     )
+    note = ""
     for name, time, colour, dash in () if settings["risk"] else ceilings:
         # A ceiling far above the curve would squash it, so the axis makes no room for it.
-        is_near = time * np.max(marks[0].y) > 0.4
+        is_near = bool(time * np.max(marks[0].y) > 0.4)
         level = [1 / max(time, 1e-12)] * 2
-        marks.append(Mark("line", name, x[[0, -1]], level, colour, dash, live=True, fit=is_near))
-    return Chart(_axis(scene), Axis(RISK if settings["risk"] else RATE), marks)
+        mark = Mark("line", name, x[[0, -1]], level, colour, dash, live=True)
+        marks.append(replace(mark, fit=is_near, legend=is_near))
+        if time and not is_near:
+            note += f"{name} {number(1 / time)} a day. "
+    return Chart(_axis(scene), Axis(RISK if settings["risk"] else RATE), marks, note)
 
 
 def budget_chart(scene: Scene) -> Chart:

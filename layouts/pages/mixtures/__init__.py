@@ -56,6 +56,7 @@ PAGE = Page(
     numbers=diet.numbers,
     pinned_columns=("density", "predation"),
     presented=("egg", "female", "temperature"),
+    name_pin=settings.name_pin,
     implied=settings.implied,
     conflicts=settings.conflicts,
     follow=settings.follow,

@@ -24,6 +24,7 @@ from model.mixtures import Diet, diet, offered_stages, preference, success_ratio
 from model.observations import Observed
 
 STEPS = np.linspace(0, 1, 31)
+MIDDLE = len(STEPS) // 2  # the chosen mixture
 # Where a stage is absent, her preference is taken at a density too low to feed her.
 TRACE = 1e-9
 _FULLNESS = np.linspace(0, 1, 81)
@@ -65,11 +66,23 @@ def _series_note(scene: Scene) -> str:
 def preference_chart(scene: Scene) -> Chart:
     result = series(scene)
     marks = [
-        curve(f"Preference for {PLURALS[result.ends[0]]}", STEPS, result.preference, "predation"),
+        curve(
+            f"Manly's index for {PLURALS[result.ends[0]]}", STEPS, result.preference, "predation"
+        ),
+        Mark(
+            "points",
+            "This mix",
+            [0.5],
+            [result.preference[MIDDLE]],
+            "predation",
+            size=12,
+            live=True,
+            legend=False,
+        ),
         Mark("line", "Gut fullness", STEPS, result.diet.fullness, "satiation", "dash", live=True),
         Mark("line", "No preference", [0, 1], [0.5, 0.5], "muted", "dot", width=1.2),
     ]
-    y = Axis("Manly's index; share of the gut", limits=(0, 1.02))
+    y = Axis("Index; share of the gut", limits=(0, 1.02))
     return Chart(_series_axis(scene), y, marks, _series_note(scene))
 
 
@@ -113,7 +126,11 @@ def success_chart(scene: Scene) -> Chart:
     for stage in () if scene.draft else STAGES:
         ratio = success_ratio(predator, stage, _FULLNESS)
         mark = Mark("line", PLURALS[stage].title(), _FULLNESS, ratio, COLOURS[stage], DASHES[stage])
-        marks.append(replace(mark, width=2.8 if scene.settings[stage] else 1.2))
+        marks.append(
+            replace(mark, width=2.8)
+            if scene.settings[stage]
+            else replace(mark, width=1.2, opacity=0.45)
+        )
     x = Axis("Gut fullness", limits=(0, 1), percent=True)
     return Chart(x, Axis("Attacks won", limits=(0, 1), percent=True), marks, "Measured: Table 4.")
 
@@ -127,13 +144,19 @@ def sentence(scene: Scene) -> h.Node:
     ]
     if not eaten:
         return prose("There are no prey, so her gut is empty. Raise the density of a stage.")
+    first, second = (PLURALS[stage] for stage in result.ends)
+    start, here, end = result.preference[[0, MIDDLE, -1]]
+    shift = (
+        f"Her preference for {first} over {second} is **{here:.2f}**. Along the series it runs "
+        f"from {start:.2f} to {end:.2f}, though her behaviour at each fullness is fixed."
+    )
+    if not all(settings[stage] for stage in result.ends):
+        shift = f"Offer both {first} and {second} to give her a choice."
     borrowed = settings["predator"] == "occidentalis" and settings["male"] > 0
     return [
         prose(
             f"Here *{PREDATORS[settings['predator']].name}* kills {listing(eaten)} a day, with her "
-            f"gut **{percent(now.fullness[0])}** full. Along the series her preference for "
-            f"{PLURALS[result.ends[0]]} goes from **{result.preference[0]:.2f}** to "
-            f"**{result.preference[-1]:.2f}**, though her behaviour at each fullness is fixed."
+            f"gut **{percent(now.fullness[0])}** full. {shift}"
         ),
         borrowed
         and h.div(".quiet")[prose("A male's food content is borrowed from *P. persimilis*.")],

@@ -37,7 +37,16 @@ def agreement_chart(_: Scene) -> Chart:
     marks = [
         Mark("line", "Perfect agreement", [0, 10], [0, 10], "muted", "dot", width=1.2),
         Mark("points", "Our prediction", measured, ours, "predation", labels=labels),
-        Mark("points", "Sabelis's", measured, paper, "ink", symbol="x-thin", size=7, labels=labels),
+        Mark(
+            "points",
+            "Sabelis's",
+            measured,
+            paper,
+            "ink",
+            symbol="circle-open",
+            size=12,
+            labels=labels,
+        ),
     ]
     return Chart(
         Axis("Measured (prey per trial)", limits=(0, 10.5)),

@@ -75,7 +75,9 @@ def _preset(experiment: Experiment) -> Preset:
     other = "female" if predator == "persimilis" else "larva"
     values: Settings = {stage: result.density for stage, result in experiment.results.items()}
     values |= {"predator": predator, "to": next((s for s in values if s != "egg"), other)}
-    source = f"Table {experiment.table}: 20 females, each for {experiment.hours:g} hours on a leaf."
+    source = (
+        f"Table {experiment.table}: 20 predators, each for {experiment.hours:g} hours on a leaf."
+    )
     group = f"Table {experiment.table}: {_NAMES[predator]}, prey per cm²"
     return Preset(offer(experiment), source, values | _calibration(predator), group)
 
@@ -88,6 +90,7 @@ def _key(experiment: Experiment) -> str:
 BY_PRESET = {_key(experiment): experiment for experiment in EXPERIMENTS}
 PRESETS = {key: _preset(experiment) for key, experiment in BY_PRESET.items()}
 DEFAULT = "persimilis-egg15-female0.5"
+_FIRST = {"persimilis": DEFAULT, "occidentalis": "occidentalis-egg5-female5"}
 
 
 def implied(given: Settings) -> Settings:
@@ -116,6 +119,7 @@ def follow(scene: Scene, key: str) -> Settings:
     changes: Settings = {}
     if key == "predator":
         changes = _calibration(settings["predator"]) | {s: 0 for s in STAGES if s not in offered}
+        changes["preset"] = _FIRST[settings["predator"]]
         if not {settings["from"], settings["to"]} <= set(offered):
             changes |= {"from": "egg", "to": "female"}
     elif key in ("from", "to") and settings["from"] == settings["to"]:
@@ -123,6 +127,11 @@ def follow(scene: Scene, key: str) -> Settings:
             "to" if key == "from" else "from": next(s for s in offered if s != settings[key])
         }
     return changes
+
+
+def name_pin(pin: Settings) -> tuple[str, tuple[str, ...]]:
+    mix = [count(pin[stage], stage) for stage in STAGES if pin[stage]] or ["no prey"]
+    return f"{_NAMES[pin['predator']]} on {listing(mix)}", ("predator", *STAGES)
 
 
 def forager(settings: Settings) -> Forager:

@@ -2,9 +2,9 @@
 
 import htpy as h
 
-from layouts.fields import SEED, Number
+from layouts.fields import SEED, Number, Settings
 from layouts.overlays import overlay_field
-from layouts.page import Graph, Page, Preset, Section, Slot
+from layouts.page import Graph, Page, Preset, Scene, Section, Slot
 from layouts.pages import mites
 from layouts.pages.variance import day, moments
 from layouts.text import equation, percent, prose
@@ -13,7 +13,7 @@ from model.data.metz import INFERRED_CV, MITE
 _KEYS = [field.key for field in mites.CAPTURE]
 _METZ = Preset(
     "Metz's mite",
-    "*M. occidentalis* on spider-mite eggs, with the humped appetite of Figs. 1 and 3.",
+    "*T. occidentalis* (there *Metaseiulus*) on eggs, with the humped appetite of Fig. 1.",
     {key: getattr(MITE, key) for key in _KEYS} | {"x_max": 40},
     "Metz et al. 1988",
 )
@@ -61,6 +61,13 @@ _MODEL = h.div(".text")[
     ),
 ]
 
+
+def _follow(scene: Scene, key: str) -> Settings:
+    """Stretch the density axis to hold the simulated density."""
+    at = scene.settings["at"]
+    return {"x_max": at} if key == "at" and at > scene.settings["x_max"] else {}
+
+
 PAGE = Page(
     name="variance",
     path="/variance",
@@ -98,5 +105,6 @@ PAGE = Page(
     ),
     numbers=moments.numbers,
     pinned_columns=("predation", "variance", "variance_with_differences"),
+    follow=_follow,
     conflicts=mites.axis_conflicts,
 )

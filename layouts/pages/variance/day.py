@@ -82,7 +82,13 @@ def catches(scene: Scene) -> Chart:
     marks = [
         Mark("bars", name, middles, shares, "predation", width=0.8 * width, pinned=True),
         Mark(
-            "points", "Pure chance (Poisson)", middles, poisson, "ink", symbol="circle-open", size=7
+            "points",
+            "Wholly random (Poisson)",
+            middles,
+            poisson,
+            "ink",
+            symbol="circle-open",
+            size=7,
         ),
     ]
     is_capped = len(group.catches) < scene.settings["predators"]

@@ -5,7 +5,7 @@ from dataclasses import replace
 import htpy as h
 import numpy as np
 
-from layouts.chart import Axis, Chart, curve, round_values, spread
+from layouts.chart import Axis, Chart, Mark, curve, round_values, spread
 from layouts.overlays import Overlay
 from layouts.page import Columns, Scene
 from layouts.pages.mites import density_axis, parameters, state_at
@@ -59,9 +59,11 @@ def chart(scene: Scene) -> Chart:
     x = values["density"]
     variance = curve("Variance", x, values["variance_with_differences"], "variance")
     marks = [
-        curve("Mean, and the Poisson variance", x, values["predation"], "predation"),
+        curve("Mean (= Poisson variance)", x, values["predation"], "predation"),
         replace(variance, dash="longdash"),
     ]
+    at = [scene.settings["at"]] * 2
+    marks.append(Mark("line", "This density", at, [0, 1e9], "ghost", width=1, live=True, fit=False))
     for key in scene.settings["overlays"]:
         form = OVERLAYS[key]
         thin = form.mark(x, values[f"variance_{form.column}"])
@@ -79,15 +81,15 @@ def sentence(scene: Scene) -> h.Node:
         reason = (
             "Differences between predators make "
             f"**{percent(1 - values['variance'][0] / variance)}** of it, and in all it is "
-            f"{against} than pure chance would give."
+            f"{against} than wholly random captures would give."
         )
     elif variance < mean:
         reason = (
-            f"That is luck alone, and only **{percent(variance / mean)}** of what pure chance "
-            "would give: each meal puts off the next."
+            f"That is only **{percent(variance / mean)}** of what wholly random captures would "
+            "give, because each meal puts off the next."
         )
     else:
-        reason = "That is luck alone, and no less than pure chance would give."
+        reason = "That is no less than wholly random captures would give."
     p = parameters(settings)
     is_capped = settings["overlays"] and p.g_max is not None and p.b * p.c > p.g_max
     return [
