@@ -80,7 +80,7 @@ def main() -> None:
     if arguments.lessons:
         os.environ["FR_EXPLORER_LESSONS"] = os.path.abspath(arguments.lessons)
     try:
-        listener = serving.listen(arguments.host, arguments.port)
+        listener = serving.take_port(arguments.host, arguments.port)
     except OSError as error:
         sys.exit(
             f"Cannot serve on {arguments.host}, port {arguments.port}: {error.strerror}. "

@@ -2,8 +2,8 @@
 
 import os
 import socket
-import threading
-import webbrowser
+import subprocess
+import sys
 from collections.abc import Callable
 
 import psutil
@@ -14,10 +14,13 @@ THREADS = 4
 LONGEST_REQUEST_LINE = 8190  # gunicorn's most; a link may carry pins and data
 
 
-def listen(host: str, port: int) -> socket.socket:
-    """Take the port, or raise OSError. Requests wait there until the server is ready."""
-    family = socket.AF_INET6 if ":" in host else socket.AF_INET
-    return socket.create_server((host, port), family=family, backlog=2048)
+def take_port(host: str, port: int) -> socket.socket:
+    """Bind the port, or raise OSError. It accepts no request until the server is ready."""
+    listener = socket.socket(socket.AF_INET6 if ":" in host else socket.AF_INET)
+    if os.name == "posix":  # on Windows this option would share a port that is in use
+        listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+    listener.bind((host, port))
+    return listener
 
 
 def addresses(host: str, port: int) -> list[str]:
@@ -43,7 +46,16 @@ def _network_hosts() -> list[str]:
 
 
 def open_browser(address: str) -> None:
-    threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
+    """Open a browser from a process of its own, so that its failure cannot stop the server."""
+    script = "import sys, webbrowser; webbrowser.open(sys.argv[1])"
+    quiet = subprocess.DEVNULL
+    subprocess.Popen(
+        [sys.executable, "-c", script, address],
+        stdin=quiet,
+        stdout=quiet,
+        stderr=quiet,
+        start_new_session=True,
+    )
 
 
 def serve(server: Flask, listener: socket.socket, workers: int, ready: Callable[[], None]) -> None:
@@ -53,11 +65,12 @@ def serve(server: Flask, listener: socket.socket, workers: int, ready: Callable[
     except ImportError:
         import waitress
 
-        ready()
         prefix = os.environ.get("SCRIPT_NAME", "")
-        waitress.serve(
+        running = waitress.create_server(
             server, sockets=[listener], threads=THREADS, connection_limit=500, url_prefix=prefix
         )
+        ready()
+        running.run()
         return
 
     options = {

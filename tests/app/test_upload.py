@@ -115,3 +115,8 @@ def test_a_typed_area_turns_counts_into_densities(read):
     answer = read(BASE, **ANSWERS, area="12,5")
     assert answer["trials"]["area"] == [12.5] * 6
     assert "160 offered ÷ 12.5 cm² is a density of 12.8" in answer["status"]
+
+
+def test_trials_beyond_the_explorer_are_fitted_but_not_offered_to_it(read, view):
+    trials = read("offered,eaten\n5000000,20\n9000000,30\n", **ANSWERS)["trials"]
+    assert "too large" in fit_to_the_end(view, trials, "resamples=99")["slots"]["to-explorer"]

@@ -1,7 +1,9 @@
 import os
+import shutil
 import socket
 import subprocess
 import sys
+import time
 
 import pytest
 
@@ -24,6 +26,20 @@ def test_a_bad_flag_is_named(flag):
 def test_a_port_in_use_is_explained():
     with socket.create_server(("127.0.0.1", 0)) as taken:
         assert "Choose another with --port" in refusal(f"--port={taken.getsockname()[1]}")
+
+
+def test_it_opens_a_browser_and_outlives_one_that_fails(tmp_path):
+    browser, opened = tmp_path / "browser", tmp_path / "opened"
+    browser.write_text(f'#!/bin/sh\necho "$1" > {opened}.new && mv {opened}.new {opened}\nexit 3\n')
+    browser.chmod(0o755)
+    (tmp_path / "mv").symlink_to(shutil.which("mv"))
+    environment = os.environ | {"BROWSER": str(browser), "PATH": str(tmp_path)}
+    with serving("--port=0", command=COMMAND[:2], env=environment) as server:
+        for _ in range(600):
+            if not opened.exists():
+                time.sleep(0.1)
+        assert opened.read_text() == f"{server.url}/\n"
+        assert "Lessons" in fetch(server.url)
 
 
 def test_without_gunicorn_it_still_serves(visit):

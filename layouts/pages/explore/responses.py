@@ -34,7 +34,7 @@ OVERLAYS = {
         "runs high (Eq. A10)."),
     "metz": Overlay(
         "Metz's", "metz", "ink", "dot",
-        (r"F = \frac{a}{\sqrt{a\pi/(2b^\prime cx)} - \ln c}",
+        (r"F = \frac{a}{\sqrt{a\pi/(2b\text{′}cx)} - \ln c}",
          r"R = \omega\left(\frac{F}{a}(1 - e^{-a/F}) - \psi\right)"),
         "Holds when prey are so common that she strikes just below *c* and fills up each time; "
         "*b*′ = *b*/(1 + *zc*) (Eqs. 15 and 19)."),

@@ -3,7 +3,7 @@
 import htpy as h
 
 from layouts.links import query_string
-from layouts.means import write_means
+from layouts.means import read_means, write_means
 from layouts.page import Scene
 from layouts.pages import mites
 from layouts.pages.fit.sources import GROUP
@@ -129,12 +129,8 @@ def conversions(trials: Trials) -> h.Node:
 
 def stand_in(scene: Scene) -> h.Node:
     is_standing_in = scene.settings["source"] == "mine" and scene.work.source.kind == "virtual"
-    return (
-        is_standing_in
-        and h.p(".caution")[
-            "This browser holds no trials of yours yet, so a simulated experiment stands in."
-        ]
-    )
+    words = "You have added no trials yet, so these are simulated. Choose a file, or paste rows."
+    return is_standing_in and h.p(".card")[words]
 
 
 def group_menu(scene: Scene) -> h.Node:
@@ -165,6 +161,10 @@ def to_explorer(scene: Scene) -> h.Node:
         "pooled": len(trials.groups) > 1,
     }
     text = write_means(means, [flag for flag, holds in flags.items() if holds])
+    try:
+        read_means(text)
+    except ValueError:
+        return h.p(".quiet")["These densities or rates are too large for the satiation model."]
     if kind == "mine":  # the browser keeps the means, so that the link does not hold them
         link = h.a(href=f"./?{query_string({'observed': 'mine'} | view)}", data_means=text)
     else:

@@ -25,7 +25,7 @@ BEHAVIOUR = (
 DAY = Number("day_length", "Day length", _PAPER.day_length / 3600, 1, 24, unit="hours",
              help="She forages only by daylight.")
 CLUMPING = Choice("clumping", "Clumping of the thrips", "late",
-                  {"none": "None", "early": "Early crop", "late": "Late crop"})
+                  {"none": "Unclumped", "early": "Early crop", "late": "Late crop"})
 SIMULATION = (
     Number("runs", "Days to simulate", 10_000, 100, 100_000, whole=True, slider=False, view=True,
            help="At each density."),

@@ -22,16 +22,16 @@ OVERLAYS = {
     "small": Overlay(
         "Small prey", "small_prey", "amber", "dash",
         (r"F = x\,g(\hat s) = a\hat s/w_p",
-         r"v = F\left(\frac{a}{a - x\,w_p\,g^\prime(\hat s)}\right)^2"),
+         r"v = F\left(\frac{a}{a - x\,w_p\,g\text{′}(\hat s)}\right)^2"),
         "Many small meals and no waste (Eqs. 8 and 16)."),
     "metz": Overlay(
         "Full meals", "metz", "ink", "dot",
-        (r"F = \frac{a}{\sqrt{a\pi/(2b^\prime cx)} - \ln c}",
-         r"v = \frac{2(1 - \pi/4)F^3}{a\,b^\prime cx}"),
+        (r"F = \frac{a}{\sqrt{a\pi/(2b\text{′}cx)} - \ln c}",
+         r"v = \frac{2(1 - \pi/4)F^3}{a\,b\text{′}cx}"),
         "Prey are common, and each one fills the gut; *b*′ = −*g*′(*c*) (Eqs. 9 and 17)."),
     "root": Overlay(
         "Square-root law", "square_root", "sky", "longdash",
-        (r"F = \sqrt{2ab^\prime cx/\pi}", r"v = (4/\pi - 1)\,F"),
+        (r"F = \sqrt{2ab\text{′}cx/\pi}", r"v = (4/\pi - 1)\,F"),
         "Full meals with *c* = 1: there is no plateau (Eqs. 10 and 18)."),
 }
 # fmt: on
