@@ -52,7 +52,7 @@ def record(url: str) -> tuple[list[Recorded], dict[str, list[Recorded]]]:
             page.mouse.move(x + 8, y, steps=20)
             page.mouse.up()
             settle(page)
-            drags[key] = seen.copy()
+            drags[key] = [request for request in seen if request.body]  # the rest is cached
             assert [request.body and request.body["output"] for request in drags[key]] == GESTURE
     return first_load, drags
 

@@ -1,7 +1,7 @@
 """Drags in headless Chromium with 80 ms of network delay, and the size of the first load.
 
-A redraw is an animation frame in which every live graph has changed. The baseline is the rate of
-animation frames on the same page at rest.
+A redraw is an animation frame in which every live graph has changed. The baseline is the same
+gesture on a bare slider with no graphs, which is as fast as this machine delivers a mouse.
 """
 
 import math
@@ -29,10 +29,9 @@ WATCH = """() => {
     const shape = (graph) => [...graph.querySelectorAll("path")]
         .map((path) => path.getAttribute("d")).join();
     let last = graphs.map(shape);
-    window.counts = { frames: 0, redraws: 0 };
+    window.counts = { redraws: 0 };
     (function tick() {
         const now = graphs.map(shape);
-        counts.frames++;
         counts.redraws += now.every((text, i) => text !== last[i]);
         last = now;
         requestAnimationFrame(tick);
@@ -43,8 +42,13 @@ WATCH = """() => {
 }"""
 
 
-def drag(page: Page, key: str) -> tuple[float, float]:
-    """Return redraws a second, and milliseconds from release to the exact picture."""
+BARE = """<p id="slider-bare"><input type="range" max="1000" style="width: 270px"
+oninput="counts.redraws++"></p>
+<script>window.counts = {}</script>"""
+
+
+def wiggle(page: Page, key: str) -> float:
+    """Take hold of a slider and move it to and fro. Return redraws a second."""
     x, y, x_at = thumb(page, key)
     page.mouse.move(x, y)
     page.mouse.down()
@@ -52,7 +56,12 @@ def drag(page: Page, key: str) -> tuple[float, float]:
     start = time.monotonic()  # the wait for the slider's frames counts against it
     while (elapsed := time.monotonic() - start) < SECONDS:
         page.mouse.move(x_at(0.4 + 0.25 * math.sin(3 * elapsed + start)), y)
-    redraws = page.evaluate("window.exact = 0, counts.redraws") / elapsed
+    return page.evaluate("window.exact = 0, counts.redraws") / elapsed
+
+
+def drag(page: Page, key: str) -> tuple[float, float]:
+    """Return redraws a second, and milliseconds from release to the exact picture."""
+    redraws = wiggle(page, key)
     page.mouse.up()
     page.wait_for_function("() => window.exact")
     page.mouse.move(0, 0)
@@ -75,15 +84,18 @@ def main() -> None:
         for path, key in DRAGS:
             results = []
             for _ in range(3):
+                page.goto("about:blank")
+                page.set_content(BARE)
+                bare = wiggle(page, "bare")
+                page.mouse.up()
                 page.goto(server.url + path)
                 settle(page)
                 page.evaluate(WATCH)
                 page.wait_for_timeout(500)
-                at_rest = 2 * page.evaluate("counts.frames")
-                results.append(drag(page, key))
-            redraws, wait = map(median, zip(*results, strict=True))
+                results.append((*drag(page, key), bare))
+            redraws, wait, bare = map(median, zip(*results, strict=True))
             print(
-                f"{redraws:3.0f} redraws/s ({redraws / at_rest:.2f} of rest), exact after "
+                f"{redraws:3.0f} redraws/s ({redraws / bare:.2f} of bare), exact after "
                 f"{wait - DELAY_MS:3.0f} ms plus the delay: {key} on {path}"
             )
 

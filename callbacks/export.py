@@ -17,8 +17,6 @@ from layouts.pages.fit.downloads import TEMPLATE
 from layouts.pins import pinned_scene
 from model.arrays import Floats
 
-MOST_DENSITIES = 1000
-
 
 def export(name: str) -> Response:
     """Answer with a page's numbers. A POST brings the data that the browser holds."""
@@ -56,7 +54,7 @@ def _density(page: Page, text: str | None) -> Floats | None:
         return None
     try:
         allowed = Number("density", "", 0, 0, page.most_density)
-        return np.array(read_numbers(text, allowed, MOST_DENSITIES))
+        return np.array(read_numbers(text, allowed, page.most_rows))
     except ValueError as problem:
         abort(400, refusal("density", text, str(problem)))
 

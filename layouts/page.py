@@ -100,6 +100,7 @@ class Page:
     tabs: Sequence[Section]
     numbers: Callable[[Scene, Floats | None], Columns]  # the CSV, on its own grid or a given one
     most_density: float = 1000.0  # in a CSV
+    most_rows: int = 1000  # that a CSV may be asked for
     # The CSV files in the download menu, by what each adds to the link.
     exports: Mapping[str, str] = field(default_factory=lambda: {"": "The numbers"})
     link_only: Sequence[Field] = ()

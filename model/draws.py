@@ -9,6 +9,7 @@ import math
 
 import numpy as np
 
+from model.arrays import Floats
 from model.jit import kernel
 
 
@@ -27,7 +28,35 @@ def uniform(key: int, index: int) -> float:
     return ((stream(key, index) >> 11) + 0.5) * 2.0**-52
 
 
+def _ziggurat(tail: float) -> Floats:
+    """Return the right edges of 256 layers of equal area under exp(−x), from the lowest up."""
+    area = (tail + 1) * math.exp(-tail)
+    edges = [tail + 1, tail]
+    while len(edges) < 256:
+        edges.append(-math.log(math.exp(-edges[-1]) + area / edges[-1]))
+    return np.array([*edges, 0.0])
+
+
+EDGES = _ziggurat(7.69711747013105)  # the tail for which the top layer has the same area too
+
+
 @kernel
 def exponential(key: int, index: int) -> float:
-    """Return an exponential waiting time with mean 1."""
-    return -math.log(uniform(key, index))
+    """Return an exponential waiting time with mean 1.
+
+    Marsaglia and Tsang's ziggurat is exact, and needs no logarithm for 98% of draws.
+    """
+    bits = stream(key, index)
+    x = (bits >> 11) * 2.0**-52 * EDGES[bits & 255]
+    return x if x < EDGES[(bits & 255) + 1] else _past_the_edge(bits, x)
+
+
+@kernel
+def _past_the_edge(bits: int, x: float) -> float:
+    """Finish a draw that may lie outside the curve: in the tail, under it after all, or anew."""
+    layer = bits & 255
+    if layer == 0:
+        return EDGES[1] - math.log(uniform(bits, 0))
+    low, high = math.exp(-EDGES[layer]), math.exp(-EDGES[layer + 1])
+    is_under = low + uniform(bits, 0) * (high - low) < math.exp(-x)
+    return x if is_under else -math.log(uniform(bits, 1))

@@ -5,6 +5,7 @@ import numpy as np
 from model.arrays import Floats
 from model.satiation.parameters import Parameters
 from model.satiation.simulation import MOST_CAPTURES, simulate
+from model.satiation.solver import solve
 from model.trials.record import Trials
 
 
@@ -21,26 +22,31 @@ def virtual_trials(
 
     `felt` is each density times any efficiency factor.
     """
+    budget = MOST_CAPTURES // len(felt)
+    days = np.minimum(hours / 24, budget / np.maximum(1, solve(parameters, felt).predation))
     catches = [
         simulate(
             parameters,
             x,
             predators=replicates,
-            days=hours / 24,
+            days=span,
             seed=seed * 1000 + i,
-            most_captures=MOST_CAPTURES // len(felt),
+            most_captures=budget,
         ).catches
-        for i, x in enumerate(felt.tolist())
+        for i, (x, span) in enumerate(zip(felt.tolist(), days.tolist(), strict=True))
     ]
     counts = [len(arenas) for arenas in catches]
     ones = np.ones(sum(counts))
-    capped = f"This predator kills so many prey that some densities got only {min(counts)} arenas."
+    capped = (
+        f"This predator kills so many prey that some densities got only {min(counts)} of their "
+        f"arenas, for {24 * days.min():.3g} hours."
+    )
     return Trials(
         offered=np.repeat(density, counts),
         eaten=np.concatenate(catches),
-        duration=hours / 24 * ones,
+        duration=np.repeat(days, counts),
         predators=ones,
         area=ones,
         replaced=True,
-        notes=(capped,) if min(counts) < replicates else (),
+        notes=(capped,) if min(counts) < replicates or days.min() < hours / 24 else (),
     )

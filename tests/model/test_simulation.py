@@ -54,4 +54,4 @@ def test_work_is_capped_and_an_experiment_says_so():
     x = np.array([0.001, 1000])
     trials = virtual_trials(glutton, x, x, replicates=50, hours=24, seed=1)
     assert 50 < len(trials) < 100
-    assert f"only {len(trials) - 50} arenas" in trials.notes[0]
+    assert f"only {len(trials) - 50} of their arenas" in trials.notes[0]

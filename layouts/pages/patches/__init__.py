@@ -97,6 +97,7 @@ PAGE = Page(
     ),
     numbers=daily.numbers,
     most_density=20,
+    most_rows=100,
     pinned_columns=("eaten", "fraction_eaten"),
     most_frames=13,
 )
