@@ -3,6 +3,8 @@
 import time
 from collections.abc import Callable
 
+import psutil
+
 
 def best_time(work: Callable[[], object], repeats: int = 5) -> float:
     """Return the least CPU time of several runs, in seconds."""
@@ -12,3 +14,8 @@ def best_time(work: Callable[[], object], repeats: int = 5) -> float:
         work()
         times.append(time.process_time() - start)
     return min(times)
+
+
+def stolen() -> str:
+    """Say how much of the cores' time a virtual machine's host has taken since the last call."""
+    return f"{getattr(psutil.cpu_times_percent(), 'steal', 0):.0f}% stolen"

@@ -17,6 +17,7 @@ from urllib.parse import urlsplit
 import numpy as np
 from playwright.sync_api import Request
 
+from benchmarks import stolen
 from benchmarks.worst_case import ask, large_trials
 from layouts.pages import PAGES
 from tests.harness import LAPTOP, chromium, serving, settle, thumb
@@ -123,7 +124,8 @@ def _with(request: Recorded, values: dict[str, Any]) -> dict[str, Any]:
 
 def report(label: str, times: list[float], errors: list[str]) -> float:
     middle, high = 1000 * np.percentile(times, [50, 95])
-    print(f"{label}: median {middle:.0f} ms, 95th percentile {high:.0f} ms, {len(errors)} errors")
+    spread = f"median {middle:.0f} ms, 95th percentile {high:.0f} ms"
+    print(f"{label}: {spread}, {len(errors)} errors ({stolen()})")
     return high
 
 

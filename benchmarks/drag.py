@@ -10,6 +10,7 @@ from statistics import median
 
 from playwright.sync_api import Page
 
+from benchmarks import stolen
 from tests.harness import LAPTOP, chromium, serving, settle, thumb
 
 DELAY_MS, SECONDS = 80, 2.0
@@ -96,7 +97,7 @@ def main() -> None:
             redraws, wait, bare = map(median, zip(*results, strict=True))
             print(
                 f"{redraws:3.0f} redraws/s ({redraws / bare:.2f} of bare), exact after "
-                f"{wait - DELAY_MS:3.0f} ms plus the delay: {key} on {path}"
+                f"{wait - DELAY_MS:3.0f} ms plus the delay ({stolen()}): {key} on {path}"
             )
 
 

@@ -38,7 +38,7 @@ LEVEL, RISK, STAY, GROWTH, SOURCE, FLUX, CAUGHT = range(7)
 
 @kernel
 def _lay_out(case: Case, table: Floats, floor: float, edges: Floats, panels: int) -> Floats:
-    a, w, period = case[0], case[4], len(edges) - 1
+    a, w, x, period = case[0], case[4], case[7], len(edges) - 1
     work = np.zeros((panels, 7, ORDER))
     meals, i = 0, -1
     for p in range(panels):
@@ -47,8 +47,8 @@ def _lay_out(case: Case, table: Floats, floor: float, edges: Floats, panels: int
         for q in range(ORDER):
             s = floor + meals * w + edges[i] + width * NODES[q]
             work[p, LEVEL, q] = s
-            work[p, RISK, q] = width * hazard(s, case, table, EXACT)
-            work[p, STAY, q] = width / (a * s)
+            work[p, STAY, q] = stay = width / (a * s)
+            work[p, RISK, q] = stay * x * capture_rate(s, case, table, EXACT)
         for q in range(ORDER):
             risk = 0.0
             for r in range(ORDER):
@@ -138,7 +138,7 @@ def solve_case(
         for q in range(ORDER):
             stay = WEIGHTS[q] * work[p, STAY, q] * work[p, FLUX, q]
             levels[1 + p * ORDER + q] = work[p, LEVEL, q]
-            shares[1 + p * ORDER + q] = max(0.0, stay / time)
+            shares[1 + p * ORDER + q] = max(0.0, stay * shares[0])
     predation = captures / time
     if not with_variance:
         return levels, shares, predation, math.nan
