@@ -34,9 +34,6 @@ def build() -> Flask:
     routes.add_routes(app.server, static.serve_static(app))
     warm.warm_up()
     gc.freeze()  # forked workers then share these pages, and no collection walks them
-    # A thread back from a kernel waits for the GIL. At the default 5 ms, a sweep's sixty short
-    # kernel calls would queue behind a busy thread for 0.3 s.
-    sys.setswitchinterval(0.0005)
     return app.server
 
 

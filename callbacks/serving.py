@@ -9,8 +9,9 @@ from collections.abc import Callable
 import psutil
 from flask import Flask
 
-# Kernels release the GIL, so one student's long fit leaves a worker's other threads free.
-THREADS = 4
+# Long kernels release the GIL, so one student's fit leaves a worker's other thread free. More
+# threads than two only fight over the GIL, and slow a full class down.
+THREADS = 2
 LONGEST_REQUEST_LINE = 8190  # gunicorn's most; a link may carry pins and data
 
 
@@ -67,7 +68,7 @@ def serve(server: Flask, listener: socket.socket, workers: int, ready: Callable[
 
         prefix = os.environ.get("SCRIPT_NAME", "")
         running = waitress.create_server(
-            server, sockets=[listener], threads=THREADS, connection_limit=500, url_prefix=prefix
+            server, sockets=[listener], threads=2 * THREADS, connection_limit=500, url_prefix=prefix
         )
         ready()
         running.run()

@@ -55,7 +55,12 @@ def cache_folder() -> Path:
     return fallback
 
 
-def kernel(function: Function) -> Function:
+def kernel(function: Function, *, nogil: bool = True) -> Function:
     """Compile `function` on first use, cache it on disk, and release the GIL while it runs."""
     cache_folder()
-    return cast(Function, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    return cast(Function, numba.njit(cache=True, nogil=nogil, error_model="numpy")(function))
+
+
+def brief_kernel(function: Function) -> Function:
+    """As `kernel`, for calls so short that handing the GIL over costs more than it gives."""
+    return kernel(function, nogil=False)

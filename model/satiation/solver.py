@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from model.arrays import Floats, as_densities
-from model.jit import kernel
+from model.jit import brief_kernel, kernel
 from model.satiation.capture import NO_TABLE, Case, Shape
 from model.satiation.march import solve_case
 from model.satiation.mesh import DRAFT, FINE, Grade
@@ -16,6 +16,7 @@ from model.satiation.parameters import Parameters
 # At most about 10 MB of results.
 CACHED_RESULTS = 512
 CACHED_DENSITIES = 500
+FEW_SOLVES = 64  # about 0.2 ms; a sweep makes sixty such calls
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +64,8 @@ def _cached(
     cases: tuple[Case, ...], density: bytes, shape: Shape | None, grade: Grade, variance: bool
 ) -> Floats:
     table = NO_TABLE if shape is None else shape.table
-    results = _solve_all(np.array(cases), np.frombuffer(density).copy(), table, grade, variance)
+    run = _solve_few if len(cases) * len(np.frombuffer(density)) <= FEW_SOLVES else _solve_all
+    results = run(np.array(cases), np.frombuffer(density).copy(), table, grade, variance)
     if shape is not None and not np.isfinite(results[:3]).all():
         raise ValueError("this shape rises too steeply with satiation for the solver")
     return results
@@ -105,3 +107,10 @@ def _solve_all(
                 results[1, i, j] += shares[n] * max(0.0, levels[n] - psi)
                 results[2, i, j] += shares[n] * levels[n]
     return results
+
+
+@brief_kernel
+def _solve_few(
+    cases: Floats, density: Floats, table: Floats, grade: Grade, variance: bool
+) -> Floats:
+    return _solve_all(cases, density, table, grade, variance)
