@@ -30,7 +30,7 @@ def document(
     modes: Mapping[str, bool] | None = None,
 ) -> str:
     """Return a whole page. `modes` are the classes of a model page, the only kind with scripts."""
-    root = "../" * (path.count("/") - 1) or "./"
+    root = _root(path)
     folder = root + resources.folder
     scripts: h.Node = modes is not None and [
         h.script(src=f"{folder}/plotly.min.js", defer=True),
@@ -58,6 +58,11 @@ def document(
     )
 
 
+def _root(path: str) -> str:
+    """Return the relative address of the first page, from `path`."""
+    return "../" * (path.count("/") - 1) or "./"
+
+
 def _header(root: str, folder: str, path: str) -> h.Element:
     return h.header(".masthead")[
         h.a(".brand", href=root)[
@@ -83,7 +88,7 @@ def _messages() -> h.Element:
 
 
 def not_found(path: str) -> h.Element:
-    root = "../" * (path.count("/") - 1) or "./"
+    root = _root(path)
     return h.main("#main.reading")[
         h.h1["There is no page at this address"],
         h.p["Nothing is at ", h.code[path[:80]], ". One of these may be what you were after."],

@@ -63,6 +63,11 @@ class Parameters:
         return capture_rates(satiation, self.case(), self.table)
 
     @property
+    def is_capped(self) -> bool:
+        """Whether g_max cuts Eq. 2 off, which it does first at an empty gut."""
+        return self.g_max is not None and self.b * self.c > self.g_max
+
+    @property
     def slope(self) -> float:
         """b′ = −g′(c), in cm²/day (Eq. 16)."""
         if self.shape is None:

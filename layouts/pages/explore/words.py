@@ -69,8 +69,7 @@ def _handling(scene: Scene, rate: float) -> str:
 
 
 def _cap(scene: Scene) -> str:
-    p = parameters(scene.settings)
-    if scene.settings["overlays"] and p.g_max is not None and p.b * p.c > p.g_max:
+    if scene.settings["overlays"] and parameters(scene.settings).is_capped:
         return "The approximations ignore the cap on *g*, which binds here when she is hungry."
     return ""
 

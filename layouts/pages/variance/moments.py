@@ -90,8 +90,7 @@ def sentence(scene: Scene) -> h.Node:
         )
     else:
         reason = "That is no less than wholly random captures would give."
-    p = parameters(settings)
-    is_capped = settings["overlays"] and p.g_max is not None and p.b * p.c > p.g_max
+    is_capped = settings["overlays"] and parameters(settings).is_capped
     return [
         prose(
             f"At {brief(settings['at'])} prey per cm² a predator catches **{number(mean)}** a day "
