@@ -25,6 +25,26 @@ function suitsAxes({ ranges }) {
   );
 }
 
+/** Undo the differences that callbacks/sweep/marks.py takes. Return a row for each frame. */
+function summed({ differences, gaps }) {
+  const rows = [];
+  for (const row of differences) {
+    const above = rows.at(-1);
+    let sum = 0;
+    rows.push(row.map((step, i) => (sum += step) + (above ? above[i] : 0)));
+  }
+  for (const gap of gaps) rows[Math.floor(gap / rows[0].length)][gap % rows[0].length] = null;
+  return rows;
+}
+
+/** Return an answer's graphs, with the rows of each mark in place of their numbers. */
+function decoded({ graphs, coordinates }) {
+  const rows = coordinates.map(summed);
+  const mapValues = (object, change) => Object.fromEntries(Object.entries(object).map(([key, value]) => [key, change(value)]));
+  const withRows = ({ fit, x, y, progress }) => ({ fit, x: rows[x], y: rows[y], progress: rows[progress] });
+  return mapValues(graphs, (graph) => ({ ...graph, marks: mapValues(graph.marks, withRows) }));
+}
+
 /** Fetch the frames for a slider, unless those at hand still hold. */
 export async function prepare(key) {
   if (session.isBusy || !document.querySelector(".graph[data-live]")) return;
@@ -36,7 +56,7 @@ export async function prepare(key) {
     // Without frames the slider still works, and the graphs follow on release.
     sweep.arrival = ask("sweep", { ...question(), ranges, key }).then(
       (answer) => {
-        if (answer) sweep.frames = { ...answer, ranges };
+        if (answer) sweep.frames = { sentence: answer.sentence, graphs: decoded(answer), ranges };
         else if (sweeps.get(key) === sweep) sweeps.delete(key); // overtaken
       },
       () => {},

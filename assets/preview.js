@@ -9,15 +9,27 @@ let gesture = null; // its slider, position and value, and the axes that it bega
 
 const inUnits = (share, [low, high]) => (share === null ? null : low + share * (high - low));
 
+/** Return the index, whole or not, at which a line's `progress` reaches 1. */
+function lastPoint(progress, blend) {
+  for (let i = 1, before = 0; i < progress[0].length; i++) {
+    const here = blend(progress, i) / 1000;
+    if (here >= 1) return i - (here - 1) / (here - before);
+    before = here;
+  }
+  return Infinity;
+}
+
 /** Return a graph's moving marks at `position`, the room that they need, and the most they ever do. */
 function marksAt({ positions, marks, room }, ranges, position) {
   const { blend } = between(positions, position);
   const [live, need] = [{}, ranges.map(() => [0, 0])];
   for (const [uid, mark] of Object.entries(marks)) {
+    const last = mark.progress ? lastPoint(mark.progress, blend) : Infinity;
     const [x, y] = ["x", "y"].map((name, axis) => {
       const [rows, isFit] = [mark[name], mark.fit.includes(name)];
-      return rows[0].map((still, i) => {
-        const thousandths = rows.length === 1 ? still : blend(rows, i);
+      const at = (i) => (rows.length === 1 ? rows[0][i] : blend(rows, i));
+      return rows[0].slice(0, Math.ceil(last) + 1).map((_, i) => {
+        const thousandths = i > last ? at(i) + (i - last) * (at(i - 1) - at(i)) : at(i);
         const share = thousandths === null ? null : thousandths / 1000;
         if (!isFit || share === null) return inUnits(share, ranges[axis]);
         const value = inUnits(Math.max(room[axis][0], Math.min(room[axis][1], share)), ranges[axis]);

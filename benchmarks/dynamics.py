@@ -73,7 +73,7 @@ def main() -> None:
         print(f"{name}: {', '.join(results)}")
     system = System(mite(MITE), *CASES["cycling"][1:])
     verdict = milliseconds(partial(long_run.__wrapped__, system, START))
-    graph = milliseconds(partial(stability._branches.__wrapped__, system, False))
+    graph = milliseconds(partial(stability._exact_branches.__wrapped__, system))
     print(f"the verdict {verdict:.2f} ms; peaks and troughs at every capacity {graph:.2f} ms")
 
 

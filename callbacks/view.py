@@ -75,7 +75,8 @@ def screen(request: ViewRequest, state: State, patience: float = math.inf) -> di
             figures[item.id] = figure(chart, ends)
             prints[item.id] = fingerprint(chart)
             if prints[item.id] != request.fingerprints.get(item.id):
-                sketches[item.id] = str(sketch(chart, ends, item.id))
+                is_first = item.id not in request.fingerprints
+                sketches[item.id] = str(sketch(chart, ends, item.id, live_lines=is_first))
         else:
             slots[item.id] = item.write(scene)
     return answer | {

@@ -16,6 +16,7 @@ from layouts.text import html, plain, rich
 from model.arrays import Floats
 
 Columns = dict[str, Any]  # a name for each sequence of numbers or of text
+MOST_FRAMES = 65  # in the preview of a drag; 13 at least
 
 
 def framewise(write: Callable[[Scene], str]) -> Callable[[Scene], list[str]]:
@@ -31,7 +32,7 @@ class Graph:
     _: KW_ONLY
     live: bool = True  # it has marks that follow a drag
     batched: bool = False  # `draw` takes `Scene.along`, and gives marks a row for each frame
-    most_frames: int = 65  # in the preview of a drag; 13 at least
+    most_frames: int = MOST_FRAMES
     wide: bool = False
     controls: tuple[Field, ...] = ()
     handle: tuple[Number, Number] | None = None  # a point to drag: its x and y, on linear axes
@@ -93,6 +94,7 @@ class Summary:
 
     sentence: Callable[[Scene], list[str]]  # for each of the scene's frames, as `rich` reads it
     cautions: Callable[[Scene], Iterable[h.Node]] = lambda scene: ()
+    most_frames: int = MOST_FRAMES
     id = "sentence"
 
     def write(self, scene: Scene) -> h.Node:

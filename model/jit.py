@@ -15,10 +15,13 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy
 import scipy
+from numba.core.types import unliteral
 
 from model.cache import PACKAGE, digest, prepare
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+# No kernel is called from C, so none needs a wrapper for that.
+OPTIONS: dict[str, Any] = {"cache": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def _imported_files(source: Path) -> Iterator[Path]:
@@ -57,18 +60,36 @@ def cache_folder() -> Path:
     return _kernel_folder().parent
 
 
-def kernel(function: Function, *, nogil: bool = True) -> Function:
+def kernel(function: Function) -> Function:
     """Compile `function` on first use, cache it on disk, and release the GIL while it runs."""
+    return _compiled(function, nogil=True)
+
+
+def brief_kernel(function: Function) -> Function:
+    """As `kernel`, for calls so short that handing the GIL over costs more than it gives."""
+    return _compiled(function)
+
+
+def inner_kernel(function: Function) -> Function:
+    """As `brief_kernel`, for a function that makes no array and returns none.
+
+    It need not count references to its arrays, which can take a third of an inner loop's time.
+    """
+    return _compiled(function, _nrt=False)
+
+
+def _compiled(function: Function, **options: bool) -> Function:
     # Numba reads these as it decorates. They are put back for the functions of a library user.
     ours = {"CACHE_DIR": str(_kernel_folder()), "CACHE_LOCATOR_CLASSES": ""}
     theirs = {name: getattr(numba.config, name, "") for name in ours}
     vars(numba.config).update(ours)
     try:
-        return cast(Function, numba.njit(cache=True, nogil=nogil, error_model="numpy")(function))
+        dispatcher = numba.njit(**OPTIONS | options)(function)
     finally:
         vars(numba.config).update(theirs)
-
-
-def brief_kernel(function: Function) -> Function:
-    """As `kernel`, for calls so short that handing the GIL over costs more than it gives."""
-    return kernel(function, nogil=False)
+    # Numba would compile a kernel again for each constant that another kernel passes to it.
+    template = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda types, named: template(
+        tuple(map(unliteral, types)), named
+    )
+    return cast(Function, dispatcher)

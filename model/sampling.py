@@ -5,8 +5,6 @@ import numpy as np
 from model.arrays import Floats
 from model.jit import brief_kernel
 
-Four = tuple[float, float, float, float]
-
 
 @brief_kernel
 def cubic_errors(positions: Floats, values: Floats, sizes: Floats) -> Floats:
@@ -39,18 +37,6 @@ def cubic_errors(positions: Floats, values: Floats, sizes: Floats) -> Floats:
         for j in range(first, first + 4):
             errors[i] *= abs((positions[i] + positions[i + 1]) / 2 - positions[j])
     return errors
-
-
-@brief_kernel
-def cubic_weights(knots: Four, at: float) -> Four:
-    """Return the weight of the value at each of four positions in their cubic's value `at`."""
-    p, q, r, s = knots
-    return (
-        (at - q) * (at - r) * (at - s) / ((p - q) * (p - r) * (p - s)),
-        (at - p) * (at - r) * (at - s) / ((q - p) * (q - r) * (q - s)),
-        (at - p) * (at - q) * (at - s) / ((r - p) * (r - q) * (r - s)),
-        (at - p) * (at - q) * (at - r) / ((s - p) * (s - q) * (s - r)),
-    )
 
 
 @brief_kernel

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from callbacks.messages import SweepRequest
-from callbacks.sweep.marks import GraphFrames
+from callbacks.sweep.marks import Coordinates, GraphFrames
 from callbacks.sweep.words import SentenceFrames
 from layouts.frame.controls import POSITIONS
 from layouts.page import Graph, is_staged
@@ -46,11 +46,18 @@ def sweep(request: SweepRequest) -> dict[str, Any]:
     # The lead graphs come from one solution of the model, so they share their frames.
     lead = [graph.id for graph in page.lead if graph.id in tracks]
     answer: dict[str, Any] = {}
+    coordinates = Coordinates()
     for names in filter(None, (lead, *([name] for name in tracks if name not in lead))):
-        most = page.graphs.get(names[0], page.lead[0]).most_frames  # the sentence has the lead's
+        most = page.graphs.get(names[0], page.summary).most_frames
         positions = _refine([tracks[name] for name in names], scene, most)
-        answer |= {name: tracks[name].to_json() | {"positions": positions} for name in names}
-    return {"sentence": answer.pop("sentence", None), "graphs": answer}
+        for name in names:
+            track = tracks[name]
+            frames = (
+                track.to_json(coordinates) if isinstance(track, GraphFrames) else track.to_json()
+            )
+            answer[name] = frames | {"positions": positions}
+    sentence = answer.pop("sentence", None)
+    return {"sentence": sentence, "graphs": answer, "coordinates": coordinates.encoded}
 
 
 def _refine(tracks: list[Track], scene: Callable[[Floats], Scene], most: int) -> Floats:

@@ -15,12 +15,36 @@ TOLERANCE = 0.0006  # of the plot, as `cubic_errors` foretells it; the true erro
 FAR = 3.0  # times the most room that an axis will make; a mark beyond is drawn as if it were here
 
 
+class Coordinates:
+    """The rows of a whole answer, which marks refer to by number. Equal ones are sent once."""
+
+    def __init__(self) -> None:
+        self.encoded: list[dict[str, Any]] = []
+        self._numbers: dict[tuple[int, bytes], int] = {}
+
+    def add(self, rows: Floats) -> int:
+        """Encode shares of the plot as thousandths, differenced along the frames and the points.
+
+        What is left are small numbers, which compress well. `gaps` lists the flat indices of NaN.
+        """
+        key = len(rows), rows.tobytes()
+        if key not in self._numbers:
+            gaps = np.flatnonzero(np.isnan(rows))
+            steps = np.rint(1000 * (np.nan_to_num(rows) if len(gaps) else rows))
+            steps = steps.astype(np.int64, order="C")
+            steps[1:] -= steps[:-1]
+            steps[:, 1:] -= steps[:, :-1]
+            self._numbers[key] = len(self.encoded)
+            self.encoded.append({"differences": steps, "gaps": gaps})
+        return self._numbers[key]
+
+
 @dataclass(slots=True)
 class _Part:
     """One coordinate of one mark, with a row for each frame, or one row if it stands still."""
 
     mark: int
-    name: str  # x or y
+    name: str  # x, y or progress
     axis: Axis
     ends: Range
     fit: bool
@@ -40,6 +64,12 @@ class GraphFrames:
             for i, mark in enumerate(chart.marks)
             for name, axis, ends in zip("xy", (chart.x, chart.y), held, strict=True)
         ]
+        self.progress = {
+            i: _Part(i, "progress", Axis(""), (0, 1), False, np.empty(0))
+            for i, mark in enumerate(chart.marks)
+            if mark.progress is not None
+        }
+        self.parts += self.progress.values()
         self.moving = []
         for part in self.parts:
             rows = part.shares(chart.marks)
@@ -53,9 +83,21 @@ class GraphFrames:
         """Draw more frames, and put all of them in `order`."""
         marks = _draw(self.graph, scene).marks if self.moving else []
         for part in self.moving:
-            rows = np.empty((len(order), part.rows.shape[1]))
-            rows[: len(part.rows)], rows[len(part.rows) :] = part.rows, part.shares(marks)
+            old, new = part.rows, part.shares(marks)
+            rows = np.empty((len(order), max(old.shape[1], new.shape[-1])))
+            for place, values in ((rows[: len(old)], old), (rows[len(old) :], new)):
+                # A line with fewer points than in other frames repeats its last.
+                place[:, : values.shape[-1]], place[:, values.shape[-1] :] = (
+                    values,
+                    values[..., -1:],
+                )
             part.rows, part.fit = rows[order], part.fit and marks[part.mark].fit
+
+    def _sizes(self, part: _Part) -> Floats:
+        """Return 1 for each point of a part, or infinity if it lies beyond the end of its line."""
+        if part.mark not in self.progress:
+            return np.ones(part.rows.shape)
+        return np.where(self.progress[part.mark].rows <= 1, 1, np.inf)
 
     def urgency(self, positions: Floats) -> Floats:
         """Return the error on each stretch between two positions, over the tolerance."""
@@ -63,7 +105,7 @@ class GraphFrames:
         for name in "xy":
             if parts := [part for part in self.moving if part.name == name]:
                 values = np.concatenate([part.rows for part in parts], axis=1)
-                sizes = np.ones(values.shape)
+                sizes = np.concatenate([self._sizes(part) for part in parts], axis=1)
                 if any(part.fit for part in parts):
                     low, high = self._needs(name)
                     sizes *= (high - low)[:, None]
@@ -88,20 +130,31 @@ class GraphFrames:
         low, high = self._needs(name)
         return min(low.tolist()), max(high.tolist())
 
-    def to_json(self) -> dict[str, Any]:
-        """Return the moving marks in thousandths, the axes that fit each, and the most room."""
+    def to_json(self, coordinates: Coordinates) -> dict[str, Any]:
+        """Return the moving marks, the axes that fit each, and the most room."""
         room = {name: self._room(name) for name in "xy"}
+        spans = {name: high - low for name, (low, high) in room.items()} | {"progress": 1}
         marks: dict[str, dict[str, Any]] = {}
+        needed = {mark: _needed_points(part.rows) for mark, part in self.progress.items()}
         moving = {part.mark for part in self.moving}
         for part in (part for part in self.parts if part.mark in moving):
             mark = marks.setdefault(self.marks[part.mark].uid, {"fit": []})
-            rows, far = part.rows, FAR * (room[part.name][1] - room[part.name][0])
+            rows, far = part.rows, FAR * spans[part.name]
+            if part.mark in needed:
+                rows = np.take_along_axis(rows, needed[part.mark], axis=1)
             if not part.fit:
                 rows = np.minimum(np.maximum(rows, -far), far)
-            rows = np.rint(1000 * rows, order="C")
-            mark[part.name] = rows if np.isnan(rows.sum()) else rows.astype(np.int64)
+            mark[part.name] = coordinates.add(rows)
             mark["fit"] += part.name * part.fit
         return {"marks": marks, "room": list(room.values())}
+
+
+def _needed_points(progress: Floats) -> Integers:
+    """Return each frame's indices of points, repeating the last that any cubic through it draws."""
+    drawn = np.pad((progress < 1).sum(axis=1), 2, mode="edge")
+    last = np.max([drawn[i : i + len(progress)] for i in range(5)], axis=0)
+    last = np.minimum(last, progress.shape[1] - 1)
+    return np.minimum(np.arange(last.max() + 1), last[:, None])
 
 
 def _draw(graph: Graph, scene: Scene) -> Chart:

@@ -91,12 +91,17 @@ class Mark:
     pattern: str = ""
     error: ArrayLike | None = None  # half the length of each point's interval
     labels: list[str] | None = None  # shown on hovering, one for each point
+    # In place of `labels` for many points: a hover template for Plotly, and its `customdata`.
+    hover: tuple[str, ArrayLike] | None = None
     tag: str = ""  # a capital letter, written at the highest point of a line
     live: bool = False  # it follows a slider during a drag
+    # In the frames of a drag a line may run on past its end, which is where this reaches 1.
+    progress: Floats | None = None
     passing: bool = False  # it holds for these very settings, so it fades during a drag
     pinned: bool = False  # a pin leaves a ghost of it
     fit: bool = True  # the axes make room for it
     legend: bool = True
+    is_approximate: bool = False  # it was not solved to the usual accuracy, and its legend says so
 
     @property
     def uid(self) -> str:
@@ -159,8 +164,10 @@ def points(name: str, x: ArrayLike, y: ArrayLike, symbol: str, size: float = 9) 
 
 
 def band(name: str, x: Floats, low: Floats, high: Floats, colour: str, live: bool = False) -> Mark:
-    outline = np.concatenate([x, x[::-1]]), np.concatenate([high, low[::-1]])
-    return Mark("band", name, *outline, colour, opacity=0.16, live=live)
+    across, upright = (
+        np.concatenate([out, back[..., ::-1]], -1) for out, back in ((x, x), (high, low))
+    )
+    return Mark("band", name, across, upright, colour, opacity=0.16, live=live)
 
 
 def categories(names: list[str], short: list[str] | None = None) -> Axis:

@@ -9,11 +9,15 @@ from typing import Any
 
 import numpy as np
 from markupsafe import escape
+from numpy.typing import NDArray
 
 from layouts.charts.chart import Axis, Chart, Mark, Range, tag_place
 from layouts.charts.legend import legend
 from layouts.charts.ticks import Ruler, label_room, rulers
 from layouts.text import rich
+from model.arrays import Floats
+
+LONG_LINE = 200  # points
 
 
 def figure(chart: Chart, ranges: tuple[Range, Range]) -> dict[str, Any]:
@@ -46,8 +50,8 @@ def _trace(chart: Chart, mark: Mark) -> dict[str, Any]:
     trace: dict[str, Any] = {
         "type": "scatter",
         "name": str(escape(mark.name)),
-        "x": chart.x.place(mark.x).astype(np.float32),
-        "y": chart.y.place(mark.y).astype(np.float32),
+        "x": _rounded(chart.x.place(mark.x)),
+        "y": _rounded(chart.y.place(mark.y)),
         "opacity": mark.opacity,
         "showlegend": mark.legend,
         **({"uid": mark.uid} if mark.live else {}),
@@ -75,18 +79,32 @@ def _trace(chart: Chart, mark: Mark) -> dict[str, Any]:
     return trace | {"mode": "lines", "line": {"width": 0}, "fill": fill, "fillcolor": colour}
 
 
+def _rounded(values: Floats) -> NDArray[np.float32]:
+    """Round to single precision, and a long line to four digits, which shortens its JSON."""
+    if values.size > LONG_LINE:
+        scale = 10.0 ** (3 - np.floor(np.log10(np.abs(values) + 1e-30)))
+        values = np.rint(values * scale) / scale
+    return values.astype(np.float32)
+
+
 def _hover(chart: Chart, mark: Mark) -> dict[str, Any]:
     if mark.kind in ("band", "area") or not mark.name:
         return {"hoverinfo": "skip"}
     if mark.labels is not None:
         labels = [str(escape(label)) for label in mark.labels]
         return {"hovertext": labels, "hovertemplate": "%{hovertext}<extra></extra>"}
+    if mark.hover:
+        template, values = mark.hover
+        return {
+            "customdata": _rounded(np.asarray(values, dtype=np.float64)),
+            "hovertemplate": f"{template}<extra></extra>",
+        }
     value = "%{y:.1%}" if chart.y.percent else "%{y:.4~r}"
-    where = "" if chart.x.ticks else " at %{customdata:.3~r}"
-    return {
-        "customdata": np.array(mark.x, dtype=np.float32),
-        "hovertemplate": f"%{{fullData.name}}<br>{value}{where}<extra></extra>",
-    }
+    if chart.x.ticks or chart.x.scale == "linear":
+        where, more = "" if chart.x.ticks else " at %{x:.3~r}", {}
+    else:
+        where, more = " at %{customdata:.3~r}", {"customdata": np.array(mark.x, dtype=np.float32)}
+    return {"hovertemplate": f"%{{fullData.name}}<br>{value}{where}<extra></extra>", **more}
 
 
 def _tag(chart: Chart, mark: Mark, upright: Range) -> dict[str, Any]:

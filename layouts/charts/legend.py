@@ -26,9 +26,13 @@ def swatch(mark: Mark) -> Markup:
     )
 
 
+def _name(mark: Mark) -> str:
+    return f"{escape(mark.name)} (approximate)" if mark.is_approximate else escape(mark.name)
+
+
 def legend(chart: Chart) -> str:
     marks = sorted(chart.marks, key=lambda mark: mark.colour == "ghost")
-    items = [f"<li>{swatch(mark)}{escape(mark.name)}</li>" for mark in marks if mark.legend]
+    items = [f"<li>{swatch(mark)}{_name(mark)}</li>" for mark in marks if mark.legend]
     if chart.note:
         items.append(f'<li class="note">{rich(chart.note)}</li>')
     if chart.credit:

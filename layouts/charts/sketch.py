@@ -6,6 +6,7 @@ the margins and the type, which match Plotly's so that either can take the other
 """
 
 import re
+from dataclasses import replace
 from functools import lru_cache
 from operator import attrgetter
 from typing import NamedTuple
@@ -53,10 +54,17 @@ class _Plot(NamedTuple):
         return round(SIDE * high / (high - low))
 
 
-def sketch(chart: Chart, ranges: tuple[Range, Range], name: str) -> Markup:
-    """Return the picture of `chart`. No other sketch on the page may have the same `name`."""
+def sketch(
+    chart: Chart, ranges: tuple[Range, Range], name: str, *, live_lines: bool = True
+) -> Markup:
+    """Return the picture of `chart`. No other sketch on the page may have the same `name`.
+
+    A browser whose scripts are running draws the live lines itself, so they can be left empty.
+    """
     plot, (across, upright) = _Plot(chart, ranges), rulers(chart, ranges)
     layered = sorted(chart.marks, key=lambda mark: mark.kind != "bars")  # as Plotly does
+    if not live_lines:
+        layered = [replace(m, x=(), y=()) if m.live and m.kind == "line" else m for m in layered]
     marks = "".join([_mark(plot, mark, f"{name}-{i}") for i, mark in enumerate(layered)])
     tags = "".join([_tag(plot, mark) for mark in chart.marks if mark.tag])
     return Markup(

@@ -1,6 +1,6 @@
 """The controls for how a trial is run, for every page that runs one."""
 
-import math
+import numpy as np
 
 from layouts.settings.fields import Choice, Number, Settings, Switch
 from layouts.text import brief
@@ -23,13 +23,13 @@ AREA = Number("area", "Arena", 20, 1, 1000, "log", unit="cm²", graph="predation
 def first_satiation(settings: Settings) -> float | None:
     """Return None for a predator that is adapted to the density."""
     if settings["hunger"] == "starved":
-        return math.exp(-settings["a"] * settings["starved"] / 24)
+        return np.exp(-settings["a"] * settings["starved"] / 24)
     return 1.0 if settings["hunger"] == "full" else None
 
 
 def efficiency(settings: Settings) -> tuple[float, ...]:
     """Return a Protocol's η0 and q, or nothing while the factor is off."""
-    return (float(settings["eta0"]), float(settings["q"])) if settings["eta"] else ()
+    return (settings["eta0"], settings["q"]) if settings["eta"] else ()
 
 
 def hunger_words(settings: Settings) -> str:

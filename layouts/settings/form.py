@@ -1,7 +1,8 @@
 """A page's settings as a whole: its presets, the rules between its fields, and their checks."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any, NamedTuple, Protocol
+from functools import wraps
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 from layouts.settings.fields import Absent, Field, Settings
 from layouts.text import plain
@@ -10,6 +11,7 @@ from model.arrays import Floats
 # Mail and social sites add these to any link.
 _TRACKERS = ("utm_", "fbclid", "gclid", "msclkid", "mc_")
 
+Result = TypeVar("Result")
 Pairs = Iterable[tuple[str, str]]
 
 
@@ -22,12 +24,36 @@ class Scene(NamedTuple):
     work: Any = None  # the `state` of the page's Progress, if it has long work
     along: tuple[str, Floats] | None = None  # a slider, and its value in each of several frames
 
+    def value(self, key: str) -> Any:
+        """Return a setting, or a column with its value in each frame if it is being dragged."""
+        return self.along[1][:, None] if self.along and self.along[0] == key else self.settings[key]
+
     def frames(self) -> list["Scene"]:
         """Return an ordinary scene for each frame."""
         if self.along is None:
             return [self]
         key, values = self.along
         return [Scene(self.settings | {key: v}, self.data, self.draft) for v in values.tolist()]
+
+
+def once_per_scene(compute: Callable[[Scene], Result]) -> Callable[[Scene], Result]:
+    """Keep the results for the latest few scenes, which graphs and texts ask for in turn.
+
+    A scene cannot be hashed, so it is known by its identity.
+    """
+    latest: list[tuple[Scene, Result]] = []
+
+    @wraps(compute)
+    def remembered(scene: Scene) -> Result:
+        nonlocal latest
+        for known, result in latest:
+            if known is scene:
+                return result
+        result = compute(scene)
+        latest = [(scene, result), *latest[:3]]
+        return result
+
+    return remembered
 
 
 class Preset(NamedTuple):

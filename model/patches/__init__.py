@@ -1,4 +1,5 @@
 """A predatory bug in a greenhouse (Hemerik & Yano 2011).
 
-`foraging` simulates a day, `greenhouse` adds days up, and `types` fits Holling's curves to that.
+`foraging` simulates a day, and `renewal` calculates its mean and spread. `greenhouse` draws on
+both, and `types` fits Holling's curves to the means.
 """

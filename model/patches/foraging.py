@@ -14,7 +14,7 @@ from scipy import special
 from model.arrays import Floats
 from model.data.hemerik_yano import CROWDING
 from model.draws import exponential, stream, uniform
-from model.jit import kernel
+from model.jit import inner_kernel, kernel
 
 
 class Bug(NamedTuple):
@@ -41,7 +41,7 @@ def prey_per_leaf(mean: float, clumping: str) -> Floats:
     return special.betainc(k, counts + 1, k / (k + mean))
 
 
-@kernel
+@inner_kernel
 def _count_prey(key: int, cumulative: Floats) -> int:
     chance, prey = uniform(key, 0), 0
     while prey < len(cumulative) - 1 and cumulative[prey] < chance:

@@ -1,4 +1,4 @@
-"""What many simulated days add up to."""
+"""What a bug does for the greenhouse: many simulated days, and what her catch depends on."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -8,6 +8,7 @@ import numpy as np
 from model.arrays import Floats
 from model.data.hemerik_yano import THRIPS_GROWTH
 from model.patches.foraging import Bug, forage, prey_per_leaf
+from model.patches.renewal import catch_moments, fraction_eaten, visit
 
 MOST_EVENTS = 20_000_000  # in one result, about 0.25 s; a leaf counts as one and a meal as three
 MOST_LEAVES = 2000
@@ -30,21 +31,21 @@ class Response:
     fraction_eaten: Floats  # NaN where no bug met a leaf with prey
     fraction_se: Floats
 
-    @property
-    def bugs_per_leaf(self) -> Floats:
-        """How many bugs a leaf needs to eat as many thrips as the population adds.
 
-        This is our arithmetic, not the paper's. Where it rises with density it is an unstable
-        threshold: a fixed number of bugs loses to any larger number of thrips.
-        """
-        return THRIPS_GROWTH * self.density / np.where(self.eaten > 0, self.eaten, np.nan)
+def bugs_per_leaf(density: Floats | float, eaten: Floats) -> Floats:
+    """Return how many bugs a leaf needs to eat as many thrips as the population adds.
+
+    This is our arithmetic, not the paper's. Where it rises with density it is an unstable
+    threshold: a fixed number of bugs loses to any larger number of thrips.
+    """
+    return THRIPS_GROWTH * density / np.where(eaten > 0, eaten, np.nan)
 
 
-def affordable_days(bug: Bug, wanted: int, batches: int, most_events: int = MOST_EVENTS) -> int:
+def _affordable_days(bug: Bug, wanted: int, batches: int) -> int:
     """Return how many days each of `batches` simulations may run within the cap on work."""
     leaves = bug.day_length / (bug.leaving_time + bug.travel_time)
     meals = bug.day_length / (bug.encounter_time + bug.handling_time)
-    return max(2, min(wanted, int(most_events / (batches * (1 + leaves + 3 * meals)))))
+    return max(2, min(wanted, int(MOST_EVENTS / (batches * (1 + leaves + 3 * meals)))))
 
 
 @lru_cache(64)
@@ -52,7 +53,7 @@ def response(
     bug: Bug, clumping: str, density: tuple[float, ...], *, days: int, seed: int
 ) -> Response:
     """Simulate up to `days` foraging days at each mean density."""
-    days = affordable_days(bug, days, len(density))
+    days = _affordable_days(bug, days, len(density))
     rows = []
     for mean in density:
         eaten, seen = forage(
@@ -80,26 +81,22 @@ def one_day(bug: Bug, clumping: str, density: float, *, seed: int) -> Floats:
     return diary[~np.isnan(diary[:, 0])]
 
 
-@lru_cache(16)
-def sensitivity(
-    bug: Bug, clumping: str, density: float, *, days: int, seed: int
-) -> tuple[int, dict[str, Floats]]:
-    """Return the days run, and each response's percent change by BEHAVIOUR and CHANGES.
+def sensitivity(bug: Bug, clumping: str, density: float) -> dict[str, Floats]:
+    """Return each response's percent change, by BEHAVIOUR and CHANGES.
 
     As in Tables 2 and 3 it is the rates that change, so a mean time is divided by the factor.
     """
-
-    days = affordable_days(bug, days, 1 + len(BEHAVIOUR) * len(CHANGES), MOST_EVENTS // 2)
-
-    def run(changed: Bug) -> list[float]:
-        result = response.__wrapped__(changed, clumping, (density,), days=days, seed=seed)
-        return [result.eaten[0], result.fraction_eaten[0]]
 
     def vary(name: str, factor: float) -> Bug:
         value = getattr(bug, name)
         return bug._replace(**{name: value * factor if "beta" in name else value / factor})
 
-    default = np.array(run(bug))
-    varied = np.array([[run(vary(name, factor)) for factor in CHANGES] for name in BEHAVIOUR])
-    percent = 100 * (varied / np.where(default > 0, default, np.nan) - 1)
-    return days, {"eaten": percent[..., 0], "fraction_eaten": percent[..., 1]}
+    visits = visit(np.array([bug, *(vary(name, by) for name in BEHAVIOUR for by in CHANGES)]))
+    responses = {
+        "eaten": catch_moments(visits, clumping, (density,))[0],
+        "fraction_eaten": fraction_eaten(visits, clumping, (density,)),
+    }
+    return {
+        name: 100 * (values[1:] / values[0] - 1).reshape(len(BEHAVIOUR), len(CHANGES))
+        for name, values in responses.items()
+    }

@@ -1,4 +1,4 @@
-"""Holling's three types, fitted to simulated means by ordinary least squares as in the paper."""
+"""Holling's three types, fitted to mean catches by ordinary least squares as in the paper."""
 
 import math
 from typing import NamedTuple

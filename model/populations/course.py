@@ -7,12 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from model.arrays import Floats
-from model.jit import brief_kernel
-from model.populations.stepping import FIRST_STEP, LOG_CEILING, advance, point, within
+from model.jit import brief_kernel, inner_kernel
+from model.populations.stepping import CEILING, FIRST_STEP, advance, point, within
 from model.populations.system import Rates, System
 
 TOLERANCE = 1e-8  # of ln N and ln P, in one step
-DRAFT_TOLERANCE = 1e-6
 MOST_STEPS = 400_000  # a guard on memory: 2,000 days of the fastest cycles take far fewer
 DAY, U, V, DU, DV = range(5)
 TIME_WEIGHT = 4  # the whole run counts as so many rises from nothing to a peak
@@ -43,21 +42,16 @@ class Course(NamedTuple):
         """Return `count` moments, closest together where the densities change fastest."""
         return Rows(*_sample(self.steps, _even_places(self.steps, count)))
 
-    def until(self, prey: float) -> "Course":
-        """Return the part before the prey first exceed a density, which the start does not."""
-        over = np.flatnonzero(self.steps[:, U] > math.log(prey))
-        return Course(self.steps[: max(2, over[0])]) if len(over) else self
-
     def first_below(self, density: float) -> tuple[float, float]:
         """Return the day on which prey, and predators, fall below a density, or infinity."""
         return _first_below(self.steps, U, density), _first_below(self.steps, V, density)
 
 
 @lru_cache(8)
-def follow(system: System, start: Start, days: float, draft: bool = False) -> Course:
-    u, v = map(math.log, start)
-    tolerance = DRAFT_TOLERANCE if draft else TOLERANCE
-    return Course(_follow(u, v, float(days), tolerance, system.rates, system.response.table))
+def follow(system: System, start: Start, days: float, ceiling: float = CEILING) -> Course:
+    """Integrate until the last day, or until the prey reach a `ceiling` above their start."""
+    (u, v), rates, table = map(math.log, start), tuple(system.rates[0]), system.response.tables[0]
+    return Course(integrate(u, v, float(days), math.log(ceiling), TOLERANCE, rates, table))
 
 
 def _first_below(steps: Floats, column: int, density: float) -> float:
@@ -70,20 +64,25 @@ def _first_below(steps: Floats, column: int, density: float) -> float:
 
 
 @brief_kernel
-def _follow(
-    u: float, v: float, days: float, tolerance: float, rates: Rates, table: Floats
+def integrate(
+    u: float, v: float, days: float, ceiling: float, tolerance: float, rates: Rates, table: Floats
 ) -> Floats:
-    steps, count = np.empty((1024, 5)), 0
+    """Return a row for each step. `ceiling` is the ln N at which the run ends early."""
+    steps, count = np.empty((512, 5)), 0
     here, day, step = point(u, v, rates, table), 0.0, FIRST_STEP
     while True:
         if count == len(steps):
-            steps = np.concatenate((steps, steps))
-        steps[count] = day, here.u, here.v, here.du, here.dv
+            steps, full = np.empty((4 * count, 5)), steps
+            for i in range(count):
+                for column in range(5):
+                    steps[i, column] = full[i, column]
+        steps[count, DAY], steps[count, U], steps[count, V] = day, here.u, here.v
+        steps[count, DU], steps[count, DV] = here.du, here.dv
         count += 1
-        if not (day < days and here.u < LOG_CEILING and count < MOST_STEPS):
-            return steps[:count].copy()
+        if not (day < days and here.u < ceiling and count < MOST_STEPS):
+            return steps[:count]
         # Growth with nothing to check it is a straight line, which would allow any step.
-        longest = min(days - day, (LOG_CEILING + 1e-9 - here.u) / rates[0], days / 50)
+        longest = min(days - day, (ceiling + 1e-9 - here.u) / rates[0], days / 50)
         here, taken, step = advance(here, min(step, longest), tolerance, rates, table)
         day = days if taken == days - day else day + taken
 
@@ -93,29 +92,41 @@ def _sample(steps: Floats, places: Floats) -> Floats:
     """Return days, prey and predators. A place is the number of a step, and a share of the next."""
     rows = np.empty((3, len(places)))
     for n in range(len(places)):
-        i = max(0, min(int(places[n]), len(steps) - 2))
-        a, b, share = steps[i], steps[min(i + 1, len(steps) - 1)], places[n] - i
-        step = b[DAY] - a[DAY]
-        rows[DAY, n] = a[DAY] + share * step
-        for log, slope in ((U, DU), (V, DV)):
-            # In a crash that is quicker than the last digit of the day, `step` is only roughly so.
-            reach = 3 * abs(b[log] - a[log]) + 1
-            first = min(max(step * a[slope], -reach), reach)
-            last = min(max(step * b[slope], -reach), reach)
-            rows[log, n] = math.exp(within(a[log], b[log], first, last, share))
+        day, u, v = state_at(steps, places[n])
+        rows[DAY, n], rows[U, n], rows[V, n] = day, math.exp(u), math.exp(v)
     return rows
+
+
+@inner_kernel
+def state_at(steps: Floats, place: float) -> tuple[float, float, float]:
+    """Return the day, ln N and ln P at one place, by Hermite's cubic through a step's two ends."""
+    i = max(0, min(int(place), len(steps) - 2))
+    j, share = min(i + 1, len(steps) - 1), place - i
+    step = steps[j, DAY] - steps[i, DAY]
+    u = _between(steps[i, U], steps[j, U], step * steps[i, DU], step * steps[j, DU], share)
+    v = _between(steps[i, V], steps[j, V], step * steps[i, DV], step * steps[j, DV], share)
+    return steps[i, DAY] + share * step, u, v
+
+
+@inner_kernel
+def _between(start: float, end: float, first: float, last: float, share: float) -> float:
+    # In a crash that is quicker than the last digit of the day, a step's length is only rough.
+    reach = 3 * abs(end - start) + 1
+    return within(start, end, min(max(first, -reach), reach), min(max(last, -reach), reach), share)
 
 
 @brief_kernel
 def _even_places(steps: Floats, count: int) -> Floats:
     """Space places evenly along the path through time, prey and predators."""
-    prey = np.exp(steps[:, U] - steps[:, U].max())
-    predators = np.exp(steps[:, V] - steps[:, V].max())
-    along = np.zeros(len(steps))
-    for i in range(1, len(steps)):
-        time = TIME_WEIGHT * (steps[i, DAY] - steps[i - 1, DAY]) / steps[-1, DAY]
-        moved = (prey[i] - prey[i - 1]) ** 2 + (predators[i] - predators[i - 1]) ** 2
-        along[i] = along[i - 1] + math.sqrt(time**2 + moved) + 1e-12
+    top_u, top_v = highest(steps)
+    along, prey, predators = np.zeros(len(steps)), 0.0, 0.0
+    for i in range(len(steps)):
+        before = prey, predators
+        prey, predators = math.exp(steps[i, U] - top_u), math.exp(steps[i, V] - top_v)
+        if i:
+            time = TIME_WEIGHT * (steps[i, DAY] - steps[i - 1, DAY]) / steps[-1, DAY]
+            moved = (prey - before[0]) ** 2 + (predators - before[1]) ** 2
+            along[i] = along[i - 1] + math.sqrt(time**2 + moved) + 1e-12
     places, i = np.empty(count), 0
     for n in range(count):
         goal = along[-1] * n / (count - 1)
@@ -123,3 +134,12 @@ def _even_places(steps: Floats, count: int) -> Floats:
             i += 1
         places[n] = i + min(1.0, (goal - along[i]) / (along[i + 1] - along[i]))
     return places
+
+
+@inner_kernel
+def highest(steps: Floats) -> tuple[float, float]:
+    """Return the greatest ln N and ln P."""
+    top_u, top_v = steps[0, U], steps[0, V]
+    for i in range(len(steps)):
+        top_u, top_v = max(top_u, steps[i, U]), max(top_v, steps[i, V])
+    return top_u, top_v

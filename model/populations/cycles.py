@@ -8,22 +8,45 @@ populations themselves would need thousands.
 
 import math
 from functools import lru_cache
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
 from model.arrays import Floats
-from model.jit import brief_kernel
+from model.jit import brief_kernel, inner_kernel
 from model.populations.course import Start
+from model.populations.response import look_up
 from model.populations.stepping import FIRST_STEP, LOG_CEILING, advance, point, within
-from model.populations.system import Rates, System
+from model.populations.system import (
+    KILLS,
+    ONSET,
+    PREDATORS,
+    PREY,
+    STEADY_PREY,
+    Rates,
+    System,
+    rates_of,
+)
+from model.sampling import join
 
-TOLERANCE = 1e-8  # of one step, for a lap of height 1 or more
 SLIGHT = 0.01  # ln(peak/trough) of prey, below which a lap is as good as the balance
-STRIDE = 1.4  # the least that a search changes the height by
+NUDGE = 1.01  # the least that a search's first step changes the height by
+UNNOTICED = 1e-4  # a share of the prey's growth that predators take
+MOST_LAPS = 200  # in one search; few need 20
 MOST_STEPS = 50_000  # in one lap; few need 500
 
 Fate = Literal["starve", "settle", "cycle", "neutral", "widen", "escape"]
+STARVE, SETTLE, CYCLE, NEUTRAL, WIDEN, ESCAPE = range(6)
+
+
+class Search(NamedTuple):
+    tolerance: float  # of one step of the integration, for a lap of height 1 or more
+    stride: float  # the factor by which the height changes while no cycle is in sight
+
+
+EXACT, DRAFT, ROUGH = Search(1e-8, 1.4), Search(2e-5, 2.5), Search(1e-3, 2.5)
+ROUGH_SAMPLES = np.array([0.16, 0.35, 0.53, 0.7, 1.0])  # shares of the cycling capacities
+SIDES = np.array([[-1], [1], [-1], [1]])  # of the balance, on which troughs and peaks lie
 
 
 class LongRun(NamedTuple):
@@ -51,112 +74,201 @@ class Lap(NamedTuple):
 
 @lru_cache(256)
 def long_run(system: System, start: Start) -> LongRun:
-    prey, predators = system.steady
-    if not predators:
-        return LongRun("starve" if math.isfinite(prey) else "escape", prey, prey, 0, 0)
-    centre = math.log(prey), math.log(predators)
-    model = centre, TOLERANCE, system.rates, system.response.table
-    height = _lap(math.log(start[0]), math.log(start[1]), *model).height
-    if math.isinf(height):
-        return LongRun("escape", math.inf, math.inf, 0, math.inf)
-    if system.response.is_linear and math.isinf(system.capacity):
-        lap = _lap(centre[0], centre[1] + max(height, 1e-5), *model)
-        return _swing("neutral", lap)
-    is_stable = system.capacity <= system.balance.cycling_capacity
-    lap = _last_lap(height, is_stable, *model)
-    if math.isinf(lap.height):
-        return LongRun("widen", 0, math.inf, 0, math.inf)
-    if lap.height == 0:
-        return LongRun("settle", prey, prey, predators, predators)
-    return _swing("cycle", lap)
+    return long_runs(system, start, EXACT)[0]
 
 
-def _swing(fate: Fate, lap: Lap) -> LongRun:
-    prey_trough, prey_peak, predators_trough, predators_peak = map(math.exp, lap[1:5])
-    return LongRun(fate, prey_trough, prey_peak, predators_trough, predators_peak, lap.days)
-
-
-def by_capacity(system: System, capacities: Floats, tolerance: float = TOLERANCE) -> Floats:
-    """Return the numbers of a `LongRun` as rows, for starts that are close to the balance."""
-    order, (prey, kills, _) = capacities.argsort(), system.balance
-    rows = np.empty((5, len(capacities)))
-    balance = prey, kills, system.balance.cycling_capacity
-    rows[:, order] = _by_capacity(
-        capacities[order], balance, tolerance, system.rates, system.response.table
-    )
-    return rows
+def long_runs(system: System, start: Start, search: Search) -> list[LongRun]:
+    """Return the long run of each of several systems."""
+    u, v = map(math.log, start)
+    tables, is_linear = system.response.tables, system.response.is_linear
+    rows = _long_runs(u, v, system.balances, is_linear, search, system.rates, tables)
+    return [LongRun(get_args(Fate)[int(fate)], *numbers) for fate, *numbers in rows.tolist()]
 
 
 @brief_kernel
-def _by_capacity(
-    capacities: Floats,
-    balance: tuple[float, float, float],
-    tolerance: float,
-    rates: Rates,
-    table: Floats,
+def _long_runs(
+    u: float,
+    v: float,
+    balances: Floats,
+    is_linear: bool,
+    search: Search,
+    rates: Floats,
+    tables: Floats,
 ) -> Floats:
-    """The capacities rise, and each search begins at the cycle before."""
-    (prey, kills, onset), rows, height = balance, np.zeros((5, len(capacities))), 0.05
-    for i, capacity in enumerate(capacities):
-        rows[:2, i] = min(prey, capacity)
-        if capacity > prey:
-            rows[2:4, i] = rates[0] * prey * (1 - prey / capacity) / kills
-        if capacity > onset:
-            centre = math.log(prey), math.log(rows[2, i])
-            own = rates[0], 1 / capacity, rates[2], rates[3]
-            lap = _last_lap(height, False, centre, tolerance, own, table)
-            rows[0, i], rows[1, i] = math.exp(lap.u_low), math.exp(lap.u_high)
-            rows[2, i], rows[3, i], rows[4, i] = math.exp(lap.v_low), math.exp(lap.v_high), lap.days
-            height = lap.height
+    rows = np.zeros((len(rates), 6))
+    for n in range(len(rates)):
+        own, table = rates_of(rates, n), tables[n % len(tables)]
+        prey, predators = balances[n, STEADY_PREY], balances[n, PREDATORS]
+        if not predators:
+            rows[n, 0], rows[n, 1], rows[n, 2] = STARVE if own[1] else ESCAPE, prey, prey
+            continue
+        centre = math.log(prey), math.log(predators)
+        lap = _lap(u, v, centre, search.tolerance, own, table)
+        if math.isinf(lap.height):
+            fate, lap = ESCAPE, Lap(np.inf, np.inf, np.inf, -np.inf, np.inf, 0.0)
+        elif is_linear and not own[1]:
+            top = centre[1] + max(lap.height, 1e-5)
+            fate, lap = NEUTRAL, _lap(centre[0], top, centre, search.tolerance, own, table)
+        else:
+            is_stable = 1 / own[1] <= balances[n, ONSET]
+            lap = _last_lap(lap.height, is_stable, centre, search, own, table)
+            fate = CYCLE if lap.height else SETTLE
+            if math.isinf(lap.height):
+                fate, lap = WIDEN, Lap(np.inf, -np.inf, np.inf, -np.inf, np.inf, 0.0)
+            elif not lap.height:
+                lap = Lap(0.0, centre[0], centre[0], centre[1], centre[1], 0.0)
+        rows[n, 0], rows[n, 1], rows[n, 2] = fate, math.exp(lap.u_low), math.exp(lap.u_high)
+        rows[n, 3], rows[n, 4], rows[n, 5] = math.exp(lap.v_low), math.exp(lap.v_high), lap.days
     return rows
 
 
+def by_capacity(system: System, capacities: Floats, search: Search = EXACT) -> Floats:
+    """Return the numbers of a `LongRun` as rows, for starts that are close to the balance."""
+    order = capacities.argsort()
+    rows = log_extremes(system, capacities[None, order], search)[:, 0, order.argsort()]
+    rows[:4] = np.exp(rows[:4])
+    return rows
+
+
+def log_extremes(
+    system: System, capacities: Floats, search: Search, floor: float = -math.inf
+) -> Floats:
+    """Return ln of the troughs and peaks of prey and of predators, and then the period.
+
+    `capacities` has a rising row for each system. Each search begins near the cycle before. Troughs
+    whose ln is below `floor` may be only rough, and so may the period of their cycle.
+    """
+    rates, tables = system.rates, system.response.tables
+    return _log_extremes(
+        np.ascontiguousarray(capacities), system.balances, search, floor, rates, tables
+    )
+
+
+def rough_log_extremes(system: System, capacities: Floats, first: int, floor: float) -> Floats:
+    """As the first four results of `log_extremes`, to about 0.1, by interpolation.
+
+    Cycles begin between the column `first` and the one before. From there on, the distance of each
+    extreme from the balance is nearly a power of the capacity's distance from that onset.
+    """
+    rates, balances = system.rates, system.balances
+    later = (ROUGH_SAMPLES * (capacities.shape[1] - 1 - first)).astype(int)
+    solved = np.r_[: first + 1, first + later]
+    found = log_extremes(system, capacities[:, solved], ROUGH, floor)[:4]
+    prey, kills = balances[:, [PREY]], balances[:, [KILLS]]
+    with np.errstate(all="ignore"):  # for systems with no cycles, which are put right at the end
+        steady = rates[:, :1] * prey * (1 - prey / capacities[:, first:]) / kills
+        centres = np.log([prey + 0 * steady, steady]).repeat(2, axis=0)
+        places = np.log(np.log(capacities[:, first:] / balances[:, [ONSET]]))
+        distances = np.log(np.abs(found[..., first:] - centres[..., solved[first:] - first]))
+    cycling = found[..., -1:].repeat(places.shape[1], axis=-1)
+    for n in np.flatnonzero(np.isfinite(distances.sum(axis=(0, 2)) + places[:, 0])).tolist():
+        joined = join(places[n, solved[first:] - first], distances[:, n].copy(), places[n])
+        cycling[:, n] = centres[:, n] + SIDES * np.exp(joined)
+    return np.concatenate([found[..., :first], cycling], axis=-1)
+
+
 @brief_kernel
+def _log_extremes(
+    capacities: Floats,
+    balances: Floats,
+    search: Search,
+    floor: float,
+    rates: Floats,
+    tables: Floats,
+) -> Floats:
+    found = np.zeros((5, *capacities.shape))
+    for n in range(len(capacities)):
+        prey, kills, onset = balances[n, PREY], balances[n, KILLS], balances[n, ONSET]
+        growth, _, recruitment, mortality = rates_of(rates, n)
+        table, before = tables[n % len(tables)], Lap(0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+        excess, power, has_crashed = 1.0, 0.5, False
+        for i in range(capacities.shape[1]):
+            capacity = capacities[n, i]
+            own = growth, 1 / capacity, recruitment, mortality
+            u, v = math.log(min(prey, capacity)), -np.inf
+            if capacity > prey:
+                v = math.log(growth * prey * (1 - prey / capacity) / kills)
+            lap = Lap(0.0, u, u, v, v, 0.0)
+            if has_crashed:
+                # After a deep crash the prey wait at their capacity for the predators, whatever
+                # came before. The peaks then need no search, and the troughs deepen in proportion.
+                top, more = math.log(capacity), capacity / capacities[n, i - 1]
+                few = math.log(UNNOTICED * growth) - look_up(table, top)[0]
+                boom = _lap(top, few, (u, v), search.tolerance, own, table)
+                u_low, v_low = u + more * (before.u_low - u), v + more * (before.v_low - v)
+                lap = before = Lap(boom.height, u_low, top, v_low, boom.v_high, boom.days)
+            elif capacity > onset:
+                # The height is nearly a power of ln(capacity/onset), and at first its square root.
+                now, height = math.log(capacity / onset), before.height or 1.5
+                guess = min(height * (now / excess) ** power, height + 2 * now)
+                lap = _last_lap(guess, False, (u, v), search, own, table)
+                if before.height and lap.height and now > excess:
+                    power = min(max(math.log(lap.height / height) / math.log(now / excess), 0), 1)
+                before, excess = lap, now
+                is_full = math.log(capacity) - lap.u_high < 10 * max(UNNOTICED, search.tolerance)
+                has_crashed = is_full and max(lap.u_low, lap.v_low) < floor
+            found[0, n, i], found[1, n, i], found[2, n, i] = lap.u_low, lap.u_high, lap.v_low
+            found[3, n, i], found[4, n, i] = lap.v_high, lap.days
+    return found
+
+
+@inner_kernel
 def _last_lap(
     height: float,
     is_stable: bool,
     centre: tuple[float, float],
-    tolerance: float,
+    search: Search,
     rates: Rates,
     table: Floats,
 ) -> Lap:
-    """Return the lap that those from `height` tend to."""
-    u, v = centre
+    """Return the lap that those from `height` tend to: a fixed point of the Poincaré map.
+
+    The secant method moves the way that the laps do, by no more than a stride or one lap's own
+    gain. Once it has passed the fixed point, regula falsi in its Illinois form takes over.
+    """
+    (u, v), (tolerance, stride) = centre, search
     if is_stable and height == 0:
         return Lap(0.0, u, u, v, v, 0.0)
-    height = max(height, 1e-5)
-    lap = _lap(u, v + height, centre, tolerance, rates, table)
-    is_widening, before, gain_before = lap.height > height, height, lap.height - height
-    while (lap.height > height) == is_widening:
-        if math.isinf(lap.height):
-            return lap
-        is_slight = lap.u_high - lap.u_low < SLIGHT or lap.height == 0
-        if is_stable and is_slight:
-            return Lap(0.0, u, u, v, v, 0.0)
-        if is_slight and not is_widening:
-            return lap
-        before, gain_before = height, lap.height - height
-        if is_widening:
-            height = max(lap.height, height * STRIDE)
-        else:
-            height = min(lap.height, height / STRIDE)
+    height, is_bracketed = max(height, 1e-5), False
+    before = gain_before = last = last_gain = math.nan
+    for _ in range(MOST_LAPS):
         lap = _lap(u, v + height, centre, tolerance, rates, table)
-
-    for _ in range(40):  # regula falsi, in its Illinois form
         gain = lap.height - height
+        if is_bracketed and math.isinf(gain):
+            gain = height
+        if math.isinf(gain):
+            return lap
+        was_bracketed, is_bracketed = is_bracketed, is_bracketed or gain * gain_before < 0
+        if not is_bracketed and (lap.u_high - lap.u_low < SLIGHT or lap.height == 0):
+            if is_stable:
+                return Lap(0.0, u, u, v, v, 0.0)
+            if gain < 0:
+                return lap
+        if is_bracketed:
+            if gain * gain_before > 0:  # it overshot, so the other end of the bracket is the last
+                before, gain_before = last, last_gain
+            elif was_bracketed:
+                gain_before /= 2
         guess = height - gain * (height - before) / (gain - gain_before)
-        if abs(guess - height) < 10 * tolerance * height:
+        if gain == 0 or (
+            (is_bracketed or (guess - height) * gain >= 0)
+            and abs(guess - height) < 10 * tolerance * height
+        ):
             break
-        height, last = guess, height
-        lap = _lap(u, v + height, centre, tolerance, rates, table)
-        if (lap.height > height) == (gain > 0):
-            gain_before /= 2
-        else:
-            before, gain_before = last, gain
+        last, last_gain = height, gain
+        if not is_bracketed:
+            most = NUDGE if math.isnan(before) else stride
+            furthest = (
+                max(lap.height, height * most) if gain > 0 else min(lap.height, height / most)
+            )
+            if not min(height, furthest) < guess < max(height, furthest):
+                guess = furthest
+            before, gain_before = height, gain
+        height = guess
     return lap
 
 
-@brief_kernel
+@inner_kernel
 def _lap(
     u: float, v: float, centre: tuple[float, float], tolerance: float, rates: Rates, table: Floats
 ) -> Lap:
@@ -185,7 +297,7 @@ def _lap(
     return Lap(0.0, u_low, u_high, v_low, v_high, days)
 
 
-@brief_kernel
+@inner_kernel
 def _crossing(start: float, end: float, first: float, last: float, level: float) -> float:
     """Return the share of a step at which its cubic passes `level`."""
     low, high = 0.0, 1.0

@@ -6,28 +6,37 @@ The table holds ln(F/N) and R/F. Both stay finite as prey vanish, and R may be 0
 import math
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
-from model.arrays import Floats
-from model.jit import brief_kernel
-from model.satiation.parameters import Parameters, efficiency
-from model.satiation.solver import solve
+from model.adaptive import Sampling, adaptive_curves
+from model.arrays import Floats, Integers
+from model.jit import brief_kernel, inner_kernel
+from model.satiation.capture import NO_TABLE
+from model.satiation.mesh import DRAFT
+from model.satiation.parameters import Batch, Parameters, efficiency
+from model.satiation.solver import solve_all, solve_batch
 
 SPACING = 0.2  # of the table, in ln N
 MITE_TOP = 1e4  # prey per cm². Beyond it her F goes on as a power of N, and her R stays level
 SCARCE = 1e-6  # captures in the time that a gut takes to clear: below it F is proportional to N
+DRAFT_SAMPLING = Sampling(first_intervals=12, tolerance=8e-4, floor=(0, 0.02))
 _TEXTBOOK = SPACING * np.arange(-150, 151)
+
+
+Efficiency = tuple[Any, Any]  # η0 and q: numbers, or columns for several predators
 
 
 @dataclass(frozen=True, eq=False)
 class Response:
-    """The table's first row says where it starts and how it goes on beyond its ends.
+    """A table for one predator, or for each of several. Results then have a row for each.
 
-    Each other row has two cubics, for one stretch of ln N.
+    A table's first row says where it starts and how it goes on beyond its ends. Each other row has
+    two cubics, for one stretch of ln N.
     """
 
-    table: Floats
+    tables: Floats
     is_linear: bool = False
 
     def kills(self, prey: Floats) -> Floats:
@@ -38,82 +47,115 @@ class Response:
         return np.exp(self._at(prey)[0])
 
     def offspring(self, prey: Floats) -> Floats:
-        risk, _, per_kill = self._at(prey)
+        risk, per_kill = self._at(prey)
         return prey * np.exp(risk) * per_kill
 
     def _at(self, prey: Floats) -> Floats:
-        return _look_up_each(self.table, np.log(np.maximum(prey, 1e-300)))
+        found = _look_up_each(self.tables, np.log(np.maximum(np.atleast_2d(prey), 1e-300)))
+        return found[:, 0] if prey.ndim == len(self.tables) == 1 else found
 
 
-@lru_cache(256)
-def textbook(kind: int, attack_rate: float, handling_time: float) -> Response:
-    """Return Holling's type 1, 2 or 3, with R = F.
+def textbook(kind: int, attack_rate: float | Floats, handling_time: float | Floats) -> Response:
+    """Return Holling's type 1, 2 or 3, with R = F. A column of values gives several predators.
 
     Type 1 has no ceiling. Type 3 has the plateau and the half-way point of type 2.
     """
-    load = attack_rate * handling_time * np.exp(_TEXTBOOK)
+    load = np.atleast_2d(attack_rate * handling_time * np.exp(_TEXTBOOK))
     share = {1: np.ones_like(load), 2: 1 / (1 + load), 3: load / (1 + load**2)}[kind]
-    beyond = (float(kind == 3), -float(kind > 1), 0.0)
-    table = _cubics(_TEXTBOOK[0], beyond, np.log(attack_rate * share), np.ones_like(load))
-    return Response(table, is_linear=kind == 1)
+    beyond = np.tile([float(kind == 3), -float(kind > 1), 0.0], (len(load), 1))
+    tables = _cubics(_TEXTBOOK[0], beyond, np.log(attack_rate * share), np.ones_like(load))
+    return Response(tables, is_linear=kind == 1)
 
 
 @lru_cache(256)
-def mite(parameters: Parameters, eta: tuple[float, float] | None = None) -> Response:
-    """Return the satiation model's predation and oviposition. `eta` is η0 and q of `efficiency`."""
-    fastest = float(parameters.capture(np.zeros(1))[0]) * (eta[0] if eta else 1)
-    ends = np.log([SCARCE * parameters.a / fastest, MITE_TOP]) / SPACING
-    places = SPACING * np.arange(math.floor(ends[0]), math.ceil(ends[1]) + 1)
-    prey = np.exp(places)
-    state = solve(parameters, prey * efficiency(prey, *eta) if eta else prey, variance=False)
+def mite(parameters: Parameters, eta: Efficiency | None = None) -> Response:
+    """Return the satiation model's predation and oviposition, with the efficiency factor `eta`."""
+    batch = parameters.batch()
+    places, density = _places(batch, eta)
+    state = solve_batch(batch, density, draft=False)
     return _laying(places, state.predation, state.oviposition)
 
 
-@lru_cache(256)
+def draft_mites(batch: Batch, eta: Efficiency | None) -> Response:
+    """As `mite`, for several predators. Most densities are interpolated, to about 0.1%."""
+    places, density = _places(batch, eta)
+    density = density.repeat(max(len(batch.cases) // len(density), 1), axis=0)
+    table = NO_TABLE if batch.shape is None else batch.shape.table
+
+    def solve(rows: Integers, columns: Integers) -> Floats:
+        x, cases = density[rows, columns], batch.cases[rows % len(batch.cases)]
+        found = solve_all(cases, x.reshape(-1, 1), table, DRAFT, False)[:2, :, 0]
+        found[0] = x / found[0]  # unlike F, this levels off where prey are scarce
+        return found
+
+    per_kill, surplus = adaptive_curves(solve, density, density, DRAFT_SAMPLING)
+    kills, eggs = np.broadcast_arrays(density / per_kill, batch.omega * surplus)
+    return _laying(places, kills, eggs)
+
+
+def _places(batch: Batch, eta: Efficiency | None) -> tuple[Floats, Floats]:
+    """Return the table's values of ln N, and rows of the densities that are in effect met."""
+    a, b, c, _, _, _, g_max, _ = batch.cases.T
+    keenest = np.minimum(g_max, b * (c if batch.shape is None else batch.shape.table[0, 0]))
+    scarcest = SCARCE * (a / keenest).min() / (np.max(eta[0]) if eta else 1)
+    ends = np.log([scarcest, MITE_TOP]) / SPACING
+    places = SPACING * np.arange(math.floor(ends[0]), math.ceil(ends[1]) + 1)
+    prey = np.exp(places)[None]
+    return places, prey * efficiency(prey, *eta) if eta else prey
+
+
+@lru_cache(32)
 def lookalike(original: Response, densities: tuple[float, ...]) -> Response:
     """Return a predator with the same R, and the type II curve nearest to F at `densities`."""
-    plateau, half = fit_type2(np.array(densities), original.kills(np.array(densities)))
-    places = original.table[0, 0] + SPACING * np.arange(len(original.table))
-    prey = np.exp(places)
-    return _laying(places, plateau * prey / (half + prey), original.offspring(prey))
+    plateau, half = fit_type2(np.array(densities), original.kills(np.array([densities])))
+    places = original.tables[0, 0, 0] + SPACING * np.arange(original.tables.shape[1])
+    prey = np.exp(places)[None]
+    kills = plateau[:, None] * prey / (half[:, None] + prey)
+    return _laying(places, kills, original.offspring(prey))
 
 
 def _laying(places: Floats, kills: Floats, eggs: Floats) -> Response:
     risk = np.log(kills) - places
-    slope = float(risk[-1] - risk[-2]) / SPACING
-    return Response(_cubics(places[0], (0.0, slope, -1 - slope), risk, eggs / kills))
+    slope = (risk[:, -1] - risk[:, -2]) / SPACING
+    beyond = np.column_stack([0 * slope, slope, -1 - slope])
+    per_kill = np.ascontiguousarray(eggs / kills)
+    return Response(_cubics(places[0], beyond, np.ascontiguousarray(risk), per_kill))
 
 
-def fit_type2(prey: Floats, kills: Floats) -> tuple[float, float]:
-    """Return the plateau and half-way density of least squares, from ever finer grids."""
-    half, grid = 1.0, np.linspace(-1, 1, 33)
-    for reach in 16.0 ** np.arange(1, -6, -1):
-        halves = half * np.exp(reach * grid)
-        shares = prey / (halves[:, None] + prey)
-        plateaus = shares @ kills / (shares**2).sum(axis=1)
-        best = ((plateaus[:, None] * shares - kills) ** 2).sum(axis=1).argmin()
-        half = float(halves[best])
-    return float(plateaus[best]), half
+def fit_type2(prey: Floats, kills: Floats) -> tuple[Floats, Floats]:
+    """Return the least-squares plateau and half-way density for each row of `kills`.
 
-
-@brief_kernel
-def _cubics(
-    start: float, beyond: tuple[float, float, float], risk: Floats, per_kill: Floats
-) -> Floats:
-    """`beyond` has the slopes of ln(F/N) below and above the table, and of ln(R/F) above it."""
-    table = np.zeros((len(risk), 8))
-    table[0, 0], table[0, 1], table[0, 2], table[0, 3] = start, beyond[0], beyond[1], beyond[2]
-    table[0, 4], table[0, 5] = risk[-1], per_kill[-1]
-    for first, values in ((0, risk), (4, per_kill)):
-        for i in range(len(values) - 1):
-            rise, left, right = values[i + 1] - values[i], _slope(values, i), _slope(values, i + 1)
-            table[i + 1, first], table[i + 1, first + 1] = values[i], left
-            table[i + 1, first + 2] = 3 * rise - 2 * left - right
-            table[i + 1, first + 3] = left + right - 2 * rise
-    return table
+    The plateau has a closed form, and the half-way density is searched for on ever finer grids.
+    """
+    half, grid, rows = np.ones(len(kills)), np.linspace(-1, 1, 33), np.arange(len(kills))
+    for reach in 16.0 ** np.arange(1, -5, -1):
+        halves = half[:, None] * np.exp(reach * grid)
+        shares = prey / (halves[..., None] + prey)
+        products, squares = (shares @ kills[..., None])[..., 0], np.vecdot(shares, shares)
+        best = (products**2 / squares).argmax(axis=1)
+        half = halves[rows, best]
+    return products[rows, best] / squares[rows, best], half
 
 
 @brief_kernel
+def _cubics(start: float, beyond: Floats, risks: Floats, per_kills: Floats) -> Floats:
+    """`beyond` has the slopes of ln(F/N) below and above a table, and of ln(R/F) above it."""
+    tables = np.zeros((len(risks), risks.shape[1], 8))
+    for n in range(len(tables)):
+        table, risk, per_kill = tables[n], risks[n], per_kills[n]
+        table[0, 0], table[0, 4], table[0, 5] = start, risk[-1], per_kill[-1]
+        table[0, 1], table[0, 2], table[0, 3] = beyond[n, 0], beyond[n, 1], beyond[n, 2]
+        for first, values in ((0, risk), (4, per_kill)):
+            right = _slope(values, 0)
+            for i in range(len(values) - 1):
+                rise, left, right = values[i + 1] - values[i], right, _slope(values, i + 1)
+                table[i + 1, first], table[i + 1, first + 1] = values[i], left
+                table[i + 1, first + 2] = 3 * rise - 2 * left - right
+                table[i + 1, first + 3] = left + right - 2 * rise
+    return tables
+
+
+@inner_kernel
 def _slope(y: Floats, i: int) -> float:
     """Return the rise from one node to the next at node `i`, from up to three on either side."""
     if 3 <= i < len(y) - 3:
@@ -123,7 +165,7 @@ def _slope(y: Floats, i: int) -> float:
     return (y[after] - y[before]) / (after - before)
 
 
-@brief_kernel
+@inner_kernel
 def look_up(table: Floats, u: float) -> tuple[float, float, float, float]:
     """Return ln(F/N) and its slope, and R/F and its slope, at u = ln N."""
     place, last = (u - table[0, 0]) * (1 / SPACING), len(table) - 1
@@ -144,8 +186,11 @@ def look_up(table: Floats, u: float) -> tuple[float, float, float, float]:
 
 
 @brief_kernel
-def _look_up_each(table: Floats, places: Floats) -> Floats:
-    found = np.empty((3, len(places)))
-    for i in range(len(places)):
-        found[0, i], found[1, i], found[2, i], _ = look_up(table, places[i])
+def _look_up_each(tables: Floats, places: Floats) -> Floats:
+    """Return ln(F/N) and R/F. A single table, or a single row of places, serves for all."""
+    found = np.empty((2, max(len(tables), len(places)), places.shape[1]))
+    for n in range(found.shape[1]):
+        table, row = tables[n % len(tables)], n % len(places)
+        for i in range(places.shape[1]):
+            found[0, n, i], _, found[1, n, i], _ = look_up(table, places[row, i])
     return found

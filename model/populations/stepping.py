@@ -8,7 +8,7 @@ import math
 from typing import NamedTuple
 
 from model.arrays import Floats
-from model.jit import brief_kernel
+from model.jit import inner_kernel
 from model.populations.response import look_up
 from model.populations.system import Rates
 
@@ -28,7 +28,7 @@ class Point(NamedTuple):
     vu: float
 
 
-@brief_kernel
+@inner_kernel
 def point(u: float, v: float, rates: Rates, table: Floats) -> Point:
     """A step that is far too long may try any u and v, so they are held below overflow."""
     growth, per_capacity, recruitment, mortality = rates
@@ -48,7 +48,7 @@ def point(u: float, v: float, rates: Rates, table: Floats) -> Point:
     )
 
 
-@brief_kernel
+@inner_kernel
 def advance(
     a: Point, step: float, tolerance: float, rates: Rates, table: Floats
 ) -> tuple[Point, float, float]:
@@ -65,7 +65,7 @@ def advance(
         step *= factor if factor > 0.2 else 0.2
 
 
-@brief_kernel
+@inner_kernel
 def _explicit(a: Point, h: float, rates: Rates, table: Floats) -> tuple[Point, float, float]:
     k1 = complex(a.du, a.dv)  # a pair that adds and scales
     k2 = _slope(a, h * (1 / 5) * k1, rates, table)
@@ -82,7 +82,7 @@ def _explicit(a: Point, h: float, rates: Rates, table: Floats) -> tuple[Point, f
     return b, h * error.real, h * error.imag
 
 
-@brief_kernel
+@inner_kernel
 def _implicit(a: Point, h: float, rates: Rates, table: Floats) -> tuple[Point, float, float]:
     g1 = _solved(a, h, complex(a.du, a.dv))
     g2 = _solved(a, h, _slope(a, 2 * g1, rates, table) - 8 / h * g1)
@@ -94,13 +94,13 @@ def _implicit(a: Point, h: float, rates: Rates, table: Floats) -> tuple[Point, f
     return point(a.u + move.real, a.v + move.imag, rates, table), error.real, error.imag
 
 
-@brief_kernel
+@inner_kernel
 def _slope(a: Point, move: complex, rates: Rates, table: Floats) -> complex:
     there = point(a.u + move.real, a.v + move.imag, rates, table)
     return complex(there.du, there.dv)
 
 
-@brief_kernel
+@inner_kernel
 def _solved(a: Point, h: float, right: complex) -> complex:
     """Solve (2/h − J)·g = right."""
     first, second = 2 / h - a.uu, 2 / h
@@ -111,7 +111,7 @@ def _solved(a: Point, h: float, right: complex) -> complex:
     )
 
 
-@brief_kernel
+@inner_kernel
 def within(start: float, end: float, first: float, last: float, share: float) -> float:
     """Return the cubic at a `share` of one step, given its slopes at the ends times the step."""
     rise = end - start

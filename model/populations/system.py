@@ -1,54 +1,63 @@
 """A predator with her prey, and the balance between them."""
 
 import math
-from functools import lru_cache
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from model.arrays import Floats
-from model.jit import brief_kernel
+from model.jit import brief_kernel, inner_kernel
 from model.populations.response import SPACING, Response, look_up
 
 Rates = tuple[float, float, float, float]  # growth, 1/capacity, recruitment and mortality
+Values = Any  # a number, or a column with one for each of several systems
+PREY, KILLS, ELASTICITY, ONSET, STEADY_PREY, PREDATORS = range(6)  # the columns of `balances`
 
 
 class Balance(NamedTuple):
     """The prey density at which predators just replace themselves. No capacity changes it."""
 
-    prey: float  # infinite if they never do
-    kills: float
-    elasticity: float  # d ln F/d ln N
-
-    @property
-    def cycling_capacity(self) -> float:
-        """The capacity above which the balance is unstable: N·(2 − ε)/(1 − ε)."""
-        e = self.elasticity
-        return self.prey * (2 - e) / (1 - e) if e < 1 else math.inf
+    prey: Values  # infinite if they never do
+    kills: Values
+    elasticity: Values  # d ln F/d ln N
+    cycling_capacity: Values  # above which the balance is unstable: N·(2 − ε)/(1 − ε)
 
 
-class System(NamedTuple):
+@dataclass(frozen=True)
+class System:
+    """Prey and predators. With columns for some of the numbers, it is one system for each row."""
+
     response: Response
-    growth: float  # per day
-    capacity: float  # prey per cm²; it may be infinite
-    recruitment: float  # new predators for each unit of R
-    mortality: float  # per day
+    growth: Values  # per day
+    capacity: Values  # prey per cm²; it may be infinite
+    recruitment: Values  # new predators for each unit of R
+    mortality: Values  # per day
 
-    @property
-    def rates(self) -> Rates:
-        return float(self.growth), 1 / self.capacity, float(self.recruitment), float(self.mortality)
+    @cached_property
+    def rates(self) -> Floats:
+        """A row of `Rates` for each system."""
+        numbers = self.growth, 1 / self.capacity, self.recruitment, self.mortality
+        rates = np.empty((max(len(self.response.tables), *map(np.size, numbers)), 4))
+        for i, values in enumerate(numbers):
+            rates[:, i : i + 1] = values
+        return rates
 
-    @property
+    @cached_property
+    def balances(self) -> Floats:
+        """A row for each system, with the numbers of its `Balance` and then those of `steady`."""
+        return _balances(self.response.tables, self.rates)
+
+    @cached_property
     def balance(self) -> Balance:
-        return _balance(self.response, self.mortality / self.recruitment)
+        return Balance(*_by_name(self.balances)[:4])
 
     @property
-    def steady(self) -> tuple[float, float]:
+    def steady(self) -> tuple[Values, Values]:
         """The prey and predators that would stay as they are, with no predators if none can."""
-        prey, kills, _ = self.balance
-        if prey >= self.capacity:
-            return self.capacity, 0.0
-        return prey, self.growth * prey * (1 - prey / self.capacity) / kills
+        *_, prey, predators = _by_name(self.balances)
+        return prey, predators
 
     def holding(self, prey: Floats) -> Floats:
         """Return the predators that keep each density of prey level: the prey's isocline."""
@@ -62,12 +71,34 @@ class System(NamedTuple):
         )
 
 
-@lru_cache(256)
-def _balance(response: Response, needed: float) -> Balance:
-    return Balance(*_where_offspring_reach(response.table, needed))
+def _by_name(rows: Floats) -> list[Values]:
+    """Return each column as a number if there is one row, and otherwise as a column."""
+    return rows[0].tolist() if len(rows) == 1 else list(rows.T[..., None])
 
 
 @brief_kernel
+def _balances(tables: Floats, rates: Floats) -> Floats:
+    found = np.empty((len(rates), 6))
+    for n in range(len(rates)):
+        growth, per_capacity, recruitment, mortality = rates_of(rates, n)
+        prey, kills, e = _where_offspring_reach(tables[n % len(tables)], mortality / recruitment)
+        found[n, PREY], found[n, KILLS], found[n, ELASTICITY] = prey, kills, e
+        found[n, ONSET] = prey * (2 - e) / (1 - e) if e < 1 else np.inf
+        found[n, STEADY_PREY], found[n, PREDATORS] = 1 / per_capacity, 0.0
+        if prey * per_capacity < 1:
+            found[n, STEADY_PREY], found[n, PREDATORS] = (
+                prey,
+                growth * prey * (1 - prey * per_capacity) / kills,
+            )
+    return found
+
+
+@inner_kernel
+def rates_of(rates: Floats, row: int) -> Rates:
+    return rates[row, 0], rates[row, 1], rates[row, 2], rates[row, 3]
+
+
+@inner_kernel
 def _where_offspring_reach(table: Floats, needed: float) -> tuple[float, float, float]:
     low, top = table[0, 0], table[0, 0] + SPACING * (len(table) - 1)
     high = top

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from model.arrays import Floats
-from model.jit import kernel
+from model.jit import inner_kernel, kernel
 
 # What kernels know of a predator at one density: a, b, c, z, w_p, psi, g_max and the density.
 Case = tuple[float, float, float, float, float, float, float, float]
@@ -37,7 +37,7 @@ class Shape:
         return cls(np.array([values, lower, upper]))
 
 
-@kernel
+@inner_kernel
 def capture_rate(s: float, case: Case, table: Floats, row: int) -> float:
     """Return g(s) by Eq. 2, or from one row of a shape's table."""
     _, b, c, z, _, _, g_max, _ = case

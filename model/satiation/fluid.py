@@ -13,10 +13,13 @@ import numpy as np
 from model.arrays import Floats
 from model.jit import kernel
 from model.sampling import join
+from model.satiation.kills import Arena
 from model.satiation.parameters import Parameters
 from model.satiation.solver import solve
 
-NODES_A_DECADE, DRAFT_NODES, ROWS = 16, 4, 2000
+NODES_A_DECADE, DRAFT_NODES = 16, 4
+ROWS, DRAFT_ROWS = 2000, 400
+TIMES, DRAFT_TIMES = (np.linspace(0, 1, steps) ** 2 for steps in (4000, 200))  # of the whole trial
 
 
 class Path(NamedTuple):
@@ -37,7 +40,7 @@ def _habits(parameters: Parameters, decade: int, draft: bool) -> Floats:
         *ends, math.ceil((DRAFT_NODES if draft else NODES_A_DECADE) * (ends[1] - ends[0]))
     )
     state = solve(parameters, 10**logs, draft=draft, variance=False)
-    fine = np.linspace(*ends, ROWS)
+    fine = np.linspace(*ends, DRAFT_ROWS if draft else ROWS)
     level, kills = np.exp(join(logs, np.log([state.satiation, state.predation]), fine))
     level = np.maximum.accumulate(level)
     # What the swings of her gut add to the eggs.
@@ -49,18 +52,13 @@ def _habits(parameters: Parameters, decade: int, draft: bool) -> Floats:
     return np.hstack([empty, table, sated])
 
 
-def flow(
-    parameters: Parameters,
-    arena: tuple[float, float, float, float],
-    days: float,
-    start: float,
-    *,
-    draft: bool,
-) -> Path:
-    """`arena` is the first density, its fall with each kill, and the efficiency's η0 and q."""
-    density, _, eta0, q = arena
+def flow(parameters: Parameters, design: Arena, *, draft: bool) -> Path:
+    """Return the course of a trial whose first satiation is known."""
+    offered, area, days, start, replaced, eta0, q = map(float, design)
+    density = offered / area
+    arena = density, 0.0 if replaced else 1 / area, eta0, q
     decade = max(3, math.ceil(math.log10(density * eta0 / (1 + q * density))))
-    times = days * np.linspace(0, 1, 200 if draft else 4000) ** 2
+    times = days * (DRAFT_TIMES if draft else TIMES)
     habits, a, psi = _habits(parameters, decade, draft), float(parameters.a), float(parameters.psi)
     return Path(times, *_flow(habits, a, psi, arena, times, start))
 
@@ -74,7 +72,10 @@ def _flow(
     times: Floats,
     start: float,
 ) -> Floats:
-    """Take implicit steps, since the gut may fill in an instant."""
+    """Take backward Euler steps, since the gut may fill in an instant.
+
+    `arena` is the first density, its fall with each kill, and the efficiency factor's η0 and q.
+    """
     first, fall, eta0, q = arena
     path = np.zeros((3, len(times)))
     path[1, 0] = s = start

@@ -8,84 +8,201 @@ time, however sharp that is.
 """
 
 import math
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from model.arrays import Floats
-from model.jit import kernel
+from model.jit import brief_kernel, inner_kernel, kernel
 from model.satiation.capture import UPPER, Case, capture_rate
-from model.satiation.waiting import Fineness, Rows, next_kill
+from model.satiation.march import solve_case
+from model.satiation.mesh import DRAFT, Grade
+from model.satiation.waiting import LINES, NO_ROOM, Fineness, Rows, next_kill
 
 EMPTY = 1e-9  # a gut that stands for an empty one
 OVERRUN = 4  # spacings beyond the trial's end that the cubics may reach back from
+FEW_SATED = 0.01  # a share of adapted predators that start above c
+FIRST_ROOM = 1500  # places on a lattice. A trial that needs more is begun again
 
 
-FINE = Fineness(6.0, 32.0, 3.0, 1.5, 1e-8)
-ROUGH = Fineness(1.6, 8.0, 4.0, 3.0, 1e-5)
+class Arena(NamedTuple):
+    """The design of a trial. Each field is a number, or an array for several trials."""
+
+    offered: Any
+    area: Any  # cm²
+    days: Any
+    start: Any  # the first satiation, or NaN for a predator that is adapted to the first density
+    replaced: Any  # 1 or 0
+    eta0: Any  # and q, of the efficiency factor
+    q: Any
+
+
+class Resolution(NamedTuple):
+    lattice: Fineness
+    # Where some adapted predators start sated, the distribution of each kill's time has sharp
+    # edges. The lattice is then finer by this factor.
+    adapted: float
+    later: float  # what is negligible grows by this factor once a first kill is likely
+    mesh: Grade  # of the steady state that she starts from
+    cuts: int  # further edges of that mesh, just above c
 
 
 @kernel
-def follow(
-    case: Case,
-    table: Floats,
-    density: Floats,
-    days: float,
-    starts: tuple[Floats, Floats],
-    fineness: Fineness,
-    course: Floats,
-) -> tuple[float, float, float]:
+def solve_trials(trials: Floats, table: Floats, resolution: Resolution, course: Floats) -> Floats:
     """Return the mean and the variance of the kills, and the mean of ∫max(0, s − ψ)dt.
 
-    `density[n]` is what she meets after n kills, and she makes no more kills than it has values.
-    `starts` holds satiations, falling, and their probabilities. `course` gains the kills made in
-    each of its even steps, and what is left of those meals at the step's end.
+    Each row of `trials` holds a `Case` and then an `Arena`. If `course` has any columns, they stand
+    for evenly spaced times from the start to the end. Its first row gains the kills made since the
+    time before, and its second what is left of those meals, or at the start the first satiation.
     """
-    a, _, c, _, _, psi, _, _ = case
-    levels, shares = starts
-    hunger = -np.log(np.maximum(levels, EMPTY)) / a
-    rows = (hunger, np.zeros(len(levels)), np.arange(len(levels) + 1), shares.copy())
-    surplus = 0.0
-    for i in range(len(levels)):
-        wait = min(days, _above(levels[i], a, psi))
-        surplus += shares[i] * (-levels[i] * math.expm1(-a * wait) / a - psi * wait)
+    found, room = np.empty((3, len(trials))), FIRST_ROOM
+    i = 0
+    while i < len(trials):
+        rows, new_rows, lines = _empty_rows(room), _empty_rows(room), np.empty((LINES, room))
+        while i < len(trials):
+            case, arena = _read(trials, i)
+            levels, shares = _first_satiation(case, table, arena, resolution)
+            is_done, found[0, i], found[1, i], found[2, i] = _solve_trial(
+                case, table, arena, resolution, levels, shares, course, rows, new_rows, lines
+            )
+            if not is_done:
+                break
+            i += 1
+        room *= 4
+    return found
 
-    ready = -math.log(c) / a  # the hunger at which she starts to hunt
-    widest = (days - max(0.0, ready - hunger[-1])) / fineness.per_trial
-    reached, spacing = np.zeros(len(density) + 1), 0.0
-    for n in range(len(density) if widest > 0 else 0):
-        if capture_rate(0.0, case, table, UPPER) * density[n] <= 0:
-            break
-        old = spacing
-        spread = _spread(rows, old, ready, case, table, density[n], days)
-        finer = fineness.per_spread * (1 + n / 50) ** 0.25  # since the cubics' errors add up
-        spacing = max(old, min(widest, spread / finer))
-        end = days + OVERRUN * widest
-        # What is cut from the tails adds up too.
-        care = Fineness(
-            finer,
-            fineness.per_trial,
-            fineness.cell,
-            fineness.hazard,
-            fineness.negligible / (1 + n / 10),
-        )
-        rows = next_kill(rows, old, spacing, end, case, table, density[n], care)
-        reached[n], gained = _count(rows, spacing, days, case, course)
-        surplus += gained
-        if abs(reached[n]) <= 100 * fineness.negligible * min(reached[0] ** 2, 1 / (1 + n)):
-            break
-    mean = reached.sum()
-    exactly = reached[:-1] - reached[1:]
-    squares = (exactly * (np.arange(1, len(reached)) - mean) ** 2).sum()
-    return max(mean, 0.0), max(squares + (1 - reached[0]) * mean**2, 0.0), max(surplus, 0.0)
+
+@brief_kernel
+def estimate(trials: Floats, table: Floats, above: float) -> Floats:
+    """Estimate each trial's mean catch from above.
+
+    She kills at most the prey that there are, and at most what she would if she stayed hungry. If
+    that is over `above`, she also kills at most a gutful and then at the steady state's rate.
+    """
+    most, no_cuts = np.empty(len(trials)), np.empty(0)
+    for i in range(len(trials)):
+        case, arena = _read(trials, i)
+        most[i] = case[7] * capture_rate(0.0, case, table, UPPER) * arena.days
+        if not arena.replaced:
+            most[i] = min(most[i], arena.offered)
+        if most[i] > above:
+            rate = solve_case(case, table, DRAFT, no_cuts, False)[2]
+            most[i] = min(most[i], case[2] / case[4] + rate * arena.days)
+    return most
+
+
+@inner_kernel
+def _read(trials: Floats, i: int) -> tuple[Case, Arena]:
+    """Return a row of the table. The case is at the trial's first density."""
+    a, b, c, z, w, psi, g_max, _, offered, area, days, start, replaced, eta0, q = trials[i]
+    arena = Arena(offered, area, days, start, replaced, eta0, q)
+    return (a, b, c, z, w, psi, g_max, _density(arena, 0)), arena
 
 
 @kernel
+def _empty_rows(room: int) -> Rows:
+    return np.empty(room), np.empty(room), np.empty(room, np.int64), np.empty(3 * room)
+
+
+@inner_kernel
+def _solve_trial(
+    case: Case,
+    table: Floats,
+    arena: Arena,
+    resolution: Resolution,
+    levels: Floats,
+    shares: Floats,
+    course: Floats,
+    room: Rows,
+    other_room: Rows,
+    lines: Floats,
+) -> tuple[bool, float, float, float]:
+    """Return whether the arrays were large enough, and the three results of `solve_trials`."""
+    (a, _, c, _, _, psi, _, _), days, count = case, arena.days, len(levels)
+    per_spread, per_trial, cell, hazard, negligible = resolution.lattice
+    hunger, first, edges, mass = room
+    if count >= len(edges):
+        return False, 0.0, 0.0, 0.0
+    for k in range(course.shape[1]):
+        course[0, k] = course[1, k] = 0
+    edges[0], surplus, sated = 0, 0.0, 0.0
+    for i in range(count):
+        hunger[i] = -math.log(max(levels[i], EMPTY)) / a
+        first[i], edges[i + 1], mass[i] = 0.0, i + 1, shares[i]
+        wait = min(days, _above(levels[i], a, psi))
+        surplus += shares[i] * (-levels[i] * math.expm1(-a * wait) / a - psi * wait)
+        sated += shares[i] if levels[i] > c else 0.0
+        if course.shape[1]:
+            course[1, 0] += shares[i] * levels[i]
+    if count > 1 and sated > FEW_SATED:
+        per_spread *= resolution.adapted
+
+    ready = -math.log(c) / a  # the hunger at which she starts to hunt
+    widest = (days - max(0.0, ready - hunger[count - 1])) / per_trial
+    end, rows = days + OVERRUN * widest, (hunger[:count], first[:count], edges, mass[:count])
+    n, spacing, any_kill, mean, square = 0, 0.0, 0.0, 0.0, 0.0
+    while widest > 0:
+        x = _density(arena, n)
+        if x * capture_rate(0.0, case, table, UPPER) <= 0:
+            break
+        old, spread = spacing, _spread(rows, spacing, ready, case, table, x, days)
+        # The cubics' errors add up from kill to kill, and so does what is cut from the tails.
+        finer = per_spread * (1 + n / 50) ** 0.25
+        tails = negligible * (resolution.later if any_kill > 0.5 else 1.0) / (1 + n / 10)
+        lattice = Fineness(finer, per_trial, cell, hazard, tails)
+        spacing, new_rows = max(old, min(widest, spread / finer)), room if n % 2 else other_room
+        count = next_kill(rows, old, spacing, end, case, table, x, lattice, new_rows, lines)
+        if count == NO_ROOM:
+            return False, 0.0, 0.0, 0.0
+        hunger, first, edges, mass = new_rows
+        rows = hunger[:count], first[:count], edges, mass[: edges[count]]
+        reached, gained = _count(rows, spacing, days, case, course)
+        # `reached` is P(N > n), and E[N] = Σ P(N > n) and E[N²] = Σ (2n + 1)·P(N > n).
+        mean, square = mean + reached, square + (2 * n + 1) * reached
+        surplus, any_kill, n = surplus + gained, any_kill if n else reached, n + 1
+        if not abs(reached) > 100 * negligible * min(any_kill**2, 1 / n):
+            break
+    return True, max(mean, 0.0), max(square - mean**2, 0.0), max(surplus, 0.0)
+
+
+@inner_kernel
+def _density(arena: Arena, kills: int) -> float:
+    """Return the density that she meets after some kills, times the efficiency factor."""
+    density = max(arena.offered - (0 if arena.replaced else kills), 0.0) / arena.area
+    return density * arena.eta0 / (arena.q * density + 1)
+
+
+@kernel
+def _first_satiation(
+    case: Case, table: Floats, arena: Arena, resolution: Resolution
+) -> tuple[Floats, Floats]:
+    """Return the satiations that she may start at, falling, and their probabilities."""
+    if not math.isnan(arena.start):
+        levels, shares = np.empty(1), np.empty(1)
+        levels[0], shares[0] = arena.start, 1.0
+        return levels, shares
+    # Whether a sated predator kills in time turns sharply on how far above c she starts.
+    a, c, cuts = case[0], case[2], np.empty(resolution.cuts)
+    for i in range(len(cuts)):
+        cuts[i] = c * math.exp(min(1.2 * a * arena.days, -math.log(c)) * i / (len(cuts) - 1))
+    rising, chances, _, _ = solve_case(case, table, resolution.mesh, cuts, False)
+    levels, shares, count, total = np.empty(len(rising)), np.empty(len(rising)), 0, 0.0
+    for i in range(len(rising) - 1, -1, -1):
+        if chances[i] > 1e-3 * resolution.lattice.negligible:
+            levels[count], shares[count] = min(rising[i], 1.0), chances[i]
+            count, total = count + 1, total + chances[i]
+    for i in range(count):
+        shares[i] /= total
+    return levels[:count], shares[:count]
+
+
+@inner_kernel
 def _above(level: float, a: float, psi: float) -> float:
     """Return how long a gut stays above ψ."""
     return math.inf if psi == 0 else math.log(max(level, psi) / psi) / a
 
 
-@kernel
+@inner_kernel
 def _spread(
     rows: Rows, spacing: float, ready: float, case: Case, table: Floats, x: float, days: float
 ) -> float:
@@ -108,7 +225,7 @@ def _spread(
     return math.sqrt(max(two / total - (one / total) ** 2, 0.0) + wait * wait)
 
 
-@kernel
+@inner_kernel
 def _passed(spacings: float) -> float:
     """Return the share of a lattice point's cubic that lies before so many spacings from it."""
     d = abs(spacings)
@@ -121,22 +238,22 @@ def _passed(spacings: float) -> float:
     return 0.5 + math.copysign(half, spacings)
 
 
-@kernel
+@inner_kernel
 def _note(
     course: Floats, days: float, time: float, spacing: float, kills: float, meal: float, a: float
 ) -> None:
     """Share the kills around one time among the steps of the course."""
-    length, done = days / course.shape[1], 0.0
-    for k in range(max(0, int((time - spacing / 2) / length)), course.shape[1]):
-        share = min(1.0, ((k + 1) * length - time) / spacing + 0.5) - done
+    length, done = days / (course.shape[1] - 1), 0.0
+    for k in range(max(0, int((time - spacing / 2) / length)) + 1, course.shape[1]):
+        share = min(1.0, (k * length - time) / spacing + 0.5) - done
         course[0, k] += kills * share
-        course[1, k] += kills * share * meal * math.exp(-a * max((k + 1) * length - time, 0.0))
+        course[1, k] += kills * share * meal * math.exp(-a * max(k * length - time, 0.0))
         done += share
         if done > 1 - 1e-12:
             break
 
 
-@kernel
+@inner_kernel
 def _count(
     rows: Rows, spacing: float, days: float, case: Case, course: Floats
 ) -> tuple[float, float]:

@@ -15,7 +15,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from model.arrays import Floats
-from model.jit import kernel
+from model.jit import inner_kernel, kernel
 from model.satiation.capture import EXACT, Case, capture_rate
 from model.satiation.mesh import Grade, build_mesh, hazard
 
@@ -57,7 +57,7 @@ def _lay_out(case: Case, table: Floats, floor: float, edges: Floats, panels: int
     return work
 
 
-@kernel
+@inner_kernel
 def _march(work: Floats, period: int, from_floor: float) -> tuple[float, float]:
     """Solve Y(s) = SOURCE(s) + ∫ λ·Y du into FLUX. Return the sums of λ·Y and of Y/(a·s).
 
@@ -90,7 +90,7 @@ def _march(work: Floats, period: int, from_floor: float) -> tuple[float, float]:
     return captures, time
 
 
-@kernel
+@inner_kernel
 def _variance(work: Floats, period: int, from_floor: float, predation: float) -> float:
     """Return the unnormalised COV(N, x·g) of Metz's Eqs. 13 and 14, overwriting FLUX.
 

@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from model.arrays import Floats
-from model.jit import kernel
+from model.jit import inner_kernel, kernel
 from model.satiation.capture import LOWER, UPPER, Case, capture_rate
 
 # A grade of mesh: −ln of the probability that may lie beyond the floor or the ceiling, the most
@@ -24,13 +24,13 @@ THINNEST = 1e-14  # relative to s: below this a step would be lost to rounding
 WIDEST_FOR_TABLE = 0.02  # relative to c: follows the hump of Metz's mite
 
 
-@kernel
+@inner_kernel
 def hazard(s: float, case: Case, table: Floats, row: int) -> float:
     """Return x·g(s)/(a·s): captures per unit of satiation lost."""
     return case[7] * capture_rate(s, case, table, row) / (case[0] * s)
 
 
-@kernel
+@inner_kernel
 def _floor(case: Case, table: Floats, depth: float) -> float:
     """Walk down from c until the predator is all but never lower, or all but empty.
 
@@ -48,7 +48,7 @@ def _floor(case: Case, table: Floats, depth: float) -> float:
     return s
 
 
-@kernel
+@inner_kernel
 def _ceiling(case: Case, table: Floats, floor: float, depth: float) -> float:
     """Walk up by whole meals. Each scales the flux by at most hazard·w_p."""
     c, w = case[2], case[4]
@@ -59,7 +59,7 @@ def _ceiling(case: Case, table: Floats, floor: float, depth: float) -> float:
     return min(1.0, min(s, c) + w)
 
 
-@kernel
+@inner_kernel
 def _corners(case: Case, ceiling: float, extra: Floats, corners: Floats) -> int:
     """Put in `corners` the levels that must be the edge of a panel, and return how many."""
     _, b, c, z, _, psi, g_max, _ = case

@@ -1,52 +1,57 @@
 """What one predator eats and lays in a trial of a set length, hunger and number of prey."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from model.arrays import MAX_DENSITY, Floats, as_numbers, check_range
 from model.satiation import kills
+from model.satiation.capture import NO_TABLE, Case, Shape
 from model.satiation.fluid import Path, flow
-from model.satiation.march import solve_case
+from model.satiation.kills import Arena, Resolution
 from model.satiation.mesh import DRAFT, FINE
-from model.satiation.parameters import Parameters, efficiency
-from model.satiation.solver import solve
+from model.satiation.parameters import COLUMNS, Batch, Parameters, efficiency
+from model.satiation.solver import solve, solve_all
 from model.satiation.waiting import Fineness
 
 SHORTEST, LONGEST = 1e-6, 10_000  # days
 SMALLEST_AREA, LARGEST_AREA, MOST_OFFERED = 1e-6, 1e12, 1e12
 MOST_TRIALS = 10_000  # in one call
 MOST_FOLLOWED = 500_000  # kills in one call, which take about a minute
+MOST_MIXED = 1000  # prey; a larger number need not be whole
+SMALL_PREY = 0.07  # of a gut
+VARIANCE_KILLS = 5000  # the variance needs more kills solved one by one than the means do
 EXACT_KILLS = 1000  # of very many: enough for her first hunger to be forgotten
-COURSE_STEPS = 96
-_NO_COURSE = np.zeros((2, 0))
+CASE, ARENA = slice(0, 8), slice(8, None)  # the columns of a table of trials
+NO_COURSE = np.zeros((2, 0))
 
 
-class Care(NamedTuple):
-    fineness: Fineness
-    most_kills: float  # with more than these, the trial is taken as a smooth flow
-
-    @property
-    def is_draft(self) -> bool:
-        return self.fineness is kills.ROUGH
+class Accuracy(NamedTuple):
+    resolution: Resolution
+    most_kills: float  # with more than these on average, the fluid approximation takes over
+    most_small_kills: float  # the same for small prey, where that approximation is at its best
 
 
-FULL, MEANS, DRAFTED = Care(kills.FINE, 5000), Care(kills.FINE, 400), Care(kills.ROUGH, 60)
+EXACT = Accuracy(Resolution(Fineness(6.0, 32.0, 3.0, 1.5, 1e-8), 2.5, 1.0, FINE, 25), 400, 400)
+PREVIEW = Accuracy(Resolution(Fineness(1.3, 12.0, 3.0, 3.0, 1e-5), 1.0, 10.0, DRAFT, 5), 60, 10)
 
 
 class Protocol(NamedTuple):
-    """How a trial was run, apart from its number of prey."""
+    """How trials were run, apart from their numbers of prey.
 
-    area: float
-    days: float
-    start: float | None  # the first satiation; None if adapted to the first density
+    Each number may be an array that stands for several trials, and broadcasts against those.
+    """
+
+    area: Any
+    days: Any
+    start: Any  # the first satiation; None if adapted to the first density
     replaced: bool
-    eta0: float = 1.0  # and q, of the efficiency factor
-    q: float = 0.0
+    eta0: Any = 1.0  # and q, of the efficiency factor
+    q: Any = 0.0
 
     def met(self, offered: float, eaten: Floats) -> Floats:
         """Return the density that she in effect meets after each number of kills."""
@@ -94,174 +99,151 @@ def feeding_trial(
     if len(numbers) > MOST_TRIALS:
         raise ValueError(f"offered holds {len(numbers):,} numbers: use up to {MOST_TRIALS:,}")
     protocol = Protocol(float(area), float(duration), start and float(start), bool(replaced))
-    protocols = [protocol] * len(numbers)
-    if len(numbers) * FULL.most_kills > MOST_FOLLOWED:
-        followed = np.minimum(_most_kills(parameters, numbers, protocols), FULL.most_kills).sum()
-        if followed > MOST_FOLLOWED:
-            raise ValueError(
-                f"offered holds trials with about {followed:,.0f} kills to follow: use fewer or "
-                f"shorter ones, with up to {MOST_FOLLOWED:,} kills in a call"
-            )
-    return outcomes(parameters, numbers, protocols, FULL)
+    trials = trial_table(parameters.batch(), numbers[None], protocol)[0]
+    followed = np.minimum(estimated_kills(trials, parameters.shape), VARIANCE_KILLS).sum()
+    if followed > MOST_FOLLOWED:
+        raise ValueError(
+            f"offered holds trials with about {followed:,.0f} kills to follow: use fewer or "
+            f"shorter ones, with up to {MOST_FOLLOWED:,} kills in a call"
+        )
+    eaten, variance, surplus = outcomes(trials, parameters.shape, EXACT, variance=True)
+    return FeedingTrial(numbers, eaten, variance, parameters.omega * surplus)
+
+
+def trial_table(batch: Batch, offered: Floats, protocol: Protocol) -> Floats:
+    """Return a `Case` and then an `Arena` for each predator (or row of `offered`) and number."""
+    area, days, start, replaced, eta0, q = protocol
+    arena = Arena(offered, area, days, math.nan if start is None else start, replaced, eta0, q)
+    shape = np.broadcast(batch.cases[:, :1], *arena).shape
+    trials = np.empty((*shape, CASE.stop + len(arena)))
+    trials[..., CASE] = batch.cases[:, None]
+    for column, values in enumerate(arena, ARENA.start):
+        trials[..., column] = values
+    return trials
+
+
+def arenas(trials: Floats) -> Arena:
+    """Return the columns of a table of trials by name. They are views, and can be written to."""
+    return Arena(*trials[:, ARENA].T)
+
+
+def estimated_kills(trials: Floats, shape: Shape | None, above: float = 0.0) -> Floats:
+    """Estimate each trial's mean catch from above. An estimate below `above` may be cruder."""
+    return kills.estimate(trials, _table(shape), float(above))
+
+
+def _table(shape: Shape | None) -> Floats:
+    return NO_TABLE if shape is None else shape.table
+
+
+def _steady_state(trials: Floats, shape: Shape | None, accuracy: Accuracy) -> Floats:
+    """Return what `solve_all` gives at the first density of each trial."""
+    arena, cases = arenas(trials), trials[:, CASE].copy()
+    density = (arena.offered / arena.area).reshape(-1, 1)
+    density *= efficiency(density, arena.eta0[:, None], arena.q[:, None])
+    return solve_all(cases, density, _table(shape), accuracy.resolution.mesh, False)[..., 0]
+
+
+def whole_prey(offered: Floats, replaced: Floats | bool) -> tuple[Floats, Floats]:
+    """Return the whole number below each number of prey, and the share of arenas with one more."""
+    is_mixed = np.logical_not(replaced) & (offered <= MOST_MIXED)
+    fewer = np.where(is_mixed, np.floor(offered + 1e-9), offered)
+    return fewer, np.maximum(offered - fewer, 0).round(9)
 
 
 def outcomes(
-    parameters: Parameters, offered: Floats, protocols: list[Protocol], care: Care
-) -> FeedingTrial:
-    """As `feeding_trial`, for checked values. Unless `care` is FULL the variance may be NaN."""
-    mite, found = _one_egg(parameters), np.zeros((3, len(offered)))
-    for i, (number, protocol) in enumerate(zip(offered.tolist(), protocols, strict=True)):
-        above = _part(number, protocol)
-        fewer = number if protocol.replaced or number > 1000 else math.floor(number)
-        found[:, i] = _outcome(mite, fewer, protocol, care)
-        if above:
-            change = _outcome(mite, fewer + 1, protocol, care) - found[:, i]
-            found[:, i] += above * change
-            found[1, i] += above * (1 - above) * change[0] ** 2
-    return FeedingTrial(offered, found[0], found[1], parameters.omega * found[2])
+    trials: Floats, shape: Shape | None, accuracy: Accuracy, *, variance: bool = False
+) -> Floats:
+    """Return the mean catch, its variance and the mean of ∫max(0, s − ψ)dt, for each trial.
+
+    Unless `variance` is asked for, it may be NaN.
+    """
+    trials = trials.copy()
+    arena = arenas(trials)
+    arena.offered[:], share = whole_prey(arena.offered, arena.replaced)
+    found = whole_outcomes(trials, shape, accuracy, variance)
+    if len(mixed := share.nonzero()[0]):
+        arena.offered[:] += 1
+        change = whole_outcomes(trials[mixed], shape, accuracy, variance) - found[:, mixed]
+        change[1] += (1 - share[mixed]) * change[0] ** 2  # the variance between the two kinds
+        found[:, mixed] += share[mixed] * change
+    return found
 
 
-def _part(offered: float, protocol: Protocol) -> float:
-    """Return the share of arenas that hold one more prey than the whole number below."""
-    return 0.0 if protocol.replaced or offered > 1000 else round(offered % 1, 9)
+def whole_outcomes(
+    trials: Floats, shape: Shape | None, accuracy: Accuracy, variance: bool = False
+) -> Floats:
+    """As `outcomes`, where any prey that run down come in whole numbers."""
+    if variance:
+        accuracy = accuracy._replace(most_kills=VARIANCE_KILLS, most_small_kills=VARIANCE_KILLS)
+    elif is_steady(trials):
+        found = np.full((3, len(trials)), math.nan)
+        found[::2] = arenas(trials).days * _steady_state(trials, shape, accuracy)[:2]
+        return found
+    if not (paths := fluid_paths(trials, shape, accuracy)):
+        return kill_by_kill(trials, shape, accuracy.resolution)
+    found, has_few = np.empty((3, len(trials))), np.ones(len(trials), np.bool_)
+    for i, path in paths.items():
+        spread = _fluid_variance(trials[i], shape, path) if variance else math.nan
+        has_few[i], found[:, i] = False, (path.eaten[-1], spread, path.surplus[-1])
+    found[:, has_few] = kill_by_kill(trials[has_few], shape, accuracy.resolution)
+    return found
 
 
-@lru_cache(128)
-def _one_egg(parameters: Parameters) -> Parameters:
-    """ω only scales the eggs, so a new ω needs no new solution."""
-    return replace(parameters, omega=1.0)
+def is_steady(trials: Floats) -> bool:
+    """Say whether the trials, which share a `Protocol`, are in the steady state from the start."""
+    first = Arena(*trials[0, ARENA].tolist())
+    return bool(first.replaced) and math.isnan(first.start)
 
 
-def _most_kills(mite: Parameters, offered: Floats, protocols: list[Protocol]) -> Floats:
-    """Return about the most that she eats in each trial, on average."""
-    area, days, _, replaced, eta0, q = np.array(protocols, dtype=np.float64).T
-    first = offered / area * efficiency(offered / area, eta0, q)
-    rate = solve(mite, first, draft=True, variance=False).predation
-    return np.minimum(rate * days + mite.c / min(mite.w_p, 1), np.where(replaced, np.inf, offered))
+def kill_by_kill(
+    trials: Floats, shape: Shape | None, resolution: Resolution, course: Floats = NO_COURSE
+) -> Floats:
+    return kills.solve_trials(trials, _table(shape), resolution, course)
 
 
-def affordable(mite: Parameters, offered: Floats, protocols: list[Protocol], draft: bool) -> Care:
-    """Return the most care that keeps these means to about 0.3 s, or a draft of them to 20 ms."""
-    most = _most_kills(mite, offered, protocols)
-    budgets = {DRAFTED: 900} if draft else {MEANS: 2000, DRAFTED._replace(most_kills=400): 8000}
-    if draft and len(offered) == 1:  # a lone number is read to three digits
-        budgets = {MEANS: 60} | budgets
-    fitting = (c for c, budget in budgets.items() if np.minimum(most, c.most_kills).sum() <= budget)
-    return next(fitting, DRAFTED._replace(most_kills=25) if draft else DRAFTED)
+def fluid_paths(trials: Floats, shape: Shape | None, accuracy: Accuracy) -> dict[int, Path]:
+    """Return the fluid approximation of each trial that has too many kills to take one by one."""
+    is_small = trials[:, COLUMNS["w_p"]] < SMALL_PREY
+    paths, most = {}, np.where(is_small, accuracy.most_small_kills, accuracy.most_kills)
+    is_many = estimated_kills(trials, shape, accuracy.most_small_kills) > most
+    for i in is_many.nonzero()[0].tolist():
+        mite, arena = (
+            _predator(tuple(trials[i, CASE].tolist()), shape),
+            Arena(*trials[i, ARENA].tolist()),
+        )
+        if math.isnan(arena.start):
+            arena = arena._replace(start=_steady_state(trials[i : i + 1], shape, accuracy)[2, 0])
+        path = flow(mite, arena, draft=accuracy.resolution.mesh == DRAFT)
+        if path.eaten[-1] > most[i]:
+            paths[i] = path
+    return paths
 
 
-@lru_cache(4096)
-def _outcome(
-    mite: Parameters, offered: float, protocol: Protocol, care: Care
-) -> tuple[float, float, float]:
-    if protocol.start is None and protocol.replaced and care is not FULL:
-        state = solve(mite, protocol.met(offered, np.zeros(1)), draft=care.is_draft, variance=False)
-        return protocol.days * state.predation[0], math.nan, protocol.days * state.oviposition[0]
-    most, path = _reckon(mite, offered, protocol, care)
-    if path is None:
-        starts = _starts(mite, offered, protocol, care)
-        return _follow(mite, offered, protocol, care, most, starts, _NO_COURSE)
-    variance = _noise(mite, offered, protocol, path) if care is FULL else math.nan
-    return path.eaten[-1], variance, path.surplus[-1]
+@lru_cache(64)
+def _predator(case: Case, shape: Shape | None) -> Parameters:
+    """Return a trial's predator. Her ω is 1, since it only scales the eggs."""
+    a, b, c, z, w_p, psi, g_max, _ = case
+    return Parameters(a, b, c, z, w_p, psi, 1.0, g_max, shape)
 
 
-def _reckon(
-    mite: Parameters, offered: float, protocol: Protocol, care: Care
-) -> tuple[float, Path | None]:
-    """Return about the most that she eats on average, and a smooth path if that is very many."""
-    first = protocol.met(offered, np.zeros(1))
-    most = min(
-        offered if not protocol.replaced else math.inf,
-        first[0] * mite.b * protocol.days * mite.table.max(initial=mite.c),
-    )
-    if most <= care.most_kills:
-        return most, None
-    state = solve(mite, first, draft=care.is_draft, variance=False)
-    most = min(most, state.predation[0] * protocol.days + mite.c / min(mite.w_p, 1) + 1)
-    if most <= care.most_kills:
-        return most, None
-    start = state.satiation[0] if protocol.start is None else protocol.start
-    arena = offered / protocol.area, (not protocol.replaced) / protocol.area, *protocol[-2:]
-    path = flow(mite, arena, protocol.days, float(start), draft=care.is_draft)
-    return path.eaten[-1], path if path.eaten[-1] > care.most_kills else None
-
-
-def _starts(
-    mite: Parameters, offered: float, protocol: Protocol, care: Care
-) -> tuple[Floats, Floats]:
-    """Return her first satiations, falling, and their probabilities."""
-    if protocol.start is not None:
-        return np.array([float(protocol.start)]), np.ones(1)
-    # Whether a sated predator kills in time turns sharply on how far above c she starts.
-    reach = min(1.2 * mite.a * protocol.days, -math.log(mite.c))
-    cuts = mite.c * np.exp(np.linspace(0, reach, 5 if care.is_draft else 25))
-    case = mite.case(protocol.met(offered, np.zeros(1))[0])
-    levels, shares, _, _ = solve_case(
-        case, mite.table, DRAFT if care.is_draft else FINE, cuts, False
-    )
-    order = np.argsort(-levels)
-    order = order[shares[order] > 1e-3 * care.fineness.negligible]
-    return np.minimum(levels[order], 1), shares[order] / shares[order].sum()
-
-
-def _follow(
-    mite: Parameters,
-    offered: float,
-    protocol: Protocol,
-    care: Care,
-    most: float,
-    starts: tuple[Floats, Floats],
-    course: Floats,
-) -> tuple[float, float, float]:
-    count = min(2 * most + 100, math.inf if protocol.replaced else offered)
-    density = protocol.met(offered, np.arange(count))
-    fineness = care.fineness
-    if protocol.start is None and not care.is_draft:  # the times of her kills have sharp edges
-        fineness = fineness._replace(per_spread=2.5 * fineness.per_spread)
-    days = float(protocol.days)
-    return kills.follow(mite.case(), mite.table, density, days, starts, fineness, course)
-
-
-def _noise(mite: Parameters, offered: float, protocol: Protocol, path: Path) -> float:
+def _fluid_variance(trial: Floats, shape: Shape | None, path: Path) -> float:
     """Return the variance of very many kills: of the first exactly, and then by the steady state.
 
     Luck with early prey leaves fewer for later, so its effect fades as the rate of killing does.
     """
     step = max(1, int(np.searchsorted(path.eaten, EXACT_KILLS)) - 1)
-    early, first = protocol._replace(days=float(path.times[step])), float(path.eaten[step])
-    variance = 0.0
-    if first <= FULL.most_kills:
-        starts = _starts(mite, offered, early, FULL)
-        variance = _follow(mite, offered, early, FULL, first, starts, _NO_COURSE)[1]
+    first, variance = float(path.eaten[step]), 0.0
+    if first <= VARIANCE_KILLS:
+        early = trial[None].copy()
+        arenas(early).days[:] = path.times[step]
+        variance = kill_by_kill(early, shape, EXACT.resolution)[1, 0]
     else:
         first = 0.0
+    offered, area, days, _, replaced, eta0, q = trial[ARENA].tolist()
     later = first + (path.eaten[-1] - first) * np.array([0, *(np.arange(64) + 0.5) / 64, 1])
-    state = solve(mite, protocol.met(offered, later))
+    density = Protocol(area, days, None, bool(replaced), eta0, q).met(offered, later)
+    state = solve(_predator(tuple(trial[CASE].tolist()), shape), density)
     rate, growth = state.predation, state.variance[1:-1]
     added = (later[-1] - first) * np.mean(growth / rate[1:-1] ** 3)
     return float((variance / rate[0] ** 2 + added) * rate[-1] ** 2)
-
-
-def course(
-    mite: Parameters, offered: float, protocol: Protocol, care: Care
-) -> tuple[Floats, Floats, Floats]:
-    """Return evenly spaced times in days, and by then the mean catch and the mean satiation."""
-    if above := _part(offered, protocol):
-        fewer, more = (
-            np.array(course(mite, float(math.floor(offered) + i), protocol, care)) for i in (0, 1)
-        )
-        times, eaten, gut = fewer + above * (more - fewer)
-        return times, eaten, gut
-    times = np.linspace(0, protocol.days, COURSE_STEPS + 1)
-    most, path = _reckon(mite, offered, protocol, care)
-    if path is not None:
-        catch, level = (np.interp(times, path.times, y) for y in (path.eaten, path.satiation))
-        return times, catch, level
-    starts, steps = _starts(mite, offered, protocol, care), np.zeros((2, COURSE_STEPS))
-    finer = care._replace(fineness=care.fineness._replace(per_trial=4 * care.fineness.per_trial))
-    _follow(mite, offered, protocol, finer, most, starts, steps)
-    levels, fading = [float(starts[0] @ starts[1])], math.exp(-mite.a * times[1])
-    for meals in steps[1].tolist():
-        levels.append(levels[-1] * fading + meals)
-    eaten = np.maximum.accumulate(np.append(0, steps[0].cumsum()))
-    return times, eaten, np.clip(levels, 0, 1)

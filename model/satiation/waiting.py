@@ -5,16 +5,15 @@ which add no variance.
 """
 
 import math
-from typing import Any, NamedTuple
-
-import numpy as np
-from numpy.typing import NDArray
+from typing import NamedTuple
 
 from model.arrays import Floats, Integers
-from model.jit import kernel
+from model.jit import inner_kernel
 from model.satiation.capture import EXACT, UPPER, Case, capture_rate
 
 NODE = math.sqrt(0.6)  # Gauss's three nodes are −NODE, 0 and NODE
+NO_ROOM = -1
+LINES = 6  # that `next_kill` works in, each a third as long as the array of probabilities
 
 
 class Fineness(NamedTuple):
@@ -29,7 +28,7 @@ class Fineness(NamedTuple):
 Rows = tuple[Floats, Floats, Integers, Floats]
 
 
-@kernel
+@inner_kernel
 def _cell_width(
     left: float, most: float, case: Case, table: Floats, x: float, hazard: float
 ) -> float:
@@ -49,7 +48,7 @@ def _cell_width(
     return width
 
 
-@kernel
+@inner_kernel
 def _fate(start: float, rates: tuple[float, float, float]) -> tuple[float, float, float, float]:
     """Share those who are at `start` in a cell from −1 to 1 among its three nodes and its end."""
     slope = (rates[2] - rates[0]) / (2 * NODE)
@@ -66,16 +65,7 @@ def _fate(start: float, rates: tuple[float, float, float]) -> tuple[float, float
     return (two - one) / 2, killed - two, (two + one) / 2, 1 - killed
 
 
-@kernel
-def _grown(values: NDArray[Any], size: int) -> NDArray[Any]:
-    if size <= len(values):
-        return values
-    more = np.empty(2 * size, values.dtype)
-    more[: len(values)] = values
-    return more
-
-
-@kernel
+@inner_kernel
 def next_kill(
     rows: Rows,
     old: float,
@@ -85,20 +75,27 @@ def next_kill(
     table: Floats,
     x: float,
     fineness: Fineness,
-) -> Rows:
-    """Return the rows of the next kill, each at the hunger just before it.
+    new_rows: Rows,
+    lines: Floats,
+) -> int:
+    """Fill `new_rows` with those of the next kill, each at the hunger just before it.
 
-    The pass carries those still hunting on a lattice of t − u, which does not change as they wait.
+    Return their number, or NO_ROOM. The pass carries those still hunting on a lattice of t − u,
+    which does not change as they wait. `lines` is room to work in.
     """
     hunger, first, edges, mass = rows
-    a, longest = case[0], max(end - first.min(), 0.0)
+    a, longest, total = case[0], 0.0, 0.0
+    for time in first:
+        longest = max(longest, end - time)
+    for share in mass:
+        total += abs(share)
     chance = x * longest * capture_rate(math.exp(-a * (hunger[-1] + longest)), case, table, UPPER)
-    small = fineness.negligible * np.abs(mass).sum() * min(1.0, chance)
+    small = fineness.negligible * total * min(1.0, chance)
     # The first kill of a lone row is not blurred by earlier ones, so it needs narrower cells.
     widest = fineness.cell * spacing * (0.4 if len(mass) == 1 else 1.0)
-    new_hunger, new_first, new_edges = np.empty(96), np.empty(96), np.zeros(97, np.int64)
-    new_mass, work = np.empty(4096), np.empty(1024)
-    hunting, low, high = np.empty(256), 0, 0  # with values for the lattice from low to high − 1
+    new_hunger, new_first, new_edges, new_mass = new_rows
+    new_edges[0] = 0
+    hunting, low, high = lines[5], 0, 0  # with values for the lattice from low to high − 1
     count, source, left, kept, lost = 0, 0, 0.0, 0.0, 0.0
     while source < len(hunger) or low < high:
         if low >= high and first[source] > end:
@@ -120,11 +117,13 @@ def next_kill(
                 start, stop = min(start, math.floor(place) - 1), max(stop, math.floor(reach) + 4)
             last += 1
 
-        # Four lines of `work` gather the kills at each node, and those still hunting.
         size = stop - start
-        work = _grown(work, 5 * size)
-        lines = work[: 5 * size].reshape(5, size)
-        lines[:] = 0
+        if count + 4 > len(new_edges) or new_edges[count] + 3 * size > len(new_mass):
+            return NO_ROOM
+        # Four lines gather the kills at each node, and those still hunting.
+        for k in range(5):
+            for j in range(size):
+                lines[k, j] = 0
         if low < high:
             _share(hunting[: high - low], _fate(-1.0, rates), lines, low - start)
         for i in range(source, last):
@@ -135,20 +134,15 @@ def next_kill(
                 )
                 fate = _fate((hunger[i] - left) / half - 1, rates)
                 _share(lines[4, begin:finish], fate, lines, begin)
-                lines[4, begin:finish] = 0
+                for j in range(begin, finish):
+                    lines[4, j] = 0
 
-        new_hunger, new_first = _grown(new_hunger, count + 3), _grown(new_first, count + 3)
-        new_edges, new_mass = (
-            _grown(new_edges, count + 4),
-            _grown(new_mass, new_edges[count] + 3 * size),
-        )
         for k in range(4):
             at = left + half + (k - 1) * NODE * half if k < 3 else left + width
             inside = max(0, min(size, math.floor((end - at) / spacing) + 1 - start))
             begin, finish, dropped = _trim(lines[k, :inside], small)
             lost += dropped
             if k == 3:
-                hunting = _grown(hunting, finish - begin)
                 low, high = start + begin, start + finish
                 for j in range(finish - begin):
                     hunting[j] = lines[3, begin + j]
@@ -161,12 +155,12 @@ def next_kill(
                 count += 1
         source, left = last, left + width
     # The least loss of probability would be a large error in the variance of a thousand kills.
-    found = new_mass[: new_edges[count]]
-    found *= 1 + lost / kept if abs(lost) < 0.1 * kept else 1.0
-    return new_hunger[:count], new_first[:count], new_edges[: count + 1], found
+    for j in range(new_edges[count] if abs(lost) < 0.1 * kept else 0):
+        new_mass[j] *= 1 + lost / kept
+    return count
 
 
-@kernel
+@inner_kernel
 def _deposit(values: Floats, place: float, step: float, line: Floats) -> tuple[int, int]:
     """Spread each value over the four nearest places of `line`. Return the part that was used."""
     i = 1
@@ -182,7 +176,7 @@ def _deposit(values: Floats, place: float, step: float, line: Floats) -> tuple[i
     return max(int(place), 1) - 1, i + 3
 
 
-@kernel
+@inner_kernel
 def _share(values: Floats, fate: tuple[float, float, float, float], lines: Floats, at: int) -> None:
     for k in range(4):
         line, share = lines[k, at : at + len(values)], fate[k]
@@ -190,7 +184,7 @@ def _share(values: Floats, fate: tuple[float, float, float, float], lines: Float
             line[j] += share * values[j]
 
 
-@kernel
+@inner_kernel
 def _trim(values: Floats, small: float) -> tuple[int, int, float]:
     """Return the part that is not negligible, and the sum of the rest."""
     begin, finish, dropped = 0, len(values), 0.0

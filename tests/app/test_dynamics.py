@@ -17,7 +17,8 @@ from layouts.pages.dynamics.settings import START, start, system
 from layouts.settings.links import query_string
 from model import steady_state
 from model.populations.course import DAY, U, V, follow
-from tests.app.test_sweep import interpolate
+from model.populations.cycles import by_capacity
+from tests.app.test_sweep import decoded, interpolate
 from tests.claims import cautioned, claimed, said, scene_at, sliders
 from tests.reference import rows
 
@@ -142,7 +143,8 @@ def test_the_csv_matches_the_reference(client):
         link = dict(list(row.items())[:7]) | {"days": row["day"]}
         last = [column[-1] for column in exported(client, query_string(link)).values()]
         expected = [float(row[name]) for name in ("day", "prey", "predators")]
-        assert last == pytest.approx(expected, rel=1e-3, abs=0)
+        # The reference itself is 0.07% off in its deepest trough.
+        assert last == pytest.approx(expected, rel=1e-3 if expected[1] < 1e-16 else 2e-4, abs=0)
 
 
 def test_pins_and_the_lookalike_add_columns(client):
@@ -241,20 +243,58 @@ def test_the_arrows_fill_a_plot_that_a_pin_has_widened(view):
         assert 0.9 * end < np.nanmax(np.array(arrows[axis], dtype=float)) < end
 
 
-@pytest.mark.parametrize("link", ["", "preset=rosenzweig-macarthur"])
-def test_most_of_a_drag_is_within_1_percent_of_the_exact_path(ask, view, link):
-    """A point may slip along the path, so this takes its distance from the nearest part of it."""
+def previewed(sweep, graph, uid, position):
+    """Return a line as the browser draws it during a drag, in shares of the plot."""
+    frames = sweep["graphs"][graph]
+    rows = [decoded(sweep, frames["marks"][uid][name]) / 1000 for name in ("x", "y", "progress")]
+    x, y, progress = (interpolate(frames["positions"], each, position) for each in rows)
+    end = (progress >= 1).argmax()
+    last = np.interp(1, progress[end - 1 : end + 1], [end - 1, end]) if end else len(x) - 1
+    places = np.append(np.arange(last), last)
+    return np.column_stack([np.interp(places, np.arange(len(x)), values) for values in (x, y)])
+
+
+def hausdorff(one, other):
+    """Return the furthest that any part of either line lies from the other line."""
+    one, other = (np.linspace(p[:-1], p[1:], 40).reshape(-1, 2) for p in (one, other))
+    return max(KDTree(a).query(b)[0].max() for a, b in ((one, other), (other, one)))
+
+
+@pytest.mark.parametrize("link", ["", "preset=rosenzweig-macarthur", "preset=lotka-volterra"])
+def test_a_dragged_path_stays_close_to_the_exact_one(ask, view, link):
     first, luck, errors = view("dynamics", link), np.random.default_rng(1), []
     for key in sorted(PAGE.sliders.keys() - first["hidden"]):
         sweep = ask("sweep", name="dynamics", link=link, ranges=first["ranges"], key=key)
-        frames, tops = sweep["graphs"]["phase"], np.array(first["ranges"]["phase"])[:, 1]
         for position in luck.random(4).tolist():
             exact = view("dynamics", link, (key, repr(PAGE.sliders[key].at(position))))
             path = next(t for t in exact["figures"]["phase"]["data"] if t["name"] == "Path")
-            truth = np.array([path["x"], path["y"]]).T / tops
-            rows = frames["marks"][path["uid"]]
-            guess = np.array([interpolate(frames["positions"], rows[a], position) for a in "xy"])
-            room = np.maximum(1, truth.max(axis=0))
-            dense = np.linspace(truth[:-1], truth[1:], 20).reshape(-1, 2)
-            errors.append(KDTree(dense / room).query(guess.T / 1000 / room)[0].max())
+            truth = np.array([path["x"], path["y"]]).T / np.array(first["ranges"]["phase"])[:, 1]
+            guess, room = (
+                previewed(sweep, "phase", path["uid"], position),
+                truth.max(axis=0).clip(1),
+            )
+            errors.append(hausdorff(truth / room, guess / room))
     assert np.quantile(errors, 0.75) < 0.01
+    assert max(errors) < 0.07
+
+
+@pytest.mark.parametrize("key", ["mortality", "b"])
+def test_the_rough_long_run_of_a_drag_is_close_to_the_exact_one(key):
+    values = np.array([PAGE.sliders[key].at(position) for position in np.linspace(0, 1, 9)])
+    scene = scene_at(PAGE, "lookalike=1")._replace(draft=True, along=(key, values))
+    rough = PAGE.graphs["capacity"].draw(scene).marks
+    for i, frame in enumerate(scene.frames()):
+        exact = PAGE.graphs["capacity"].draw(frame).marks
+        for ours, true in zip(rough[1:4], exact[1:4], strict=True):
+            lines = (
+                np.log10([x, y.clip(1e-7, 300)]).T / np.log10([1e4, 3e9])
+                for x, y in ((ours.x[i], ours.y[i]), (true.x, true.y))
+            )
+            assert hausdorff(*lines) < 0.025
+
+
+def test_the_graphs_peaks_after_a_deep_crash_are_those_of_the_full_search():
+    drawn, populations = marks("capacity", ""), system(scene_at(PAGE, "").settings)
+    _, prey, _, predators, _ = by_capacity(populations, drawn["Prey"].x[12:32])
+    assert drawn["Prey"].y[12:32] == pytest.approx(prey, rel=1e-3)
+    assert drawn["Predators"].y[12:32] == pytest.approx(predators, rel=1e-3)

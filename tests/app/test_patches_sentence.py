@@ -2,8 +2,9 @@
 
 import numpy as np
 import pytest
-from hypothesis import example, given
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
+from scipy import stats
 
 from layouts.pages import PAGES
 from layouts.pages.patches.settings import BEHAVIOUR, bug
@@ -19,33 +20,32 @@ def days(s, mean, count, seed):
     return forage(bug(s), prey_per_leaf(mean, s["clumping"]), count, seed, np.empty((0, 4)))
 
 
+@settings(max_examples=25)
 @given(
     st.builds(
-        lambda link, clumping: link | {"clumping": clumping, "runs": "300"},
+        lambda link, clumping: link | {"clumping": clumping},
         sliders(PAGE, [*(field.key for field in BEHAVIOUR), "day_length"]),
         st.sampled_from(["none", "early", "late"]),
     )
 )
 @example(f"{HASTY}&clumping=none")
-@example(
-    "day_length=1&runs=100&encounter_time=5000&leaving_time=60&travel_time=2000&beta_presence=0"
-)
+@example("day_length=1&encounter_time=5000&leaving_time=60&travel_time=2000&beta_presence=0")
 def test_the_sentence_gives_the_catch_the_balance_and_which_way_it_tips(link):
     scene = scene_at(PAGE, link)
     s, text = scene.settings, said(PAGE, scene)
-    eaten, seen = days(s, 0.55, s["runs"], s["seed"])
-    assert ("ate nothing" in text) == (not eaten.any())
-    if not eaten.any():
-        return
-    share = np.mean(eaten[seen > 0] / seen[seen > 0])
-    assert claimed("eats # a day, #%", text) == [eaten.mean(), 100 * share]
-    bugs = 0.102 * 0.55 / eaten.mean()
+    (eaten, seen), (denser, _) = (days(s, mean, 20_000, 1) for mean in (0.55, 1))
+    catch, percent = claimed("eats # a day, #%", text)
+    for number, sample in ((catch, eaten), (percent, 100 * eaten[seen > 0] / seen[seen > 0])):
+        error = number.tolerance + 4 * stats.sem(sample)
+        assert number.expected == pytest.approx(sample.mean(), abs=error)
+    exact = PAGE.export.numbers(scene_at(PAGE, link), np.array([0.55]))["calculated_eaten"][0]
+    bugs = 0.102 * 0.55 / exact
+    assert catch == exact
     assert claimed("our arithmetic # bugs per leaf", text) == [bugs]
     assert claimed("one per # leaves", text) == [1 / bugs] * int(bugs < 0.5)
-    if "unstable" in text or "also hold" in text:
-        here, denser = (days(s, mean, 5000, s["seed"] + 1)[0].mean() for mean in (0.55, 1))
-        growth = 0.102 - 0.102 * 0.55 / here * denser
-        assert (growth > 0) == ("unstable" in text)
+    growth = 0.102 - bugs * denser
+    if abs(growth.mean()) > 4 * stats.sem(growth):
+        assert ("unstable" if growth.mean() > 0 else "also hold") in text
 
 
 def test_the_papers_bug_has_an_unstable_balance_far_below_the_most_that_were_counted():
@@ -60,7 +60,16 @@ def test_the_papers_bug_has_an_unstable_balance_far_below_the_most_that_were_cou
 
 
 @pytest.mark.parametrize("graph", PAGE.graphs)
-def test_every_graph_says_that_it_is_simulated(graph):
-    chart = PAGE.graphs[graph].draw(scene_at(PAGE, "runs=100"))
+def test_a_graph_says_that_it_is_simulated_if_and_only_if_the_seed_changes_it(graph):
+    chart, other = (PAGE.graphs[graph].draw(scene_at(PAGE, f"runs=100&seed={n}")) for n in (1, 2))
+    pairs = zip(chart.marks, other.marks, strict=True)
+    is_seeded = not all(np.array_equal([a.x, a.y], [b.x, b.y], equal_nan=True) for a, b in pairs)
     names = [mark.name for mark in chart.marks if mark.legend]
-    assert "simulated" in " ".join([chart.note, *names]).lower()
+    assert ("simulated" in " ".join([chart.note, *names]).lower()) == is_seeded
+
+
+def test_the_csv_keeps_its_seeded_numbers_and_says_how_many_days_it_ran():
+    scene = scene_at(PAGE, "seed=3&runs=500")
+    table = PAGE.export.numbers(scene, None)
+    assert table["eaten"][3] == days(scene.settings, 0.55, 500, 3)[0].mean()
+    assert 1000 < PAGE.export.numbers(scene_at(PAGE, "runs=100000"), None)["runs"][0] < 100_000

@@ -15,11 +15,21 @@ CASES = [
     ("explore", "preset=persimilis-eggs&axis=linear"),
     ("explore", "w_p=0.05&z=-0.9&x_min=0.2&x_max=0.3"),
     ("explore", "trial=1&hunger=starved"),
+    ("explore", "trial=1"),
     ("variance", "cv=0.2"),
     ("mixtures", ""),
+    ("patches", ""),
     ("handling", "overlays=type1,type3"),
     ("handling", "preset=swarm&risk=1"),
 ]
+
+
+def decoded(sweep, number):
+    """Return a row for each frame, in thousandths of the plot."""
+    coordinate = sweep["coordinates"][number]
+    rows = np.cumsum(coordinate["differences"], axis=0).cumsum(axis=1).astype(float)
+    rows.flat[coordinate["gaps"]] = np.nan
+    return rows
 
 
 def interpolate(positions, rows, position):
@@ -28,20 +38,21 @@ def interpolate(positions, rows, position):
     if len(rows) == 1:
         return rows[0]
     after = max(1, np.searchsorted(positions, position))
-    width, result = positions[after] - positions[after - 1], []
-    t = (position - positions[after - 1]) / width
-    for column in rows.T:
-        near = [
-            i
-            for i in range(max(0, after - 2), min(len(rows), after + 2))
-            if i in (after - 1, after) or column[i] == column[i]
-        ]
-        slopes = np.gradient(column[near], positions[near], edge_order=min(2, len(near) - 1))
+    width, result = positions[after] - positions[after - 1], np.empty(rows.shape[1])
+    t, around = (
+        (position - positions[after - 1]) / width,
+        range(len(rows))[max(0, after - 2) : after + 2],
+    )
+    is_used = np.isfinite(rows[around]) | np.isin(around, (after - 1, after))[:, None]
+    for pattern in np.unique(is_used, axis=1).T:
+        near, columns = np.array(around)[pattern].tolist(), (pattern == is_used.T).all(axis=1)
+        values, order = rows[near][:, columns], min(2, len(near) - 1)
+        slopes = np.gradient(values, positions[near], edge_order=order, axis=0)
         first, last = width * slopes[near.index(after - 1) :][:2]
-        start, end = column[after - 1 : after + 1]
+        start, end = rows[after - 1 : after + 1, columns]
         bulge = (1 - t) * (first - end + start) - t * (last - end + start)
-        result.append(start + t * (end - start) + t * (1 - t) * bulge)
-    return np.array(result)
+        result[columns] = start + t * (end - start) + t * (1 - t) * bulge
+    return result
 
 
 def drags(ask, view, name, link):
@@ -84,7 +95,8 @@ def test_the_preview_is_within_1_percent_of_the_plots_height(ask, view, name, li
             # On the plot as it began, if it has room; as the marks need it; and as ▶ makes it.
             for bottom, top in ((np.nanmin(needed), np.nanmax(needed)), room):
                 for uid, truth in truths.items():
-                    guess = interpolate(own["positions"], own["marks"][uid][axis], position) / 1000
+                    rows = decoded(sweep, own["marks"][uid][axis])
+                    guess = interpolate(own["positions"], rows, position) / 1000
                     error = abs(guess.clip(bottom, top) - truth.clip(bottom, top)) / (top - bottom)
                     assert np.nanmax(error, initial=0) < 0.01, (key, position, drawn[uid]["name"])
                     compared += 1

@@ -13,6 +13,7 @@ from layouts.pages import PAGES, mites
 from layouts.pages.explore import evidence, hours, own_data, responses
 from layouts.pages.fit import intake
 from layouts.pages.means import means_of, read_means
+from layouts.pages.protocol import first_satiation
 from layouts.settings.pins import label
 from layouts.text import html
 from model import feeding_trial, steady_state
@@ -121,6 +122,40 @@ def test_the_sentence_is_true_anywhere(link, hunger, replaced):
     for graph in ("predation", "oviposition", "trial-gut", "trial-catch"):
         marks = [mark for mark in PAGE.graphs[graph].draw(scene).marks if mark.live]
         assert all((np.asarray(mark.y) >= 0).all() for mark in marks)
+
+
+@pytest.mark.parametrize(
+    "link",
+    [
+        "a=2.04&b=588&c=1&w_p=0.126&hours=0.593&area=2.86",
+        "hunger=full&area=1&hours=48",
+        "hunger=starved&area=1000&b=5000&axis=log",
+        "hunger=starved&x_min=0.21&x_max=0.3",
+        "hunger=full&replaced=1&hours=12",
+    ],
+)
+def test_every_drawn_point_is_within_half_a_percent_even_below_one_prey(link):
+    scene = scene_at(PAGE, f"trial=1&{link}")
+    s = scene.settings
+    run = {"area": s["area"], "start": first_satiation(s), "replaced": s["replaced"]}
+    kills, eggs = (lines(scene, response)["In the trial"] for response in responses.TITLES)
+    days = s["hours"] / 24
+    exact = feeding_trial(mites.parameters(s), kills.x * s["area"], duration=days, **run)
+    assert kills.y == pytest.approx(exact.eaten / days, rel=0.005)
+    assert eggs.y == pytest.approx(exact.eggs / days, rel=0.005, abs=1e-5 * s["omega"])
+    assert "approximate" not in cautioned(PAGE, scene)
+
+
+def test_a_trial_that_is_too_costly_to_solve_exactly_says_so_everywhere(view, client):
+    link = "trial=1&hours=48&a=2&b=3000&c=0.9&w_p=0.01&area=100"
+    pin = f"pin1={link.replace('=', ':').replace('&', ',')}"
+    costly, pinned = view("explore", link), view("explore", f"trial=1&{pin}")
+    assert "its numbers are approximate" in costly["slots"]["sentence"]
+    assert "In the trial (approximate)" in costly["figures"]["predation"]["legend"]
+    assert "approximate" not in pinned["slots"]["sentence"]
+    assert pinned["figures"]["predation"]["legend"].count("(approximate)") == 1
+    assert client.get(f"/export/explore.csv?{link}").text.count(",approximate") > 60
+    assert client.get(f"/export/explore.csv?{link}&density=4").text.rstrip().endswith(",exact")
 
 
 def test_a_short_fast_that_lowers_the_catch_is_explained():

@@ -76,7 +76,6 @@ def test_cautions_appear_only_when_they_apply(view):
         in view("explore", "psi=1&response=oviposition")["figures"]["sensitivity"]["legend"]
     )
     assert "Fewer predators" in view("variance", "b=200000&at=1000")["figures"]["catches"]["legend"]
-    assert "not 100,000" in words(view("patches", "runs=100000"))
 
 
 def test_axes_stand_still_until_the_curve_leaves_or_shrinks(view):

@@ -68,9 +68,7 @@ def test_the_sentence_follows_a_drag_in_full_colour(visit, server, link, key, po
     assert words == read(page)[0]
     for text, exact in zip(numbers, read(page)[1], strict=True):
         last_digit = 10.0 ** -len(exact.partition(".")[2])
-        # The greenhouse's preview simulates a tenth of the days.
-        share = 0.04 if link == "/patches" else 0.01
-        assert abs(float(text) - float(exact)) <= share * float(exact) + last_digit
+        assert abs(float(text) - float(exact)) <= 0.01 * float(exact) + last_digit
 
 
 def test_a_drag_back_to_the_start_ends_on_the_exact_sentence(visit, server):

@@ -4,11 +4,12 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.interpolate import BarycentricInterpolator
 
 from layouts.charts.chart import Axis, spread
 from layouts.pages.mites import CAPTURE, EGGS
 from model import Parameters, steady_state
-from model.sampling import cubic_errors, cubic_weights, join
+from model.sampling import cubic_errors, join
 from model.satiation.drafts import draft_curves
 from model.satiation.sensitivity import sensitivity
 
@@ -62,7 +63,7 @@ def test_the_foretold_error_of_a_quartic_is_its_true_error(knots):
     foretold = cubic_errors(positions, values, np.full(values.shape, 2.0))
     for i, middle in enumerate((positions[1:] + positions[:-1]) / 2):
         four = slice(first := min(max(i - 1, 0), len(knots) - 4), first + 4)
-        guess = cubic_weights(tuple(positions[four]), middle) @ values[four]
+        guess = BarycentricInterpolator(positions[four], values[four], rng=1)(middle)
         assert foretold[i] == pytest.approx(abs(guess[0] - middle**4 + middle**3) / 2, rel=1e-3)
 
 

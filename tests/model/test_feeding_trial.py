@@ -14,14 +14,15 @@ from layouts.pages import mites
 from model import Parameters, feeding_trial, steady_state
 from model.satiation import trial
 from model.satiation.experiment import virtual_trials
-from model.satiation.trial import DRAFTED, FULL, MEANS, Care, Protocol, course, outcomes
+from model.satiation.trial import EXACT, PREVIEW, Protocol, trial_table
+from model.satiation.trial_curves import mean_curves, time_course
 from model.satiation.waiting import Fineness
 from tests.model.plain_trials import simulated
 
 MITE = mites.PUBLISHED["cucumeris-1"]
 with (Path(__file__).parent.parent / "reference" / "arena.csv").open() as lines:
     REFERENCE = list(csv.DictReader(lines))
-FINEST = Care(Fineness(16.0, 128.0, 2.0, 0.7, 1e-10), 5000)
+FINEST = EXACT.resolution._replace(lattice=Fineness(16.0, 128.0, 2.0, 0.7, 1e-10))
 
 
 def anywhere(seed):
@@ -34,6 +35,14 @@ def anywhere(seed):
     offered = float(max(1, round(area * 10 ** luck.uniform(-2, 3))))
     mite = Parameters(**values, g_max=luck.choice([None, 33.7]))
     return mite, offered, Protocol(area, days, start, bool(luck.random() < 0.4))
+
+
+def table(mite, offered, run):
+    return trial_table(mite.batch(), np.array([offered], dtype=float, ndmin=2), run)[0]
+
+
+def outcomes(mite, offered, run, accuracy, **options):
+    return trial.outcomes(table(mite, offered, run), mite.shape, accuracy, **options)
 
 
 def keywords(run):
@@ -58,10 +67,7 @@ def test_a_finer_solution_agrees_anywhere_on_the_sliders(seed):
     if found.eaten[0] > 200:
         run = run._replace(days=run.days * 100 / found.eaten[0])
         found = feeding_trial(mite, offered, **keywords(run))
-    starts = trial._starts(mite, offered, run, FINEST)
-    eaten, variance, surplus = trial._follow(
-        mite, offered, run, FINEST, found.eaten[0], starts, np.zeros((2, 0))
-    )
+    eaten, variance, surplus = trial.kill_by_kill(table(mite, offered, run), None, FINEST)[:, 0]
     assert found.eaten[0] == pytest.approx(eaten, rel=0.005, abs=1e-9)
     assert found.variance[0] == pytest.approx(variance, rel=0.02, abs=0.02)
     assert found.eggs[0] / mite.omega == pytest.approx(surplus, rel=0.005, abs=1e-5 * run.days)
@@ -116,9 +122,9 @@ def test_an_adapted_predator_with_replacement_is_in_the_steady_state_from_the_st
 def test_very_many_kills_go_on_where_the_exact_solution_ends(replaced):
     glutton = Parameters(a=10, b=300, c=0.9, z=0, w_p=0.01, psi=0.2, omega=1)
     run, offered = Protocol(1000.0, 10.0, 0.0, replaced), 9000.0
-    smooth = outcomes(glutton, np.array([offered]), [run], FULL)
-    exact = trial._outcome(glutton, offered, run, FULL._replace(most_kills=10**5))
-    assert smooth.eaten[0] > FULL.most_kills
+    smooth = feeding_trial(glutton, offered, **keywords(run))
+    exact = trial.kill_by_kill(table(glutton, offered, run), None, EXACT.resolution)[:, 0]
+    assert smooth.eaten[0] > trial.VARIANCE_KILLS
     assert (smooth.eaten[0], smooth.eggs[0]) == pytest.approx(exact[::2], rel=0.002)
     assert smooth.variance[0] == pytest.approx(exact[1], rel=0.02)
 
@@ -127,19 +133,32 @@ def test_very_many_kills_go_on_where_the_exact_solution_ends(replaced):
 @given(st.integers(0, 10**6))
 def test_the_course_ends_at_the_total_and_a_draft_comes_near(seed):
     mite, offered, run = anywhere(seed)
-    total = outcomes(mite, np.array([offered]), [run], MEANS).eaten[0]
-    times, eaten, gut = course(mite, offered, run, MEANS)
+    total = outcomes(mite, offered, run, EXACT)[0, 0]
+    times, eaten, gut = time_course(mite, offered, run, EXACT)
     assert (times[0], times[-1], eaten[0]) == (0, run.days, 0)
     assert eaten[-1] == pytest.approx(total, rel=0.02, abs=0.01)
     assert run.start is None or gut[0] == pytest.approx(run.start)
-    drafted = outcomes(mite, np.array([offered]), [run], DRAFTED).eaten[0]
+    drafted = outcomes(mite, offered, run, PREVIEW)[0, 0]
     assert drafted == pytest.approx(total, rel=0.07, abs=0.02)
+
+
+@settings(max_examples=40)
+@given(st.integers(0, 10**6))
+def test_an_interpolated_curve_is_within_half_a_percent_at_every_point(seed):
+    mite, most, run = anywhere(seed)
+    eaten = outcomes(mite, most, run, PREVIEW)[0, 0]
+    run = run._replace(days=run.days * min(1, 20 / (eaten or 1)))
+    offered = most * np.linspace(0, 1, 31) ** 3
+    solved = outcomes(mite, offered, run, EXACT)
+    eaten, surplus = mean_curves(mite.batch(), offered[None], run, EXACT)[:, 0]
+    assert eaten == pytest.approx(solved[0], rel=0.003, abs=1e-5 * solved[0].max())
+    assert surplus == pytest.approx(solved[2], rel=0.003, abs=1e-5 * run.days)
 
 
 @pytest.mark.parametrize("start", [0.0, 1.0, None])
 def test_the_course_is_the_mean_of_simulated_trials(start):
     run = Protocol(5, 1, start, False)
-    _, eaten, gut = course(MITE, 6.0, run, MEANS)
+    _, eaten, gut = time_course(MITE, 6.0, run, EXACT)
     for step in (12, 48, 96):
         until = keywords(run._replace(days=step / 96))
         catches, _, levels = simulated(MITE, 6, **until, count=20_000)
@@ -150,10 +169,10 @@ def test_the_virtual_experiment_starves_and_depletes_as_the_solver_does():
     run = Protocol(5, 0.5, 0.09, False, eta0=6, q=1.3)
     trials = virtual_trials(MITE, np.array([0.4, 2]), run, replicates=4000, seed=1)
     catches = trials.eaten.reshape(2, -1)
-    expected = outcomes(MITE, np.array([2.0, 10]), [run] * 2, FULL)
+    eaten, variance, _ = outcomes(MITE, [2, 10], run, EXACT, variance=True)
     assert (trials.eaten <= trials.offered).all()
-    assert catches.mean(axis=1) == pytest.approx(expected.eaten, abs=0.04)
-    assert catches.var(axis=1) == pytest.approx(expected.variance, abs=0.03)
+    assert catches.mean(axis=1) == pytest.approx(eaten, abs=0.04)
+    assert catches.var(axis=1) == pytest.approx(variance, abs=0.03)
 
 
 @pytest.mark.parametrize(

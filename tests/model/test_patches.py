@@ -1,12 +1,13 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
+from layouts.pages.patches.settings import BEHAVIOUR, DAY
 from model.data.hemerik_yano import SENSITIVITY, SENSITIVITY_DENSITIES
 from model.draws import exponential, stream
-from model.patches import greenhouse
+from model.patches import greenhouse, renewal
 from model.patches.foraging import Bug, prey_per_leaf, visit_leaves
 from model.patches.types import fit_types
 from tests.reference import rows
@@ -23,6 +24,39 @@ def test_reference_values():
             assert getattr(result, name)[0] == pytest.approx(float(row[name]), rel=0.015)
 
 
+def calculated(bug, clumping, density):
+    visit = renewal.visit(np.array([bug]))
+    moments = renewal.catch_moments(visit, clumping, density)[:, 0]
+    return moments, renewal.fraction_eaten(visit, clumping, density)[0]
+
+
+def test_the_calculation_gives_the_reference_values():
+    for row in rows("patches"):
+        (mean, variance, _), fraction = calculated(Bug(), row["clumping"], (float(row["density"]),))
+        expected = [float(row[name]) for name in ("eaten", "eaten_sd", "fraction_eaten")]
+        assert [*mean, *variance**0.5, *fraction] == pytest.approx(expected, rel=0.003)
+
+
+@settings(max_examples=25)
+@given(st.integers(0, 10**6), st.sampled_from(["early", "late", "none"]))
+def test_the_calculation_is_the_simulation_anywhere_on_the_sliders(seed, clumping):
+    places = np.random.default_rng(seed).uniform(-0.1, 1.1, 7).clip(0, 1).tolist()
+    *behaviour, hours = (float(f.at(at)) for f, at in zip((*BEHAVIOUR, DAY), places, strict=True))
+    bug, density = Bug(*behaviour, 3600 * hours), (0.1, 3.0)
+    (moments, fraction), days = calculated(bug, clumping, density), run(density, clumping, bug)
+    assert (abs(moments[0] - days.eaten) < 4 * days.eaten_sd / days.days**0.5).all()
+    assert (abs(fraction - days.fraction_eaten) < 4 * days.fraction_se + 0.002).all()
+    assert moments[1] ** 0.5 == pytest.approx(days.eaten_sd, rel=0.1)
+    band, top = np.array([days.eaten_low, days.eaten_high]), days.eaten_high.max()
+    assert renewal.middle_95(moments) == pytest.approx(band, abs=0.5 + 0.025 * top)
+
+
+def test_with_no_prey_nothing_is_eaten_and_there_is_no_fraction():
+    moments, fraction = calculated(Bug(), "late", (0.0,))
+    assert not moments.any()
+    assert np.isnan(fraction).all()
+
+
 def test_no_clumping_still_levels_off():
     assert run((0.1, 0.55, 3), "none").eaten == pytest.approx([3.5, 11.8, 32.1], rel=0.015)
 
@@ -33,7 +67,7 @@ def test_the_leaf_with_20_prey():
 
 def test_tables_2_and_3_within_their_noise():
     for row, level in enumerate(SENSITIVITY_DENSITIES):
-        _, ours = greenhouse.sensitivity(Bug(), "late", level, days=10_000, seed=1)
+        ours = greenhouse.sensitivity(Bug(), "late", level)
         for response, printed in SENSITIVITY.items():
             for name, changes in printed.items():
                 found = ours[response][greenhouse.BEHAVIOUR.index(name)]

@@ -52,10 +52,11 @@ def test_the_reference(row):
     rates = [given[key] for key in ("growth", "capacity", "recruitment", "mortality")]
     system, day = System(mite(MITES[row["preset"]]), *rates), given["day"]
     end = follow(system, (given["prey_start"], given["predators_start"]), day).on(np.array([day]))
-    found = (*np.ravel(end[1:]), *system.steady, system.balance.elasticity)
-    assert (*found, system.balance.cycling_capacity) == pytest.approx(
-        list(given.values())[-6:], rel=1e-3, abs=0
-    )
+    prey, *others = (*np.ravel(end[1:]), *system.steady, *system.balance[2:])
+    expected = list(given.values())[-6:]
+    # The reference itself is 0.07% off in its deepest trough, which the next test checks.
+    assert prey == pytest.approx(expected[0], rel=1e-3 if expected[0] < 1e-16 else 2e-4, abs=0)
+    assert others == pytest.approx(expected[1:], rel=2e-4, abs=0)
 
 
 def test_the_deepest_trough_of_the_reference_with_no_table():
@@ -66,7 +67,7 @@ def test_the_deepest_trough_of_the_reference_with_no_table():
         return 0.17 * (1 - prey / 4) - risk * predators, 0.1 * state.oviposition[0] - 0.1
 
     exact = solve_ivp(change, (0, 20), np.log([1, 0.02]), rtol=1e-9, atol=1e-9, max_step=0.1).y
-    ours = follow(CUCUMERIS._replace(capacity=4), (1, 0.02), 20).on(np.array([20.0]))
+    ours = follow(replace(CUCUMERIS, capacity=4), (1, 0.02), 20).on(np.array([20.0]))
     assert np.ravel(ours[1:]) == pytest.approx(np.exp(exact[:, -1]), rel=5e-5, abs=0)
 
 
@@ -157,9 +158,9 @@ def test_cycles_begin_where_rosenzweig_and_macarthur_say():
 
 @pytest.mark.parametrize("name", ["cucumeris-1", "barkeri-2", "persimilis-eggs"])
 def test_a_small_push_fades_below_that_capacity_and_grows_above_it(name):
-    system = CUCUMERIS._replace(response=mite(MITES[name]))
+    system = replace(CUCUMERIS, response=mite(MITES[name]))
     for factor, fate in ((0.99, "settle"), (1.01, "cycle")):
-        near = system._replace(capacity=factor * system.balance.cycling_capacity)
+        near = replace(system, capacity=factor * system.balance.cycling_capacity)
         start = 1.01 * near.steady[0], near.steady[1]
         prey = follow(near, start, 2000).on(np.arange(2000.0)).prey
         assert (np.ptp(prey[-300:]) > np.ptp(prey[:300])) == (fate == "cycle")
@@ -180,8 +181,8 @@ def test_the_lookalike_lays_the_same_eggs_and_stays_stable_for_longer():
     x = np.array(FITTED_AT)
     kills = steady_state(MITES["cucumeris-1"], x).predation
     theirs = curve_fit(lambda x, top, half: top * x / (half + x), x, kills, (5, 0.2))[0]
-    assert fit_type2(x, kills) == pytest.approx(theirs, rel=1e-4)
-    other = CUCUMERIS._replace(response=lookalike(CUCUMERIS.response, FITTED_AT))
+    assert np.ravel(fit_type2(x, kills[None])) == pytest.approx(theirs, rel=1e-4)
+    other = replace(CUCUMERIS, response=lookalike(CUCUMERIS.response, FITTED_AT))
     assert other.balance.prey == pytest.approx(CUCUMERIS.balance.prey, rel=1e-5)
     assert round(other.balance.cycling_capacity, 3) == 0.334
 

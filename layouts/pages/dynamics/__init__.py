@@ -3,11 +3,14 @@
 `courses` draws one run, `stability` what decides its end, `words` reads it and `tables` lists it.
 """
 
+from functools import partial
+
 from layouts.page import Export, Graph, Page, Section, Slot, Summary
 from layouts.pages.dynamics import courses, settings, stability, tables, words
 from layouts.papers import Paper
 from layouts.settings.form import Rules
 
+_graph = partial(Graph, batched=True, most_frames=33)
 _MAIN = (settings.CAPACITY, *settings.RATES, settings.UNLIMITED, settings.LOOKALIKE)
 
 PAGE = Page(
@@ -23,18 +26,18 @@ PAGE = Page(
     ),
     rules=Rules(link_only=(settings.TABLE,), implied=settings.implied),
     lead=(
-        Graph("time", "Over time", courses.time_chart, controls=(settings.SCALE,)),
-        Graph("phase", "Phase plane", courses.phase_chart, handle=settings.START),
+        _graph("time", "Over time", courses.time_chart, controls=(settings.SCALE,)),
+        _graph("phase", "Phase plane", courses.phase_chart, handle=settings.START),
     ),
-    summary=Summary(words.sentence, words.cautions),
+    summary=Summary(words.sentence, words.cautions, most_frames=37),
     below=(
-        Graph(
+        _graph(
             "capacity",
             "Peaks and troughs in the long run",
             stability.capacity_chart,
-            most_frames=33,
+            most_frames=21,
         ),
-        Graph("response", "Functional response", stability.response_chart, most_frames=33),
+        _graph("response", "Functional response", stability.response_chart, most_frames=17),
     ),
     tabs=(
         Section(

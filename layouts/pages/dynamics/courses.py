@@ -1,67 +1,81 @@
 """One run, drawn over time and on the phase plane."""
 
-import math
-from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, reduce
 
 import numpy as np
 
 from layouts.charts.chart import HEADROOM, Axis, Chart, Mark
 from layouts.pages.dynamics import looks
 from layouts.pages.dynamics.looks import PREDATORS, PREY, RIVAL, RIVAL_NAME, dot, guide, line
-from layouts.pages.dynamics.settings import rival, start, system
-from layouts.settings.form import Scene
+from layouts.pages.dynamics.settings import start, systems
+from layouts.settings.form import Scene, once_per_scene
 from layouts.text import number
 from model.arrays import Floats
 from model.populations.course import Rows, Start, follow
-from model.populations.cycles import long_run
-from model.populations.system import System
+from model.populations.cycles import DRAFT, EXACT, long_run, long_runs
+from model.populations.phases import at_phases
+from model.populations.stepping import CEILING
+from model.populations.system import System, Values
 
 RUNAWAY = 30  # times the start or the balance: prey that nothing holds are drawn this far
 ARROWS = (8, 6)  # across and upright
 ASPECT = 1.7  # of the plot, roughly, so that an arrow's head is even
 FEWEST_POINTS = 14  # to a cycle, for it to look smooth
+_NEAR, _BEYOND = np.linspace(0.01, 1, 36) ** 2, np.arange(1, 13) / 12
 
 
-def _rows(scene: Scene, populations: System, whole: bool = False) -> Rows:
-    return _outline(populations, start(scene.settings), scene.settings["days"], scene.draft, whole)
+@once_per_scene
+def _paths(scene: Scene) -> list[Rows]:
+    """Return the run, and the look-alike's if it is shown, for a plot with linear axes."""
+    return [_path(scene, each, is_log=False) for each in systems(scene) if each]
 
 
-@lru_cache(160)  # the frames of a drag, which both graphs draw
-def _outline(populations: System, begin: Start, days: float, draft: bool, whole: bool) -> Rows:
-    course = follow(populations, begin, days, draft)
-    is_unlimited = math.isinf(populations.capacity)
-    if is_unlimited and not whole and long_run(populations, begin).fate in ("escape", "widen"):
-        balance = populations.balance.prey
-        course = course.until(RUNAWAY * max(begin[0], balance if math.isfinite(balance) else 0))
-    day, prey, predators = course.outline(round(200 + 0.3 * days))
-    return Rows(day, looks.drawable(prey), looks.drawable(predators))
+def _path(scene: Scene, populations: System, *, is_log: bool) -> Rows:
+    begin, days = start(scene.settings), scene.settings["days"]
+    count, ceiling = round(200 + 0.3 * days), np.array([[CEILING]])
+    if scene.settings["unlimited"] and not is_log:
+        ends = long_runs(populations, begin, DRAFT if scene.along else EXACT)
+        balance = np.nan_to_num(populations.balance.prey, posinf=0)
+        is_runaway = [[end.fate in ("escape", "widen")] for end in ends]
+        ceiling = np.where(is_runaway, RUNAWAY * np.maximum(begin[0], balance), CEILING)
+    if not scene.along:
+        return _outline(populations, begin, days, ceiling.item(), count)
+    return _drawable(at_phases(populations, begin, days, ceiling, 3 * count, is_log=is_log))
+
+
+@lru_cache(8)
+def _outline(populations: System, begin: Start, days: float, ceiling: float, count: int) -> Rows:
+    return _drawable(follow(populations, begin, days, ceiling).outline(count))
+
+
+def _drawable(rows: Rows) -> Rows:
+    return Rows(rows.day, looks.drawable(rows.prey), looks.drawable(rows.predators))
 
 
 def time_chart(scene: Scene) -> Chart:
-    s, own = scene.settings, system(scene.settings)
-    is_log = s["scale"] == "log"
+    s, is_log = scene.settings, scene.settings["scale"] == "log"
     times = 1 if is_log else int(s["scale"])
-    rows = _rows(scene, own, is_log)
+    if is_log:
+        own, *other = [_path(scene, each, is_log=True) for each in systems(scene) if each]
+    else:
+        own, *other = _paths(scene)
 
-    def series(name: str, day: Floats, values: Floats, colour: str, dash: str, by: int = 1) -> Mark:
-        mark = line(f"{name} × {by}" if by > 1 else name, day, by * values, colour, dash)
-        if not scene.draft:
-            pairs = zip(values.tolist(), day.tolist(), strict=True)
-            mark.labels = [f"{name}: {number(value)} on day {at:.0f}" for value, at in pairs]
+    def series(name: str, rows: Rows, values: Floats, colour: str, dash: str, by: int = 1) -> Mark:
+        mark = line(f"{name} × {by}" if by > 1 else name, rows.day, by * values, colour, dash)
+        mark.hover = f"{name}: %{{customdata:.3g}} on day %{{x:.0f}}", values
+        mark.progress = rows.day / s["days"] if scene.along else None
         return mark
 
     marks = [
-        replace(series("Prey", rows.day, rows.prey, PREY, "solid"), width=3, pinned=True),
-        series("Predators", rows.day, rows.predators, PREDATORS, "dash", times),
+        series("Prey", own, own.prey, PREY, "solid"),
+        series("Predators", own, own.predators, PREDATORS, "dash", times),
+        *(series("Prey of the look-alike", rows, rows.prey, RIVAL, "dot") for rows in other),
     ]
-    if other := rival(s):
-        theirs = _rows(scene, other, is_log)
-        marks.append(series("Prey of the look-alike", theirs.day, theirs.prey, RIVAL, "dot"))
+    marks[0].width, marks[0].pinned = 3, True
     if is_log:
         marks.append(looks.extinction((0, s["days"])))
     upright = looks.log_axis() if is_log else Axis("Animals per cm²")
-    note = "" if scene.draft else _time_note(scene, rows)
+    note = "" if scene.draft else _time_note(scene, own)
     return Chart(Axis("Days", limits=(0, s["days"])), upright, marks, note)
 
 
@@ -69,43 +83,52 @@ def _time_note(scene: Scene, rows: Rows) -> str:
     s = scene.settings
     if rows.day[-1] < 0.999 * s["days"]:
         return f"Drawn until day {number(rows.day[-1])}, as the prey run away."
-    period = long_run(system(s), start(s)).period
+    period = long_run(systems(scene)[0], start(s)).period
     is_crowded = 0 < period * len(rows.day) / s["days"] < FEWEST_POINTS
     return "Too many cycles to draw well: show fewer days." if is_crowded else ""
 
 
 def phase_chart(scene: Scene) -> Chart:
-    s, own = scene.settings, system(scene.settings)
-    rows, (prey, predators) = _rows(scene, own), own.steady
-    paths = [replace(line("Path", rows.prey, rows.predators, "ink"), pinned=True, legend=False)]
-    if other := rival(s):
-        theirs = _rows(scene, other)
-        path = line(RIVAL_NAME, theirs.prey, theirs.predators, RIVAL, "dot")
-        paths.append(replace(path, legend=False))
+    own, styles = systems(scene)[0], (("Path", "ink", "solid"), (RIVAL_NAME, RIVAL, "dot"))
+    paths = []
+    for rows, (name, colour, dash) in zip(_paths(scene), styles, strict=False):
+        paths.append(line(name, rows.prey, rows.predators, colour, dash, legend=False))
+        paths[-1].progress = rows.day / scene.settings["days"] if scene.along else None
+    paths[0].pinned = True
     dots = [
-        dot("Balance", prey, predators, symbol="diamond"),
-        replace(dot("Start", *start(s), "accent", "circle-open"), size=11),
+        dot("Balance", *own.steady, symbol="diamond"),
+        dot("Start", *start(scene.settings), "accent", "circle-open", 11),
     ]
-    fitted = [mark for mark in (*paths, *dots) if mark.fit]
-    widest = max(float(np.max(mark.x)) for mark in fitted)
-    tallest = max(float(np.max(mark.y)) for mark in fitted)
-    x, level = _along_isocline(widest, own.capacity), min(own.balance.prey, looks.FAR)
+    widest, tallest = (_greatest([*paths, *dots], axis) for axis in "xy")
+    x, level = _along_isocline(widest, own.capacity), np.minimum(own.balance.prey, looks.FAR)
+    is_there = bool(np.all(level < looks.FAR))
     isoclines = [
         guide("Prey steady", x, own.holding(x), PREY, "solid"),
-        guide("Predators steady", [level, level], [0, looks.FAR], PREDATORS, "dash"),
+        guide(
+            "Predators steady",
+            level * np.ones(2),
+            [0, looks.FAR],
+            PREDATORS,
+            "dash",
+            legend=is_there,
+        ),
     ]
-    isoclines[1].legend = level < looks.FAR
-    arrows = [] if scene.draft else [_arrows(own, HEADROOM * widest, HEADROOM * tallest)]
+    arrows = [] if scene.draft else [_arrows(own, HEADROOM * widest[0], HEADROOM * tallest[0])]
     marks = [*arrows, *isoclines, *paths, *dots]
     backdrop = (lambda across, upright: _arrows(own, across[1], upright[1])) if arrows else None
     return Chart(Axis("Prey per cm²"), Axis("Predators per cm²"), marks, backdrop=backdrop)
 
 
-def _along_isocline(widest: float, capacity: float) -> Floats:
+def _greatest(marks: list[Mark], axis: str) -> Floats:
+    """Return the greatest coordinate that the axes make room for, as a column by frame."""
+    tops = [getattr(mark, axis).max(axis=-1, keepdims=True) for mark in marks if mark.fit]
+    return reduce(np.maximum, tops)
+
+
+def _along_isocline(widest: Floats, capacity: Values) -> Floats:
     """Return densities that are close together on the plot, and go on far beyond it."""
-    near, far = min(capacity, 1.5 * widest), min(capacity, 1000 * widest)
-    beyond = near * (far / near) ** (np.arange(1, 13) / 12)
-    return np.concatenate([near * np.linspace(0.01, 1, 36) ** 2, beyond])
+    near, far = np.minimum(capacity, 1.5 * widest), np.minimum(capacity, 1000 * widest)
+    return np.concatenate([near * _NEAR, near * (far / near) ** _BEYOND], axis=-1)
 
 
 def _arrows(populations: System, width: float, height: float) -> Mark:

@@ -1,6 +1,6 @@
 """What the page's graphs share: colours, the logarithmic axis, and marks that go off the plot."""
 
-from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from layouts.charts.chart import Axis, Mark, Range
 from layouts.pages.dynamics.settings import EXTINCT
 from model.arrays import Floats
+from model.populations.system import Values
 
 PREY, PREDATORS, RIVAL = "amber", "oviposition", "variance"
 RIVAL_NAME = "Type II look-alike"
@@ -20,27 +21,29 @@ def log_axis() -> Axis:
 
 
 def drawable(densities: ArrayLike) -> Floats:
-    return np.clip(densities, 1 / FAR, FAR)
+    return np.minimum(np.maximum(densities, 1 / FAR), FAR)
 
 
 def line(
-    name: str, x: ArrayLike, y: ArrayLike, colour: str, dash: str = "solid", width: float = 2
+    name: str, x: ArrayLike, y: ArrayLike, colour: str, dash: str = "solid", **more: Any
 ) -> Mark:
-    return Mark("line", name, x, y, colour, dash, width, live=True)
+    return Mark("line", name, x, y, colour, dash, live=True, **more)
 
 
-def guide(name: str, x: ArrayLike, y: ArrayLike, colour: str, dash: str) -> Mark:
+def guide(name: str, x: ArrayLike, y: ArrayLike, colour: str, dash: str, **more: Any) -> Mark:
     """Return a thin line that the axes make no room for."""
-    x, y = np.clip(x, -FAR, FAR), np.clip(y, -FAR, FAR)
-    return replace(line(name, x, y, colour, dash, 1.6), fit=False)
+    x, y = (np.minimum(np.maximum(values, -FAR), FAR) for values in (x, y))
+    return line(name, x, y, colour, dash, fit=False, **{"width": 1.6} | more)
 
 
-def dot(name: str, x: float, y: float, colour: str = "ink", symbol: str = "circle") -> Mark:
+def dot(
+    name: str, x: Values, y: Values, colour: str = "ink", symbol: str = "circle", size: float = 9
+) -> Mark:
     """Return one point. If it is nowhere it waits off the plot, since a drag may bring it back."""
-    is_there = bool(np.isfinite(x + y))
-    at = ([x], [y]) if is_there else ([FAR], [FAR])
+    is_there = np.isfinite(np.atleast_1d(x + y))
+    at, fit = (np.where(is_there, x, FAR), np.where(is_there, y, FAR)), bool(is_there.all())
     return Mark(
-        "points", name, *at, colour, symbol=symbol, live=True, fit=is_there, legend=is_there
+        "points", name, *at, colour, symbol=symbol, size=size, live=True, fit=fit, legend=fit
     )
 
 

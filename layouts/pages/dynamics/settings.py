@@ -2,18 +2,21 @@
 
 import math
 from dataclasses import replace
+from functools import lru_cache
 from typing import TypeVar
 
 from layouts.pages import mites
 from layouts.settings.fields import Choice, Field, Number, Settings, Switch
-from layouts.settings.form import Preset
+from layouts.settings.form import Preset, Scene, once_per_scene
 from model.populations.course import Start
-from model.populations.response import lookalike, mite, textbook
+from model.populations.response import Efficiency, Response, draft_mites, lookalike, mite, textbook
 from model.populations.system import System
 
 EXTINCT = 1e-6  # per cm², or one in 100 m². It is illustrative
 TYPES = {"lotka-volterra": 1, "type1": 1, "rosenzweig-macarthur": 2, "type3": 3}
 _FITTED_AT = (0.067, 0.1, 0.25, 0.5, 1.0, 2.0, 4.0)
+
+_textbook = lru_cache(64)(textbook)
 
 AnyField = TypeVar("AnyField", bound=Field)
 
@@ -113,6 +116,9 @@ PRESETS = {key: _mite_preset(key) for key in mites.PRESETS} | {
 }
 
 
+_FEEDING_KEYS = {field.key for field in FEEDING}
+
+
 def implied(given: Settings) -> Settings:
     """A link that gives a capacity means it, whatever its preset."""
     return {"unlimited": False} if "capacity" in given else {}
@@ -120,27 +126,41 @@ def implied(given: Settings) -> Settings:
 
 def system(s: Settings) -> System:
     if is_mite(s):
-        eta = (s["eta0"], s["q"]) if s["eta"] else None
-        response, recruitment = mite(mites.parameters(s), eta), s["recruitment"]
-    else:
-        response = textbook(TYPES[s["preset"]], s["attack_rate"], s["handling_time"])
-        recruitment = s["conversion"]
-    capacity = math.inf if s["unlimited"] else float(s["capacity"])
+        return _with_prey(s, mite(mites.parameters(s), _efficiency(s)))
+    return _with_prey(s, _textbook(TYPES[s["preset"]], s["attack_rate"], s["handling_time"]))
+
+
+def _efficiency(s: Settings) -> Efficiency | None:
+    return (s["eta0"], s["q"]) if s["eta"] else None
+
+
+def _with_prey(s: Settings, response: Response) -> System:
+    capacity = math.inf if s["unlimited"] else s["capacity"]
+    recruitment = s["recruitment" if is_mite(s) else "conversion"]
     return System(response, s["growth"], capacity, recruitment, s["mortality"])
+
+
+@once_per_scene
+def systems(scene: Scene) -> tuple[System, System | None]:
+    """Return the populations, and the look-alike's if it is shown. A drag has a row a frame."""
+    s, own = scene.settings, system(scene.settings)
+    if scene.along:
+        key, values = scene.along
+        moved, response = s | {key: values[:, None]}, own.response
+        if key in _FEEDING_KEYS and is_mite(s):
+            response = draft_mites(mites.parameters(s).batch(key, values), _efficiency(moved))
+        elif key in _FEEDING_KEYS:
+            response = textbook(TYPES[s["preset"]], moved["attack_rate"], moved["handling_time"])
+        own = _with_prey(moved, response)
+    if not (s["lookalike"] and is_mite(s)):
+        return own, None
+    return own, replace(own, response=lookalike(own.response, fitted_at(s)))
 
 
 def fitted_at(settings: Settings) -> tuple[float, ...]:
     """Return the densities of the look-alike's fit. Mites' eggs are offered in greater numbers."""
     factor = 10 if settings["preset"].endswith("-eggs") else 1
     return tuple(factor * density for density in _FITTED_AT)
-
-
-def rival(settings: Settings) -> System | None:
-    """Return the same populations with the mite's type II look-alike, if that is asked for."""
-    if not (settings["lookalike"] and is_mite(settings)):
-        return None
-    own = system(settings)
-    return own._replace(response=lookalike(own.response, fitted_at(settings)))
 
 
 def start(settings: Settings) -> Start:

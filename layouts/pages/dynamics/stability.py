@@ -6,42 +6,59 @@ from functools import lru_cache
 
 import numpy as np
 
-from layouts.charts.chart import Axis, Chart, Mark, band, curve, spread
+from layouts.charts.chart import Axis, Chart, Mark, band, spread
 from layouts.pages.dynamics import looks
 from layouts.pages.dynamics.looks import PREDATORS, PREY, RIVAL, RIVAL_NAME, dot, guide, line
-from layouts.pages.dynamics.settings import CAPACITY, EXTINCT, fitted_at, rival, start, system
+from layouts.pages.dynamics.settings import CAPACITY, EXTINCT, fitted_at, start, systems
 from layouts.settings.form import Scene
 from layouts.text import brief, number
 from model.arrays import Floats
-from model.populations.cycles import by_capacity
+from model.populations.cycles import Search, log_extremes, rough_log_extremes
 from model.populations.system import System
 
 ENDS = (CAPACITY.low, CAPACITY.high)
 BEYOND = 1.2 * CAPACITY.high  # where the peaks' line turns back as the troughs', off the plot
 STEADY, CYCLING = 12, 20  # capacities on either side of the one where cycles begin
-TOLERANCE, DRAFT_TOLERANCE = 1e-7, 1e-4
+SEARCH = Search(tolerance=3e-7, stride=1.4)
+FLOOR = math.log(EXTINCT / 100)  # a trough below this is off the plot
+_STEADY = np.linspace(0, 1, STEADY - 1) ** 3
+_CYCLING = np.linspace(0, 1, CYCLING + 1)[1:] ** 2.5
 _DECADES = {10.0**power: brief(10.0**power) for power in range(-2, 3)}
 _DENSITIES = np.append(0, np.geomspace(1e-4, 1e4, 120))
 
+Branches = tuple[Floats, Floats]  # capacities, and the troughs and peaks of prey and of predators
 
-@lru_cache(128)
-def _branches(populations: System, draft: bool) -> tuple[Floats, Floats]:
-    """Return capacities, closest together just after each corner, and the long run at each."""
+
+def _branches(populations: System) -> Branches:
+    """Return the long run at capacities that are closest together just after each corner."""
+    populations = replace(populations, capacity=1.0)
+    if len(populations.rates) > 1:
+        capacities = _capacities(populations)
+        return capacities, np.exp(rough_log_extremes(populations, capacities, STEADY, FLOOR))
+    return _exact_branches(populations)
+
+
+@lru_cache(32)
+def _exact_branches(populations: System) -> Branches:
+    capacities = _capacities(populations)
+    return capacities[0], np.exp(log_extremes(populations, capacities, SEARCH, FLOOR)[:4, 0])
+
+
+def _capacities(populations: System) -> Floats:
     balance = populations.balance
-    low, corner, onset = np.clip([ENDS[0], balance.prey, balance.cycling_capacity], ENDS[0], BEYOND)
-    steady = corner * (onset / corner) ** np.linspace(0, 1, STEADY - 1) ** 3
-    cycling = onset * (BEYOND / onset) ** np.linspace(0, 1, CYCLING + 1)[1:] ** 2.5
-    capacities = np.concatenate([[low], steady[:-1], [onset], cycling])
-    rows = by_capacity(populations, capacities, DRAFT_TOLERANCE if draft else TOLERANCE)
-    return capacities, rows
+    corner, onset = (
+        np.reshape(x, (-1, 1)).clip(ENDS[0], BEYOND)
+        for x in (balance.prey, balance.cycling_capacity)
+    )
+    steady, cycling = corner * (onset / corner) ** _STEADY, onset * (BEYOND / onset) ** _CYCLING
+    return np.hstack([0 * onset + ENDS[0], steady[:, :-1], onset, cycling])
 
 
-def _fork(name: str, scene: Scene, populations: System, row: int, colour: str, dash: str) -> Mark:
+def _fork(name: str, scene: Scene, branches: Branches, row: int, colour: str, dash: str) -> Mark:
     """Return one line: along the balance, out along the peaks, and back along the troughs."""
-    capacities, rows = _branches(populations._replace(capacity=1), scene.draft)
-    back = slice(None, STEADY - 2, -1)
-    x = np.concatenate([capacities, capacities[back]])
-    y = np.concatenate([rows[row + 1], rows[row][back]])
+    (capacities, rows), back = branches, slice(None, STEADY - 2, -1)
+    x = np.concatenate([capacities, capacities[..., back]], axis=-1)
+    y = np.concatenate([rows[row + 1], rows[row][..., back]], axis=-1)
     mark = line(name, x, looks.drawable(y), colour, dash)
     mark.fit = bool(y.min() > EXTINCT)  # troughs soon run off any plot
     if not scene.draft:
@@ -51,54 +68,67 @@ def _fork(name: str, scene: Scene, populations: System, row: int, colour: str, d
 
 
 def capacity_chart(scene: Scene) -> Chart:
-    own = system(scene.settings)
-    capacities, rows = _branches(own._replace(capacity=1), scene.draft)
-    troughs, peaks = looks.drawable(rows[:2, STEADY - 1 :])
-    onset = own.balance.cycling_capacity
-    begins = dot(
-        "Cycles begin", onset if ENDS[0] <= onset <= ENDS[1] else math.inf, own.balance.prey
-    )
-    begins.labels = [f"Cycles begin at a capacity of {number(onset)}"]
-    now = guide("This capacity", [own.capacity] * 2, [1 / looks.FAR, looks.FAR], "ink", "dashdot")
-    swing = band("Swing", capacities[STEADY - 1 :], troughs, peaks, PREY, live=True)
+    own, other = systems(scene)
+    branches, (prey, _, _, onset) = _branches(own), own.balance
+    troughs, peaks = looks.drawable(branches[1][:2, ..., STEADY - 1 :])
+    swing = band("Swing", branches[0][..., STEADY - 1 :], troughs, peaks, PREY, live=True)
+    swing.legend = swing.fit = False
     marks = [
-        replace(swing, legend=False, fit=False),
-        replace(_fork("Prey", scene, own, 0, PREY, "solid"), width=3, pinned=True),
-        _fork("Predators", scene, own, 2, PREDATORS, "dash"),
+        swing,
+        _fork("Prey", scene, branches, 0, PREY, "solid"),
+        _fork("Predators", scene, branches, 2, PREDATORS, "dash"),
     ]
-    if other := rival(scene.settings):
-        marks.append(_fork("Prey of the look-alike", scene, other, 0, RIVAL, "dot"))
-    marks += [begins, replace(now, width=1, legend=math.isfinite(own.capacity))]
+    marks[1].width, marks[1].pinned = 3, True
+    if other:
+        marks.append(_fork("Prey of the look-alike", scene, _branches(other), 0, RIVAL, "dot"))
+    is_on_plot = (ENDS[0] <= onset) & (onset <= ENDS[1])
+    begins = dot("Cycles begin", np.where(is_on_plot, onset, math.inf), prey)
+    if not scene.draft:
+        begins.labels = [f"Cycles begin at a capacity of {number(onset)}"]
+    is_limited, upright = not scene.settings["unlimited"], [1 / looks.FAR, looks.FAR]
+    now = own.capacity * np.ones(2)
+    marks += [
+        begins,
+        guide("This capacity", now, upright, "ink", "dashdot", width=1, legend=is_limited),
+    ]
     axis = Axis("Capacity (prey per cm², log scale)", "log", ENDS, ticks=_DECADES)
-    note = "As if food were limited: this run has no capacity." * math.isinf(own.capacity)
+    note = "" if is_limited else "As if food were limited: this run has no capacity."
     return Chart(axis, looks.log_axis(), [*marks, looks.extinction(ENDS)], note)
 
 
 def response_chart(scene: Scene) -> Chart:
-    s, own, other = scene.settings, system(scene.settings), rival(scene.settings)
-    prey, kills, elasticity = own.balance
+    s, (own, other) = scene.settings, systems(scene)
+    prey, kills, elasticity, _ = own.balance
+    has_balance = not scene.draft and math.isfinite(prey)
     if other:  # as the explorer shows it, over the densities of the fit
         reach = fitted_at(s)[-1]
         across = Axis("Prey per cm² (√ scale)", "sqrt", (0, reach))
         x = spread(across)
     else:
-        reach = 3 * (prey if math.isfinite(prey) else start(s)[0])
+        reach = 3 * (prey if has_balance else start(s)[0])
         across, x = Axis("Prey per cm²", least=(0, reach)), _DENSITIES
-    top = float(own.response.kills(np.array([reach]))[0])
+    top = float(own.response.kills(np.array([reach])).max())
     marks = [
-        replace(curve("Kills", x, own.response.kills(x), "predation"), fit=False, legend=False)
+        line(
+            "Kills",
+            x,
+            own.response.kills(x),
+            "predation",
+            width=3,
+            pinned=True,
+            fit=False,
+            legend=False,
+        )
     ]
     if other:
         marks.append(guide(RIVAL_NAME, x, other.response.kills(x), RIVAL, "dot"))
-    near = np.linspace(0, 2.5, 11)
-    slope = guide(
-        "Slope", prey * near[1:], kills * (1 + elasticity * (near[1:] - 1)), "ink", "dash"
-    )
+    near = np.linspace(0.25, 2.5, 10)
+    tangent = kills * (1 + elasticity * (near - 1))
     marks += [
-        replace(slope, legend=math.isfinite(prey)),
+        guide("Slope", prey * near, tangent, "ink", "dash", legend=has_balance),
         dot("Balance", prey, kills, symbol="diamond"),
     ]
-    note = ""
-    if math.isfinite(prey):
-        note = f"At the balance, 1% more prey means {elasticity:.2f}% more kills."
+    note = (
+        f"At the balance, 1% more prey means {elasticity:.2f}% more kills." if has_balance else ""
+    )
     return Chart(across, Axis("Kills per day", least=(0, top)), marks, note)

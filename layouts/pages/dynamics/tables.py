@@ -1,6 +1,7 @@
 """The page's numbers, for the screen and for a CSV."""
 
 import math
+from dataclasses import replace
 
 import htpy as h
 import numpy as np
@@ -8,13 +9,14 @@ import numpy as np
 from layouts.charts.ticks import even_ruler
 from layouts.page import Columns
 from layouts.pages.dynamics.looks import RIVAL_NAME
-from layouts.pages.dynamics.settings import CAPACITY, is_mite, rival, start, system
+from layouts.pages.dynamics.settings import CAPACITY, is_mite, start, system, systems
 from layouts.settings.fields import Settings
 from layouts.settings.form import Scene
 from layouts.text import brief, number, table
 from model.arrays import Floats, check_each
 from model.populations.course import follow
 from model.populations.cycles import LongRun, by_capacity, long_run
+from model.populations.stepping import CEILING
 from model.populations.system import System
 
 _MEASURES = (
@@ -40,18 +42,17 @@ def numbers(scene: Scene, at: Floats | None) -> Columns:
     else:
         name, columns = "day", _by_day
         at = np.append(np.arange(s["days"], dtype=np.float64), s["days"]) if at is None else at
-    theirs = columns(other, s, at) if (other := rival(s)) else {}
-    own = columns(system(s), s, at)
+    own, theirs = (columns(each, s, at) if each else {} for each in systems(scene))
     return {name: at} | own | {f"{key}_lookalike": values for key, values in theirs.items()}
 
 
 def _by_day(populations: System, s: Settings, at: Floats) -> Columns:
-    rows = follow(populations, start(s), max(s["days"], float(at.max())), False).on(at)
+    rows = follow(populations, start(s), max(s["days"], float(at.max())), CEILING).on(at)
     return {"prey": rows.prey, "predators": rows.predators}
 
 
 def _by_capacity(populations: System, s: Settings, at: Floats) -> Columns:
-    steady = np.array([populations._replace(capacity=each).steady for each in at.tolist()])
+    steady = np.array([replace(populations, capacity=each).steady for each in at.tolist()])
     swings = zip(LongRun._fields[1:], by_capacity(populations, at), strict=True)
     return {"prey": steady[:, 0], "predators": steady[:, 1]} | dict(swings)
 
@@ -62,10 +63,8 @@ def _density(value: float) -> str:
 
 def _measures(populations: System, s: Settings) -> list[str]:
     end, balance = long_run(populations, start(s)), populations.balance
-    if not populations.steady[1]:
-        first = ["none"] * 2
-    else:
-        first = [number(value, 4) for value in populations.steady]
+    steady = populations.steady
+    first = [number(value, 4) for value in steady] if steady[1] else ["none"] * 2
     onset = balance.cycling_capacity
     first += [number(balance.elasticity, 4), number(onset, 4) if math.isfinite(onset) else "none"]
     swing = [number(end.period, 4), *map(_density, end[1:5])]
@@ -73,9 +72,9 @@ def _measures(populations: System, s: Settings) -> list[str]:
 
 
 def long_run_table(scene: Scene) -> h.Node:
-    s = scene.settings
-    columns = {"The mite" if is_mite(s) else "This predator": _measures(system(s), s)}
-    if other := rival(s):
+    s, (own, other) = scene.settings, systems(scene)
+    columns = {"The mite" if is_mite(s) else "This predator": _measures(own, s)}
+    if other:
         columns[RIVAL_NAME] = _measures(other, s)
     rows = zip(_MEASURES, *columns.values(), strict=True)
     return table("In the long run", ["Measure", *columns], rows)

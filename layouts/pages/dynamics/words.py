@@ -1,17 +1,18 @@
 """What the populations page says: the live sentence, its cautions, and the model."""
 
 import math
+from typing import NamedTuple
 
 import htpy as h
 import numpy as np
 
-from layouts.page import framewise
-from layouts.pages.dynamics.settings import EXTINCT, rival, start, system
+from layouts.pages.dynamics.settings import EXTINCT, start, systems
 from layouts.settings.form import Scene
 from layouts.text import brief, equation, number, prose
-from model.populations.course import Start, follow
-from model.populations.cycles import LongRun, long_run
-from model.populations.system import System
+from model.populations.course import follow
+from model.populations.cycles import DRAFT, LongRun, long_run, long_runs
+from model.populations.stepping import CEILING
+from model.populations.system import Balance, System
 
 NEAR = 0.1  # of the balance, for a run to look as if it has settled
 _RIVAL_FATES = {
@@ -23,11 +24,33 @@ _RIVAL_FATES = {
 }
 
 
+class Outlook(NamedTuple):
+    """What the sentence tells of one system."""
+
+    capacity: float
+    is_linear: bool
+    balance: Balance
+    steady: tuple[float, float]
+    end: LongRun
+
+
+def _outlooks(scene: Scene, system: System) -> list[Outlook]:
+    """Return one for each frame."""
+    begin, is_linear = start(scene.settings), system.response.is_linear
+    ends = long_runs(system, begin, DRAFT) if scene.along else [long_run(system, begin)]
+    capacities = np.broadcast_to(np.ravel(system.capacity), len(ends)).tolist()
+    outlooks = [
+        Outlook(capacity, is_linear, Balance(*row[:4]), (row[4], row[5]), end)
+        for capacity, row, end in zip(capacities, system.balances.tolist(), ends, strict=True)
+    ]
+    return outlooks * (len(scene.along[1]) // len(outlooks)) if scene.along else outlooks
+
+
 def _is_fatal(end: LongRun) -> bool:
     return end.period > 0 and min(end.prey_trough, end.predators_trough) < EXTINCT
 
 
-def _without_predators(populations: System) -> str:
+def _without_predators(populations: Outlook) -> str:
     needed, capacity = populations.balance.prey, populations.capacity
     if math.isinf(capacity):
         return (
@@ -42,9 +65,9 @@ def _without_predators(populations: System) -> str:
     )
 
 
-def _settling(populations: System) -> str:
+def _settling(populations: Outlook) -> str:
     (prey, predators), onset = populations.steady, populations.balance.cycling_capacity
-    if populations.response.is_linear:
+    if populations.is_linear:
         why = "Prey are no safer in numbers, so their shortage of food damps every swing."
     elif abs(populations.balance.elasticity - 1) < 1e-6:
         why = "There prey are no safer in numbers, so nothing feeds a swing at any capacity."
@@ -63,7 +86,8 @@ def _settling(populations: System) -> str:
     )
 
 
-def _cycling(populations: System, end: LongRun) -> str:
+def _cycling(populations: Outlook) -> str:
+    end = populations.end
     every, onset = f"every **{number(end.period)}** days", populations.balance.cycling_capacity
     if end.fate == "neutral":
         if number(end.prey_trough) == number(end.prey_peak):
@@ -89,8 +113,8 @@ def _cycling(populations: System, end: LongRun) -> str:
     )
 
 
-def _with_rival(populations: System, begin: Start) -> str:
-    end, onset = long_run(populations, begin), populations.balance.cycling_capacity
+def _with_rival(populations: Outlook) -> str:
+    end, onset = populations.end, populations.balance.cycling_capacity
     fate = "they boom and crash" if _is_fatal(end) else _RIVAL_FATES[end.fate]
     text = f"With the type II look-alike **{fate}**"
     if math.isinf(populations.capacity) or math.isinf(onset):
@@ -98,10 +122,15 @@ def _with_rival(populations: System, begin: Start) -> str:
     return f"{text}: its cycles begin at a capacity of {number(onset)}."
 
 
-@framewise
-def sentence(scene: Scene) -> str:
-    s, own = scene.settings, system(scene.settings)
-    end = long_run(own, start(s))
+def sentence(scene: Scene) -> list[str]:
+    own, other = systems(scene)
+    outlooks = _outlooks(scene, own)
+    rivals = _outlooks(scene, other) if other else [None] * len(outlooks)
+    return list(map(_sentence, outlooks, rivals))
+
+
+def _sentence(own: Outlook, other: Outlook | None) -> str:
+    end = own.end
     if not own.steady[1]:
         return _without_predators(own)
     if end.fate == "escape":
@@ -112,15 +141,13 @@ def sentence(scene: Scene) -> str:
             "food. Real ones would escape, or be wiped out."
         )
     else:
-        text = _settling(own) if end.fate == "settle" else _cycling(own, end)
-    if other := rival(s):
-        text += f" {_with_rival(other, start(s))}"
-    return text
+        text = _settling(own) if end.fate == "settle" else _cycling(own)
+    return f"{text} {_with_rival(other)}" if other else text
 
 
 def cautions(scene: Scene) -> list[h.Node]:
-    s, own = scene.settings, system(scene.settings)
-    end, course = long_run(own, start(s)), follow(own, start(s), s["days"], False)
+    s, own = scene.settings, systems(scene)[0]
+    end, course = long_run(own, start(s)), follow(own, start(s), s["days"], CEILING)
     notes = []
     day, who = min(zip(course.first_below(EXTINCT), ("prey", "predators"), strict=True))
     if math.isfinite(day) and not _is_fatal(end) and (own.steady[1] or who == "prey"):

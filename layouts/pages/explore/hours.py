@@ -8,12 +8,14 @@ from layouts.charts.chart import Axis, Chart, Mark, curve
 from layouts.page import Graph, Section
 from layouts.pages.explore import trial
 from layouts.pages.means import Design
-from layouts.pages.mites import parameters, state_at
+from layouts.pages.mites import batch, parameters, state_at
 from layouts.pages.protocol import first_satiation, hours_words, hunger_words
+from layouts.settings.fields import Settings
 from layouts.settings.form import Scene
 from layouts.text import brief, number, percent
 from model.arrays import Floats
-from model.satiation.trial import DRAFTED, MEANS, course
+from model.satiation.solver import solve_batch
+from model.satiation.trial_curves import time_course
 
 NOTICEABLE = 0.02  # of a rate
 
@@ -23,10 +25,11 @@ def _course(scene: Scene) -> tuple[Floats, Floats, Floats, Floats, str]:
     settings = scene.settings
     plan = trial.of_data(scene) or trial.by_hand(settings)
     density = np.array([float(settings["high"])])
-    run = trial.protocols(settings, plan, density)[0]
-    offered = float(trial.prey_offered(density, [run])[0])
-    days, eaten, gut = course(parameters(settings), offered, run, DRAFTED if scene.draft else MEANS)
-    prey = f"{brief(offered)} prey on {brief(run.area)} cm²"
+    run = trial.protocol_at(scene, plan, density)
+    area, length = np.ravel(run.area).item(), np.ravel(run.days).item()
+    offered, run = trial.prey_offered(density, run).item(), run._replace(area=area, days=length)
+    days, eaten, gut = time_course(parameters(settings), offered, run, trial.accuracy(scene))
+    prey = f"{brief(offered)} prey on {brief(area)} cm²"
     prey += f"{'' if offered.is_integer() else ' on average'}, not replaced"
     if plan.replaced:
         prey = f"{brief(density[0])} prey per cm², replaced"
@@ -79,16 +82,23 @@ def _factor(before: float, after: float) -> str:
     return number(round(after / before, 4)) if is_seen else ""
 
 
-def sentence(scene: Scene, plan: Design) -> str:
+def sentence(scene: Scene, plan: Design) -> list[str]:
     """Part the gap from the steady state into what her first hunger does, and then depletion."""
-    settings = scene.settings
-    density = np.array([float(settings["high"])])
-    hours = float(plan.at(density)[0][0])
-    steady = float(state_at(scene, density).predation[0])
-    constant, actual = (
-        float(trial.rates(scene, each, density).predation[0])
-        for each in (replace(plan, replaced=True), plan)
+    density, frames = np.array([float(scene.settings["high"])]), scene.frames()
+    columns = (
+        24 * trial.protocol_at(scene, plan, density).days,
+        solve_batch(*batch(scene, density), draft=scene.draft).predation,
+        trial.rates(scene, replace(plan, replaced=True), density).predation,
+        trial.rates(scene, plan, density).predation,
     )
+    rows = np.empty((len(frames), len(columns)))
+    for i, column in enumerate(columns):
+        rows[:, i] = np.ravel(column)
+    return [_words(frame.settings, *row) for frame, row in zip(frames, rows.tolist(), strict=True)]
+
+
+def _words(settings: Settings, hours: float, steady: float, constant: float, actual: float) -> str:
+    """The rates are those of the long run, of the trial if prey were replaced, and of the trial."""
     hunger, depletion = _factor(steady, constant), _factor(constant, actual)
     why = "The trial comes close to the long run."
     if hunger:
@@ -102,7 +112,7 @@ def sentence(scene: Scene, plan: Design) -> str:
     elif abs(actual - steady) >= NOTICEABLE * steady:
         why = ""
     return (
-        f"At {brief(density[0])} prey per cm², a trial of {hours_words(hours)} gives "
+        f"At {brief(settings['high'])} prey per cm², a trial of {hours_words(hours)} gives "
         f"**{number(round(actual * hours / 24, 4))}** kills: a rate of "
         f"**{number(round(actual, 4))}** a day, where the long run gives **{number(steady)}**. "
         f"{why}"

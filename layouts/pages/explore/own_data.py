@@ -20,7 +20,7 @@ from model.arrays import Floats
 from model.data.sabelis import DERIVED
 from model.fitting.means import STEP, Exhausted, Problem, best_position, precision, promising
 from model.satiation.solver import solve
-from model.satiation.trial import DRAFTED
+from model.satiation.trial import PREVIEW
 
 SLIDERS = {field.key: field for field in (*CAPTURE, *EGGS)}
 _OPTIONS = {key: f"*{field.symbol}*" for key, field in SLIDERS.items()}
@@ -66,9 +66,9 @@ def _problem(scene: Scene, keys: tuple[str, ...], rough: bool = False) -> tuple[
         if followed > MOST_KILLS:
             raise Exhausted
         moved = scene._replace(settings=settings)
-        found = {name: trial.rates(moved, plan, o.density, DRAFTED) for name, o in observed.items()}
+        found = {name: trial.rates(moved, plan, o.density, PREVIEW) for name, o in observed.items()}
         kills = found["predation"].predation * plan.at(observed["predation"].density)[0] / 24
-        followed += 2 * (np.minimum(kills, DRAFTED.most_kills) + 4).sum()
+        followed += 2 * (np.minimum(kills, PREVIEW.most_kills) + 4).sum()
         return [getattr(rates, name) for name, rates in found.items()]
 
     here = np.array([SLIDERS[key].position(scene.settings[key]) for key in keys])

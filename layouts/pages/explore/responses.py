@@ -24,6 +24,7 @@ from model.arrays import Floats
 from model.satiation import approximations
 from model.satiation.drafts import draft_curves
 from model.satiation.solver import SteadyState, wasted_share
+from model.satiation.trial import EXACT
 
 TITLES = {"predation": "Prey killed per day", "oviposition": "Eggs laid per day"}
 
@@ -81,14 +82,11 @@ def response_chart(response: str, scene: Scene) -> Chart:
         state = state_at(scene, x)
         overlays = approximate(scene, state, response)
     marks = [curve("Model", x, getattr(state, response), response)]
-    if plan := trial.design(scene):
-        frames = [
-            getattr(trial.curves(one, trial.design(one) or plan, x), response)
-            for one in scene.frames()
-        ]
-        rates = np.array(frames) if scene.along else frames[0]
+    if in_trial := trial.curves(scene):
+        density, rates = in_trial
         steady = replace(marks[0], name="Steady state", width=2, dash="dash", pinned=False)
-        marks = [steady, curve("In the trial", x, rates, "variance")]
+        marks = [steady, curve("In the trial", density, getattr(rates, response), "variance")]
+        marks[1].is_approximate = trial.is_approximate(scene)
     marks += [OVERLAYS[key].mark(x, y) for key, y in overlays.items()]
     if not scene.draft:
         marks += observations.marks(scene, response, axis)
@@ -156,7 +154,10 @@ def numbers(scene: Scene, density: Floats | None) -> Columns:
         for key, values in approximate(scene, state, response).items():
             columns[f"{response}_{OVERLAYS[key].column}"] = values
     if plan := trial.design(scene):
-        columns |= {f"trial_{name}": y for name, y in trial.rates(scene, plan, x)._asdict().items()}
+        level = trial.accuracy_at(scene, plan, x)
+        for name, rates in trial.rates(scene, plan, x, level)._asdict().items():
+            columns[f"trial_{name}"] = rates
+        columns["trial_accuracy"] = np.full(len(x), "exact" if level is EXACT else "approximate")
     return {"density": x} | columns
 
 

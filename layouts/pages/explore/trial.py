@@ -6,20 +6,37 @@ from typing import NamedTuple
 import htpy as h
 import numpy as np
 
+from layouts.charts.chart import spread
 from layouts.page import Section, Slot
 from layouts.pages import protocol
 from layouts.pages.explore.own_means import own_means
 from layouts.pages.means import Design
-from layouts.pages.mites import PRESETS, parameters
+from layouts.pages.mites import PRESETS, density_axis, parameters
 from layouts.settings.fields import Number, Settings, Switch
-from layouts.settings.form import Scene
+from layouts.settings.form import Scene, once_per_scene
 from layouts.text import brief
 from model.arrays import Floats
-from model.sampling import join
-from model.satiation.trial import Care, Protocol, affordable, outcomes
+from model.satiation.parameters import Batch
+from model.satiation.trial import (
+    EXACT,
+    PREVIEW,
+    Accuracy,
+    Protocol,
+    estimated_kills,
+    is_steady,
+    outcomes,
+    trial_table,
+)
+from model.satiation.trial_curves import mean_curves
 
-NODES = 22  # the densities at which a curve is solved
-MOST_SOLVED = 100  # more densities than these are read off such a curve
+MOST_SOLVED = 100  # more densities than these are interpolated, as a curve is
+CORNERS = np.arange(1.0, 7)  # the numbers of prey at which the curve's corners can be seen
+CURVE_SAMPLES = 21  # about as many densities are solved for a curve and its table
+MOST_KILLS = 2500  # that are solved one by one for an exact view, in about 0.3 s
+APPROXIMATE = (
+    "This trial has too many kills to solve exactly in good time, so its numbers are approximate: "
+    "mostly within 0.5%, and at worst about 5% off."
+)
 
 
 def _is_given(settings: Settings) -> bool:
@@ -78,53 +95,102 @@ def design(scene: Scene) -> Design | None:
     return None if found and found.replaced and settings["hunger"] == "adapted" else found
 
 
-def protocols(settings: Settings, plan: Design, density: Floats) -> list[Protocol]:
+def protocol_at(scene: Scene, plan: Design, density: Floats) -> Protocol:
+    """Return how the trials at these densities are run. Arrays have a row for each frame."""
+    settings = scene.settings
+    if scene.along:
+        settings = settings | {scene.along[0]: scene.along[1][:, None]}
+    hours, area = settings["hours"], settings["area"]
+    if of_data(scene):
+        is_uniform = np.ptp(plan.hours) == np.ptp(plan.area) == 0
+        hours, area = (plan.hours[0], plan.area[0]) if is_uniform else plan.at(density)
     start, efficiency = protocol.first_satiation(settings), protocol.efficiency(settings)
-    return [
-        Protocol(area, hours / 24, start, plan.replaced, *efficiency)
-        for hours, area in zip(*(values.tolist() for values in plan.at(density)), strict=True)
-    ]
+    return Protocol(area, hours / 24, start, plan.replaced, *efficiency)
 
 
-def _solved(scene: Scene, offered: Floats, runs: list[Protocol], care: Care | None = None) -> Rates:
-    mite = parameters(scene.settings)
-    result = outcomes(mite, offered, runs, care or affordable(mite, offered, runs, scene.draft))
-    days = np.array([run.days for run in runs])
-    return Rates(result.eaten / days, result.eggs / days)
-
-
-def rates(scene: Scene, plan: Design, density: Floats, care: Care | None = None) -> Rates:
-    if len(density) > MOST_SOLVED:
-        return curves(scene, plan, density)
-    runs = protocols(scene.settings, plan, density)
-    return _solved(scene, prey_offered(density, runs), runs, care)
-
-
-def prey_offered(density: Floats, runs: list[Protocol]) -> Floats:
+def prey_offered(density: Floats, run: Protocol) -> Floats:
     """A link gives densities to five digits, and these mostly stand for whole numbers of prey."""
-    offered = density * [run.area for run in runs]
-    return np.where(np.isclose(offered, offered.round(), 2e-4, 0), offered.round(), offered)
+    offered = density * run.area
+    whole = offered.round()
+    return np.where(np.abs(offered - whole) <= 2e-4 * whole, whole, offered)
 
 
-def curves(scene: Scene, plan: Design, density: Floats) -> Rates:
-    """Solve for some whole numbers of prey, and join them smoothly."""
-    present = density[density > 0] if density.any() else np.ones(1)
-    one_prey = 0 if plan.replaced else min(1 / plan.area.max(), present.max())
-    low = max(present.min(), 1e-6 * present.max(), one_prey)
-    even = np.linspace(1, 0, NODES)
-    nodes = present.max() * (low / present.max()) ** even**1.4
-    runs = protocols(scene.settings, plan, nodes)
-    area = np.array([run.area for run in runs])
-    offered = nodes * area if plan.replaced else np.ceil(nodes * area - 1e-6).clip(1)
-    nodes, kept = np.unique((offered / area).astype(np.float32), return_index=True)
-    values = np.array(_solved(scene, offered[kept], [runs[i] for i in kept]))
-    logs = np.log(nodes, dtype=np.float64)
-    each = np.log(values / nodes + 1e-12 * values.max() / nodes[-1] + 1e-300)
-    joined = join(logs, each, np.log(np.maximum(density, 1e-300)))
-    if len(nodes) > 1:  # below the first, the rate per prey levels off with no corner
-        slope = (each[:, 1:2] - each[:, :1]) / (logs[1] - logs[0])
-        joined += slope * (np.minimum(density / nodes[0], 1) - 1)
-    return Rates(*(np.exp(joined) * density))
+def _trials(scene: Scene, plan: Design, density: Floats) -> tuple[Batch, Floats, Protocol]:
+    """Return the arguments of `trial_table`."""
+    run = protocol_at(scene, plan, density)
+    predators = parameters(scene.settings).batch(*scene.along or ())
+    return predators, prey_offered(np.atleast_2d(density), run), run
+
+
+def accuracy_at(scene: Scene, plan: Design, density: Floats) -> Accuracy:
+    """Return the exact accuracy, unless solving these densities with it would take too long."""
+    if len(density) > MOST_SOLVED:
+        density = _curve_samples(density.max())
+    predators, offered, run = _trials(scene, plan, density)
+    trials = trial_table(predators, offered, run)[0]
+    if is_steady(trials):
+        return EXACT
+    kills = estimated_kills(trials, predators.shape, above=10)
+    # The fluid approximation costs about as much as 100 kills do.
+    work = np.where(kills > EXACT.most_kills, 100, kills).sum()
+    if run.start is None:
+        work *= EXACT.resolution.adapted
+    return EXACT if work <= MOST_KILLS else PREVIEW
+
+
+def _curve_samples(highest: float) -> Floats:
+    return highest * np.linspace(0, 1, CURVE_SAMPLES) ** 3
+
+
+@once_per_scene
+def accuracy(scene: Scene) -> Accuracy:
+    """Return the one accuracy with which the page shows its trial."""
+    if scene.draft:
+        return PREVIEW
+    plan = of_data(scene) or by_hand(scene.settings)
+    density = np.append(_curve_samples(scene.settings["x_max"]), plan.density)
+    return accuracy_at(scene, plan, density[:MOST_SOLVED])
+
+
+def is_approximate(scene: Scene) -> bool:
+    """Say whether the page at rest shows a trial with only the preview's accuracy."""
+    return not scene.draft and design(scene) is not None and accuracy(scene) is PREVIEW
+
+
+def rates(scene: Scene, plan: Design, density: Floats, level: Accuracy | None = None) -> Rates:
+    """Solve the trial at each density. During a drag the arrays have a row for each frame."""
+    level = level or accuracy(scene)
+    if len(density) > MOST_SOLVED:
+        order = density.argsort()
+        rising = _interpolated(scene, plan, density[order], level)
+        return Rates(*np.array(rising)[..., order.argsort()])
+    predators, offered, run = _trials(scene, plan, density)
+    trials = trial_table(predators, offered, run)
+    totals = outcomes(trials.reshape(-1, trials.shape[-1]), predators.shape, level)[::2]
+    return _per_day(scene, totals.reshape(2, *trials.shape[:2]), predators, run)
+
+
+@once_per_scene
+def curves(scene: Scene) -> tuple[Floats, Rates] | None:
+    """Return densities along the axis and the trial's rates there, or None if there is no trial."""
+    if (plan := design(scene)) is None:
+        return None
+    density = spread(density_axis(scene.settings))
+    if not plan.replaced:  # the curve has a corner at each whole number of prey
+        corners = (CORNERS / protocol_at(scene, plan, density[:1]).area).clip(*density[[0, -1]])
+        even = np.broadcast_to(density, (*corners.shape[:-1], len(density)))
+        density = np.sort(np.concatenate([even, corners], axis=-1))
+    return density, _interpolated(scene, plan, density, accuracy(scene))
+
+
+def _interpolated(scene: Scene, plan: Design, density: Floats, level: Accuracy) -> Rates:
+    predators, offered, run = _trials(scene, plan, density)
+    return _per_day(scene, mean_curves(predators, offered, run, level), predators, run)
+
+
+def _per_day(scene: Scene, totals: Floats, predators: Batch, run: Protocol) -> Rates:
+    killed, eggs = totals[0] / run.days, predators.omega * totals[1] / run.days
+    return Rates(killed, eggs) if scene.along else Rates(killed[0], eggs[0])
 
 
 def as_link(settings: Settings) -> dict[str, str]:

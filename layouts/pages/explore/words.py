@@ -8,6 +8,7 @@ import numpy as np
 from layouts.datasets.offer import chosen
 from layouts.pages.explore import evidence, hours, hunt, trial
 from layouts.pages.explore.own_means import own_means
+from layouts.pages.means import Design
 from layouts.pages.mites import PUBLISHED, batch, felt, parameters, state_at
 from layouts.settings.form import Scene
 from layouts.text import brief, number, p_phrase, percent, rich
@@ -25,8 +26,8 @@ BALANCED = 1.5  # ψ and ω pass without a caution while within this factor of w
 def sentence(scene: Scene) -> list[str]:
     if scene.settings["hunt"]:
         return hunt.sentence(scene)
-    if trial.design(scene):
-        return [_of_trial(frame) for frame in scene.frames()]
+    if plan := trial.design(scene):
+        return _of_trial(scene, plan)
     high = scene.settings["high"]
     own = [value for value in evidence.quoted(scene, "predation") if value.own_study]
     scarce, ample = own[:-1], own[-1:]
@@ -54,15 +55,16 @@ def sentence(scene: Scene) -> list[str]:
     ]
 
 
-def _of_trial(scene: Scene) -> str:
-    plan, data = trial.design(scene), evidence.measured(scene)
-    assert plan
-    is_costly = scene.draft and data and len(data.observed["predation"].mean) > MOST_DRAGGED_MEANS
-    return f"{hours.sentence(scene, plan)} {'' if is_costly else _against_measured(scene)}"
+def _of_trial(scene: Scene, plan: Design) -> list[str]:
+    sentences, data = hours.sentence(scene, plan), evidence.measured(scene)
+    if not data or (scene.draft and len(data.observed["predation"].mean) > MOST_DRAGGED_MEANS):
+        return [f"{text} " for text in sentences]
+    frames = zip(sentences, scene.frames(), strict=True)
+    return [f"{text} {_against_measured(frame)}" for text, frame in frames]
 
 
 def cautions(scene: Scene) -> list[h.Node]:
-    writers = (_handling, _balance, _efficiency, _cap, _derived, _own_data)
+    writers = (_accuracy, _handling, _balance, _efficiency, _cap, _derived, _own_data)
     notes = [rich(write(scene)) for write in writers]
     if hosted := chosen(scene.settings["observed"]):
         return [h.span(".origin")[hosted.credit], hosted.note, *notes]
@@ -125,6 +127,10 @@ def _balance(scene: Scene) -> str:
         "were derived from that *a*. Derived afresh, they give "
         f"**{number(round(afresh.oviposition[0], 4))}** eggs."
     )
+
+
+def _accuracy(scene: Scene) -> str:
+    return trial.APPROXIMATE if trial.is_approximate(scene) else ""
 
 
 def _handling(scene: Scene) -> str:

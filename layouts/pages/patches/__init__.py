@@ -6,7 +6,7 @@ from layouts.page import Export, Graph, Page, Section, Slot, Summary
 from layouts.pages.patches import daily, leaves, sensitivity, settings, words
 from layouts.papers import HEMERIK_YANO
 
-_simulated = partial(Graph, most_frames=13)  # each frame of a drag is a simulation
+_live = partial(Graph, batched=True)
 _wide = partial(Graph, live=False, wide=True)
 
 PAGE = Page(
@@ -21,8 +21,8 @@ PAGE = Page(
         Section("simulation", "Simulation", settings.SIMULATION),
     ),
     lead=(
-        _simulated("eaten", "One bug's daily catch", daily.eaten_chart),
-        _simulated("control", "Bugs to match thrips' growth", daily.control_chart),
+        _live("eaten", "One bug's daily catch", daily.eaten_chart),
+        _live("control", "Bugs to match thrips' growth", daily.control_chart),
     ),
     summary=Summary(words.sentence, words.cautions),
     below=(_wide("day", "One bug's day", leaves.timeline, controls=(settings.AT,)),),
@@ -31,7 +31,7 @@ PAGE = Page(
             "numbers",
             "Numbers and fraction eaten",
             (
-                _simulated("fraction", "Fraction eaten", daily.fraction_chart, wide=True),
+                _live("fraction", "Fraction eaten", daily.fraction_chart, wide=True),
                 Slot("numbers", daily.number_table),
             ),
         ),

@@ -5,7 +5,7 @@ import numpy as np
 
 from layouts.charts.chart import Axis, Chart, Mark, categories, points
 from layouts.pages.patches.settings import bug
-from layouts.settings.form import Scene
+from layouts.settings.form import Scene, once_per_scene
 from layouts.text import prose, rich, table
 from model.arrays import Floats
 from model.data.hemerik_yano import SENSITIVITY, SENSITIVITY_DENSITIES
@@ -22,17 +22,18 @@ NAMES = [
 SYMBOLS = ["*h*_{0}", "*r*_{enc}", "*r*_{h}", "*r*_{travel}", "β_{pres}", "β_{time}"]
 
 
-def _changes(scene: Scene) -> tuple[int, Floats, Floats]:
-    """Return the days run, and our and the paper's percent changes by parameter and direction."""
+@once_per_scene
+def _changes(scene: Scene) -> tuple[Floats, Floats]:
+    """Return our and the paper's percent changes, by parameter and direction."""
     s, level = scene.settings, float(scene.settings["level"])
-    days, ours = sensitivity(bug(s), s["clumping"], level, days=s["runs"], seed=s["seed"])
+    ours = sensitivity(bug(s), s["clumping"], level)
     printed, row = SENSITIVITY[s["response"]], SENSITIVITY_DENSITIES.index(level)
     paper = [printed[name][row] if name in printed else (np.nan, np.nan) for name in BEHAVIOUR]
-    return days, ours[s["response"]], np.array(paper, dtype=np.float64)
+    return ours[s["response"]], np.array(paper, dtype=np.float64)
 
 
 def chart(scene: Scene) -> Chart:
-    days, ours, paper = _changes(scene)
+    ours, paper = _changes(scene)
     places = np.arange(len(BEHAVIOUR))[:, None] + [-0.17, 0.17]
     marks = [
         Mark(
@@ -50,13 +51,11 @@ def chart(scene: Scene) -> Chart:
     marks.append(points(name, places.ravel(), paper.ravel() / 100, "diamond"))
     response = "number" if scene.settings["response"] == "eaten" else "fraction"
     y = Axis(f"Change in the {response} eaten", least=(-0.1, 0.1), percent=True)
-    return Chart(
-        categories(NAMES, SYMBOLS), y, marks, f"Bars are from {days:,} simulated days each."
-    )
+    return Chart(categories(NAMES, SYMBOLS), y, marks)
 
 
 def comparison(scene: Scene) -> h.Node:
-    _, ours, paper = _changes(scene)
+    ours, paper = _changes(scene)
     rows = [
         [
             rich(f"{name} {symbol}"),

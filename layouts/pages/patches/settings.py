@@ -32,7 +32,7 @@ CLUMPING = Choice("clumping", "Clumping of the thrips", "late",
                   {"none": "Unclumped", "early": "Early crop", "late": "Late crop"})
 SIMULATION = (
     Number("runs", "Days to simulate", 10_000, 100, 100_000, whole=True, slider=False, view=True,
-           help="At each density."),
+           help="At each density of the CSV. It is also the visits to the 20-prey leaf."),
     SEED,
 )
 AT = Number("at", "Thrips per leaf", INJURY_LEVEL, 0.01, 20, slider=False, view=True)

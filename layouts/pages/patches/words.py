@@ -1,57 +1,49 @@
 """What the greenhouse page says: the live sentence, its cautions, and the model."""
 
-import math
-
 import htpy as h
 
-from layouts.page import framewise
-from layouts.pages.patches.daily import DENSITIES, simulated
+from layouts.pages.patches.daily import DRAWN, fraction_eaten, moments
 from layouts.settings.form import Scene
 from layouts.text import brief, equation, number, percent, prose
 from model.data.hemerik_yano import BUGS_RELEASED, INJURY_LEVEL, MOST_BUGS_SEEN, THRIPS_GROWTH
-from model.patches.greenhouse import Response
+from model.patches.greenhouse import bugs_per_leaf
 
-AT_INJURY = DENSITIES.index(INJURY_LEVEL)
-ABOVE = AT_INJURY + 1
-
-
-def _stability(r: Response) -> str:
-    """Say whether the same bugs would hold more thrips, unless the simulation is too noisy."""
-    pair = [AT_INJURY, ABOVE]
-    if not r.eaten[pair].all():
-        return ""
-    rise = math.log(r.bugs_per_leaf[ABOVE] / r.bugs_per_leaf[AT_INJURY])
-    if abs(rise) <= 2 * math.hypot(*(r.eaten_sd[pair] / r.eaten[pair])) / math.sqrt(r.days):
-        return ""
-    denser = f"{brief(DENSITIES[ABOVE])} larva per leaf"
-    if rise > 0:
-        return f" The balance is unstable: at {denser} the thrips outgrow them."
-    return f" Those bugs would also hold {denser}."
+DENSER = 1.0  # thrips per leaf
+LEVEL = 0.002  # the bugs needed at the two densities are called equal within this share
 
 
-@framewise
-def sentence(scene: Scene) -> str:
-    r, level = simulated(scene), f"At the injury level of {INJURY_LEVEL} thrips larvae per leaf"
-    if not r.eaten[AT_INJURY]:
-        return f"{level} the bug ate nothing in {r.days:,} simulated days."
-    bugs = r.bugs_per_leaf[AT_INJURY]
+def sentence(scene: Scene) -> list[str]:
+    eaten, denser = moments(scene)[0].T[[DRAWN.index(INJURY_LEVEL), DRAWN.index(DENSER)]]
+    columns = (
+        eaten,
+        fraction_eaten(scene, (INJURY_LEVEL,))[:, 0],
+        bugs_per_leaf(INJURY_LEVEL, eaten),
+        bugs_per_leaf(DENSER, denser),
+    )
+    return list(map(_sentence, *(column.tolist() for column in columns)))
+
+
+def _sentence(eaten: float, fraction: float, bugs: float, bugs_if_denser: float) -> str:
     spread = f" (one per {number(1 / bugs)} leaves)" if bugs < 0.5 else ""
+    stability, denser = "", f"{brief(DENSER)} larva per leaf"
+    if bugs_if_denser > (1 + LEVEL) * bugs:
+        stability = f" The balance is unstable: at {denser} the thrips outgrow them."
+    elif bugs_if_denser < (1 - LEVEL) * bugs:
+        stability = f" Those bugs would also hold {denser}."
     return (
-        f"{level} a simulated bug eats **{number(r.eaten[AT_INJURY])}** a day, "
-        f"**{percent(r.fraction_eaten[AT_INJURY])}** of those on the leaves she visits. By our "
-        f"arithmetic **{number(bugs, 2)} bugs per leaf**{spread} just match their growth."
-        f"{_stability(r)}"
+        f"At the injury level of {INJURY_LEVEL} thrips larvae per leaf the model's bug eats "
+        f"**{number(eaten)}** a day, **{percent(fraction)}** of those on the leaves she visits. By "
+        f"our arithmetic **{number(bugs, 2)} bugs per leaf**{spread} just match their growth."
+        f"{stability}"
     )
 
 
 def cautions(scene: Scene) -> list[h.Node]:
-    ran, asked = simulated(scene).days, scene.settings["runs"]
     released = " or ".join(map(brief, BUGS_RELEASED))
     return [
         "Our number is no advice on how many to release: it counts only second-instar larvae. In "
         f"greenhouses that the paper cites, {released} young bug per leaf was released; "
-        f"counts peaked at {MOST_BUGS_SEEN} per leaf, young and adult.",
-        ran < asked and f"To stay quick, this ran {ran:,} days at each density, not {asked:,}.",
+        f"counts peaked at {MOST_BUGS_SEEN} per leaf, young and adult."
     ]
 
 
@@ -68,7 +60,8 @@ MODEL = h.div(".text")[
         "where *pres* is 1 if the leaf held prey when she came, and *time* is her minutes on it "
         "when she last began to search. All times are exponential, and she never fills up. The "
         "paper's flowchart was not available to us; this reading matches its Tables 2 and 3 to "
-        "within 10 points.",
+        "within 10 points. The paper simulated its bugs. We calculate the curves from the same "
+        "rules, and the CSV holds both kinds of result.",
         "Here *h* is a rate of leaving, not a fit's handling time. Each β is an effect on that "
         "rate, not the handling page's encounter rate, and *m* is not Sabelis's gut capacity.",
         f"**The number of bugs is our arithmetic, not the paper's.** Thrips at a mean of *m* per "

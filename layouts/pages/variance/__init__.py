@@ -93,7 +93,9 @@ PAGE = Page(
     rules=Rules(conflicts=mites.axis_conflicts, follow=_follow),
     lead=(
         Graph("day", "One predator's day", day.sawtooth, live=False),
-        Graph("predation", "Mean and variance", moments.chart, controls=(mites.SCALE,)),
+        Graph(
+            "predation", "Mean and variance", moments.chart, batched=True, controls=(mites.SCALE,)
+        ),
     ),
     summary=Summary(moments.sentence, moments.cautions),
     below=(

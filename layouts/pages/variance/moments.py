@@ -8,13 +8,22 @@ import numpy as np
 from layouts.charts.chart import Axis, Chart, Mark, curve, round_values, spread
 from layouts.charts.overlays import Overlay
 from layouts.page import Columns, framewise
-from layouts.pages.mites import axis_note, density_axis, export_densities, parameters, state_at
+from layouts.pages.mites import (
+    axis_note,
+    batch,
+    density_axis,
+    export_densities,
+    parameters,
+    state_at,
+)
 from layouts.pages.variance.day import chosen_density
 from layouts.settings.fields import Settings
 from layouts.settings.form import Scene
 from layouts.text import brief, number, percent, table
 from model.arrays import Floats
 from model.satiation.approximations import FORMS
+from model.satiation.drafts import draft_curves
+from model.satiation.solver import SteadyState
 
 ALIKE = 0.05  # a variance within this share of the mean is called about the same
 
@@ -57,6 +66,11 @@ def numbers(scene: Scene, density: Floats | None) -> Columns:
         "variance_with_differences": state.variance + (scene.settings["cv"] * state.predation) ** 2,
         "satiation": state.satiation,
     }
+    return columns | _overlays(scene, state)
+
+
+def _overlays(scene: Scene, state: SteadyState) -> Columns:
+    columns: Columns = {}
     for key in scene.settings["overlays"]:
         form = FORMS[key](parameters(scene.settings), state.density)
         columns[f"predation_{OVERLAYS[key].column}"] = form.predation
@@ -64,16 +78,27 @@ def numbers(scene: Scene, density: Floats | None) -> Columns:
     return columns
 
 
+def _frames(scene: Scene, x: Floats) -> Columns:
+    """As `numbers`, with a row for each frame of a drag."""
+    state = draft_curves(*batch(scene, x), variance=True)
+    differences = (scene.value("cv") * state.predation) ** 2
+    rows = [_overlays(one, state.row(i)) for i, one in enumerate(scene.frames())]
+    return {name: np.array([row[name] for row in rows]) for name in rows[0]} | {
+        "predation": state.predation,
+        "variance_with_differences": state.variance + differences,
+    }
+
+
 def chart(scene: Scene) -> Chart:
     axis = density_axis(scene.settings)
     x = spread(axis)
-    values = numbers(scene, x)
+    values = _frames(scene, x) if scene.along else numbers(scene, x)
     variance = curve("Variance", x, values["variance_with_differences"], "variance")
     marks = [
         curve("Mean (= Poisson variance)", x, values["predation"], "predation"),
         replace(variance, dash="longdash"),
     ]
-    at = [scene.settings["at"]] * 2
+    at = scene.value("at") * np.ones(2)
     marks.append(Mark("line", "This density", at, [0, 1e9], "ghost", width=1, live=True, fit=False))
     for key in scene.settings["overlays"]:
         form = OVERLAYS[key]

@@ -1,0 +1,149 @@
+"""Runs of several systems, sampled at the same phases of their cycles.
+
+Two runs with different periods drift apart, so the mean of their densities on one day is unlike
+either. At one phase they stay alike, and the run of a system that lies between them can be
+interpolated point by point. The lines N = N* and P = P* through the balance cut the phase plane
+into quadrants, which a run passes in a fixed order. A passage gets the same number of points in
+every run.
+"""
+
+import math
+
+import numpy as np
+
+from model.arrays import Floats
+from model.jit import brief_kernel, inner_kernel
+from model.populations.course import DAY, Rows, Start, U, V, highest, integrate, state_at
+from model.populations.system import PREDATORS, PREY, System, rates_of
+
+TOLERANCE = 1e-4  # of ln N and ln P, in one step
+POINTS, FIRST_POINTS = 7, 16  # in a quadrant; the first cycle's may have to hold a whole run
+# A run goes on for these multiples of the days shown, since a neighbour with a shorter period needs
+# its later phases. The period changes fastest where it is long, and there a run takes few steps.
+OVERRUN, LONG_OVERRUN, FEW_STEPS = 1.3, 3.0, 70
+PARTS = 2  # of a step, on each of which the path's bend is measured
+LOG_SPAN = 22.0  # of ln N or ln P, in the height of a logarithmic plot
+EVENNESS = 0.02  # the weight of a part's length beside that of its bend
+
+
+def at_phases(
+    system: System, start: Start, days: float, ceiling: Floats, most: int, *, is_log: bool
+) -> Rows:
+    """Return a row for each system, of up to `most` points that go on beyond the last day.
+
+    A run ends early where the prey reach its `ceiling`, and a short row repeats its last point. The
+    points are placed to suit a plot with linear axes, or with logarithmic ones.
+    """
+    (u, v), rates = np.log(start).tolist(), system.rates
+    ceilings = np.log(np.broadcast_to(np.ravel(ceiling), len(rates)))
+    found, count = _at_phases(
+        u, v, float(days), ceilings, most, is_log, system.balances, rates, system.response.tables
+    )
+    return Rows(*found[..., :count])
+
+
+@brief_kernel
+def _at_phases(
+    u: float,
+    v: float,
+    days: float,
+    ceilings: Floats,
+    most: int,
+    is_log: bool,
+    balances: Floats,
+    rates: Floats,
+    tables: Floats,
+) -> tuple[Floats, int]:
+    found, count, places = np.empty((3, len(rates), most)), 1, np.zeros(most)
+    for n in range(len(rates)):
+        own, table = rates_of(rates, n), tables[n % len(tables)]
+        steps = integrate(u, v, OVERRUN * days, ceilings[n], TOLERANCE, own, table)
+        if len(steps) < FEW_STEPS:
+            steps = integrate(u, v, LONG_OVERRUN * days, ceilings[n], TOLERANCE, own, table)
+        weight = np.zeros(PARTS * (len(steps) - 1) + 1)
+        _add_up_bends(steps, days, is_log, weight)
+        centre = math.log(balances[n, PREY]), math.log(balances[n, PREDATORS])
+        used = _choose(steps, weight, centre, places)
+        count = max(count, used)
+        for i in range(used):
+            day, log_prey, log_predators = state_at(steps, places[i])
+            found[DAY, n, i], found[U, n, i] = day, math.exp(log_prey)
+            found[V, n, i] = math.exp(log_predators)
+        for i in range(used, most):
+            for k in range(3):
+                found[k, n, i] = found[k, n, used - 1]
+    return found, count
+
+
+@inner_kernel
+def _on_plot(
+    steps: Floats, place: float, days: float, top: tuple[float, float], is_log: bool
+) -> tuple[float, float, float]:
+    """Return the time, the prey and the predators as shares of a plot that holds the run."""
+    day, u, v = state_at(steps, place)
+    if is_log:
+        return 2 * day / days, max(u / LOG_SPAN, -1.0), max(v / LOG_SPAN, -1.0)
+    return 2 * day / days, math.exp(u - top[0]), math.exp(v - top[1])
+
+
+@inner_kernel
+def _add_up_bends(steps: Floats, days: float, is_log: bool, weight: Floats) -> None:
+    """Fill `weight` with a running total, which rises by the same from one point to the next.
+
+    A chord strays from a curve as the square of its length. Points that share the square root of
+    that distance evenly therefore give the least error (de Boor's equidistribution).
+    """
+    top = highest(steps)
+    t0, x0, y0 = _on_plot(steps, 0.0, days, top, is_log)
+    for i in range(1, len(weight)):
+        t1, x1, y1 = _on_plot(steps, (i - 0.5) / PARTS, days, top, is_log)
+        t2, x2, y2 = _on_plot(steps, i / PARTS, days, top, is_log)
+        (t1, x1, y1), (dt, dx, dy) = (t1 - t0, x1 - x0, y1 - y0), (t2 - t0, x2 - x0, y2 - y0)
+        length = math.sqrt(dt * dt + dx * dx + dy * dy) + 1e-12
+        area = (x1 * dy - y1 * dx) ** 2 + (t1 * dx - x1 * dt) ** 2 + (t1 * dy - y1 * dt) ** 2
+        weight[i] = weight[i - 1] + math.sqrt(math.sqrt(area) / length) + EVENNESS * length
+        t0, x0, y0 = t2, x2, y2
+
+
+@inner_kernel
+def _choose(steps: Floats, weight: Floats, centre: tuple[float, float], places: Floats) -> int:
+    """Fill `places`, and return how many.
+
+    Quadrant 0 has many prey and few predators, and 1 has many of both. The count of points begins
+    where predators peak, so that it does not jump when the balance moves past a start beneath it.
+    The points of the quadrants before the start's own all lie at the start.
+    """
+    has_many_prey, has_many_predators = steps[0, U] > centre[0], steps[0, V] > centre[1]
+    first = int(has_many_predators) if has_many_prey else -1 - int(has_many_predators)
+    used, step, part, begin = 1, 0, 0, 0.0
+    for quadrant in range(-2, len(places)):
+        points = POINTS if quadrant > 3 else FIRST_POINTS
+        if step == len(steps) - 1 or used + points > len(places):
+            break
+        if quadrant < first:
+            for k in range(points):
+                places[used + k] = 0
+            used += points
+            continue
+        # Quadrants 0 and 2 end where P passes P*, upward and downward. The others end at N*.
+        column, level = (U, centre[0]) if quadrant % 2 else (V, centre[1])
+        sign = 1.0 if quadrant % 4 in (0, 3) else -1.0
+        while step < len(steps) - 1 and sign * (steps[step + 1, column] - level) <= 0:
+            step += 1
+        end = weight[-1]
+        if step < len(steps) - 1:
+            low, high = float(step), step + 1.0
+            for _ in range(7):
+                middle = (low + high) / 2
+                is_past = sign * (state_at(steps, middle)[column] - level) > 0
+                low, high = (low, middle) if is_past else (middle, high)
+            at = PARTS * (low + high) / 2
+            end = max(begin, weight[int(at)] + at % 1 * (weight[int(at) + 1] - weight[int(at)]))
+        for k in range(1, points + 1):
+            goal = begin + (end - begin) * k / points
+            while part < len(weight) - 2 and weight[part + 1] < goal:
+                part += 1
+            share = (goal - weight[part]) / (weight[part + 1] - weight[part] + 1e-300)
+            places[used], used = (part + min(share, 1.0)) / PARTS, used + 1
+        begin = end
+    return used
