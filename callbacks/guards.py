@@ -32,8 +32,10 @@ def add_guards(server: Flask) -> None:
 
     @server.errorhandler(Exception)
     def explain(error: Exception) -> Response:
+        headers = {}
         if isinstance(error, HTTPException):
             code, text = error.code, error.description
+            headers = {name: value for name, value in error.get_headers() if name == "Allow"}
             if code == 413:
                 text = TOO_LARGE
         else:
@@ -44,7 +46,7 @@ def add_guards(server: Flask) -> None:
             code, text = (
                 (400, "The request is malformed.") if posted else (500, "The server failed.")
             )
-        return Response(f"{text}\n", code, mimetype="text/plain")
+        return Response(f"{text}\n", code, headers, mimetype="text/plain")
 
     @server.after_request
     def finish(response: Response) -> Response:

@@ -1,8 +1,9 @@
 """The server behind the `fr-explorer` command, in which no client holds up another.
 
-A worker's `loop` moves bytes for a `crowd` of connections without waiting for any, and hands whole
-requests to waitress (`exchange`). Reads and fits queue in `lanes`, for `cruncher` processes.
-Gunicorn keeps the processes (`forked`), except where forking is not safe (`single`).
+Uvicorn speaks HTTP, with timeouts from `connections`. The `bridge` reads each of the `bodies`
+whole and calls the `wsgi` app in a thread. Reads and fits wait in `queues` for `jobs`, which run in
+processes of their own. Gunicorn keeps the workers (`forked`), except where forking is not safe
+(`single`).
 """
 
 import os

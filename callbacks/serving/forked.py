@@ -1,79 +1,86 @@
-"""Gunicorn's settings and worker: `gunicorn -c python:callbacks.serving.forked app:server`.
+"""Gunicorn's settings: `gunicorn -c python:callbacks.serving.forked app:server`."""
 
-Crunchers are gunicorn workers too, so gunicorn replaces one that dies and stops them all.
-"""
-
+import fcntl
 import os
+import signal
 import socket
-import time
-from collections import Counter
-from collections.abc import Callable
-from functools import cache
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from flask import Flask
 from gunicorn.app.base import BaseApplication
-from gunicorn.arbiter import Arbiter
-from gunicorn.workers import base
+from uvicorn_worker import UvicornWorker
 
-from callbacks.serving import cruncher
-from callbacks.serving.lanes import LARGE, SMALL, Lane
-from callbacks.serving.limits import return_large_blocks, worker_limits
-from callbacks.serving.loop import Loop
+from callbacks.serving import jobs
+from callbacks.serving.bridge import MOST_BODY_BYTES, Bridge
+from callbacks.serving.connections import TIMEOUT, UVICORN
+from callbacks.serving.jobs import JobProcess
+from callbacks.serving.queues import LARGE, SMALL
 
-_lanes = cache(cruncher.open_lanes)
+_LOCK_FILE = tempfile.TemporaryFile()  # noqa: SIM115 (every worker inherits it)
 
 
-class Worker(base.Worker):
-    lane: Lane | None  # that it crunches for; None if it serves clients
-    lanes: dict[Lane, socket.socket]
+@contextmanager
+def _one_large_job() -> Iterator[None]:
+    """Keep large jobs in all workers apart, to bound their memory. A dead process holds no lock."""
+    fcntl.lockf(_LOCK_FILE, fcntl.LOCK_EX)
+    try:
+        yield
+    finally:
+        fcntl.lockf(_LOCK_FILE, fcntl.LOCK_UN)
+
+
+class Worker(UvicornWorker):
+    """Uvicorn's worker, given our WSGI app through the bridge."""
+
+    CONFIG_KWARGS = UVICORN | {"timeout_notify": 0}  # so it notifies gunicorn every second
 
     def run(self) -> None:
-        return_large_blocks()
-        if self.lane is None:
-            workers = self.cfg.workers // 2
-            listeners = [listener.sock for listener in self.sockets]
-            loop = Loop(self.wsgi, listeners, self.lanes, worker_limits(workers), workers)
-            return loop.run(self._goes_on, grace=self.cfg.graceful_timeout - 1)
-        cruncher.lower_priority(self.lane)
-        working = cruncher.start(self.wsgi, self.lanes[self.lane])
-        while self._goes_on():
-            time.sleep(0.5)
-        working.acquire(timeout=self.cfg.graceful_timeout)
+        app = self.app.wsgi()
+        signal.signal(signal.SIGHUP, signal.SIG_IGN)  # what a hang-up means is for gunicorn to say
+        # Uvicorn raises a signal again once it has shut down, which gunicorn would report.
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, self.handle_exit)
+        processes = {
+            SMALL: JobProcess("fork", lambda: app, SMALL.niceness),
+            LARGE: JobProcess("fork", lambda: app, LARGE.niceness, _one_large_job),
+        }
+        most_bytes = MOST_BODY_BYTES // (1 if self.cfg.workers <= 2 else 2)
+        self.wsgi = Bridge(app, processes, self.cfg.forwarded_allow_ips, most_bytes)
+        try:
+            super().run()
+        finally:
+            jobs.stop_all()
 
-    def _goes_on(self) -> bool:
+    async def callback_notify(self) -> None:
+        """Also stop when gunicorn asks for that, or has itself been killed."""
         self.notify()
-        return self.alive and os.getppid() == self.ppid
+        if not self.alive or os.getppid() != self.ppid:
+            signal.raise_signal(signal.SIGTERM)
 
 
-def on_starting(arbiter: Arbiter) -> None:
-    """Add a cruncher of small jobs for each worker, and one of large jobs for them all."""
-    if arbiter.cfg.is_ssl:
-        raise RuntimeError("This worker does not speak TLS. Leave that to a proxy.")
-    arbiter.num_workers = 2 * arbiter.cfg.workers + 1
-    arbiter.cfg.set("workers", arbiter.num_workers)
-
-
-def pre_fork(arbiter: Arbiter, worker: Worker) -> None:
-    """Give the new process a place that is vacant."""
-    workers = arbiter.cfg.workers // 2
-    taken = Counter(other.lane for other in arbiter.WORKERS.values() if other.cfg is worker.cfg)
-    vacant = Counter({None: workers, SMALL: workers, LARGE: 1}) - taken
-    worker.lane, worker.lanes = next(iter(vacant), None), _lanes()
-
-
-on_reload = on_starting
 worker_class = Worker
 preload_app = True  # compile once, and share the memory
+keepalive = int(TIMEOUT)
 graceful_timeout = 5
 control_socket_disable = True  # it would need a home folder
 
 
 def serve(server: Flask, listener: socket.socket, workers: int, ready: Callable[[], None]) -> None:
+    is_detached = signal.getsignal(signal.SIGHUP) is signal.SIG_IGN  # as by nohup
+
+    def when_ready(_: object) -> None:
+        # To gunicorn a hang-up means reload. Here it means that the terminal has been closed.
+        stop = signal.SIG_IGN if is_detached else lambda *_: signal.raise_signal(signal.SIGTERM)
+        signal.signal(signal.SIGHUP, stop)
+        ready()
+
     options = globals() | {
         "bind": f"fd://{listener.detach()}",
         "workers": workers,
         "loglevel": "warning",
-        "when_ready": lambda _: ready(),
+        "when_ready": when_ready,
     }
 
     class Application(BaseApplication):

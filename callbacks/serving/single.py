@@ -1,60 +1,47 @@
-"""Serving with no fork, for Windows and macOS: one worker, and one cruncher started afresh."""
+"""Serving with uvicorn alone, for Windows and macOS: one worker, and one job process."""
 
 import io
-import multiprocessing
 import os
-import signal
 import socket
-import sys
 from collections.abc import Callable
 from contextlib import redirect_stderr, suppress
-from multiprocessing.process import BaseProcess
+from functools import partial
 
+import uvicorn
 from flask import Flask
 
-from callbacks.serving import cruncher
-from callbacks.serving.lanes import SMALL
-from callbacks.serving.limits import return_large_blocks, worker_limits
-from callbacks.serving.loop import Loop
+from callbacks.serving import jobs
+from callbacks.serving.bridge import Bridge
+from callbacks.serving.connections import TIMEOUT, UVICORN
+from callbacks.serving.jobs import JobProcess
+from callbacks.serving.queues import LARGE, SMALL
 
 BACKLOG = 2048
 
 
 def serve(build: Callable[[], Flask], listener: socket.socket, ready: Callable[[], None]) -> None:
-    server, lanes = build(), cruncher.open_lanes()
-    process: BaseProcess | None = None
-
-    def keep_cruncher() -> bool:
-        nonlocal process
-        if process is None or not process.is_alive():
-            process = multiprocessing.get_context("spawn").Process(
-                target=_crunch, args=(build, list(lanes.values())), daemon=True
-            )
-            process.start()
-        return True
-
-    os.environ["PYTHONSAFEPATH"] = "1"  # or the cruncher would import from the user's folder
-    return_large_blocks()
+    server = build()
+    os.environ["PYTHONSAFEPATH"] = "1"  # or the job process would import from the user's folder
+    # With no fork a process holds the whole app again, so the two queues take turns in one.
+    process = JobProcess("spawn", partial(_build_quietly, build), SMALL.niceness)
+    proxies = os.environ.get("FORWARDED_ALLOW_IPS", "127.0.0.1,::1")
+    config = uvicorn.Config(
+        Bridge(server, {SMALL: process, LARGE: process}, proxies),
+        forwarded_allow_ips=proxies,
+        timeout_keep_alive=int(TIMEOUT),
+        backlog=BACKLOG,
+        log_level="warning",
+        **UVICORN,
+    )
     listener.listen(BACKLOG)
-    loop = Loop(server, [listener], lanes, worker_limits(1))
     try:
         with suppress(KeyboardInterrupt):
             ready()
-            loop.run(keep_cruncher)
+            uvicorn.Server(config).run([listener])
     finally:
-        if process:
-            process.kill()  # Dash handles SIGTERM in Python, where a thread may swallow it
+        jobs.stop_all()
 
 
-def _crunch(build: Callable[[], Flask], listeners: list[socket.socket]) -> None:
-    """Serve each lane in a thread, as a process for each would hold the whole app again."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is for the parent, which ends this
-    cruncher.lower_priority(SMALL)
-    with redirect_stderr(io.StringIO()):  # the parent has named any faulty lessons
-        server = build()
-    return_large_blocks()
-    sys.setswitchinterval(0.0002)  # a small fit takes the GIL back after each of its kernels
-    for listener in listeners:
-        cruncher.start(server, listener)
-    if parent := multiprocessing.parent_process():
-        parent.join()
+def _build_quietly(build: Callable[[], Flask]) -> Flask:
+    with redirect_stderr(io.StringIO()):  # the worker has named any faulty lessons
+        return build()

@@ -97,3 +97,9 @@ def test_a_large_request_is_refused(client):
 def test_debug_mode_is_off(client):
     assert '"ui": false' in client.get("/").text
     assert not client.application.debug
+
+
+def test_a_wrong_method_is_told_the_right_ones(client):
+    response = client.put("/export/explore.csv")
+    assert response.status_code == 405
+    assert {"GET", "POST"} <= set(response.allow)

@@ -3,10 +3,12 @@
 import hashlib
 import http.client
 import json
+import os
 import select
 import socket
-import threading
 import time
+
+from werkzeug.wsgi import get_current_url
 
 from tests.harness import callback_body
 
@@ -65,20 +67,36 @@ def until(condition):
 
 
 class Site:
-    """It answers with a digest of the body, after waiting at the gate if the query says `held`."""
+    """It answers with a digest of the body, after waiting at the gate if the query says `held`.
 
-    def __init__(self, port, stack):
+    Its state is in files, since it also runs in job processes.
+    """
+
+    def __init__(self, port, stack, folder):
         self.port, self._stack = port, stack
-        self.gate, self.begun = threading.Event(), []
+        self._gate, self._log = folder / "gate", folder / "begun"
+        self._log.touch()
+
+    @property
+    def begun(self):
+        return self._log.read_text().splitlines()
+
+    def open_gate(self):
+        self._gate.touch()
 
     def app(self, environ, start_response):
         path, query = environ["PATH_INFO"], environ["QUERY_STRING"]
-        self.begun.append(query)
+        with self._log.open("a") as log:
+            log.write(f"{query}\n")
         if "held" in query:
-            self.gate.wait(2 * WAIT)
+            until(self._gate.exists)
         if path == "/broken":
             raise RuntimeError("broken")
-        body = FILE + query.encode() if path == "/file" else digest(environ["wsgi.input"].read())
+        if path == "/fatal":
+            os._exit(1)
+        body = FILE if path == "/file" else digest(environ["wsgi.input"].read())
+        if path == "/address":
+            body = f"{environ['REMOTE_ADDR']} {get_current_url(environ)}".encode()
         start_response("200 OK", [("Content-Length", str(len(body)))])
         return [body]
 
@@ -90,6 +108,6 @@ class Site:
             return reply(sock)
 
     def catch_up(self):
-        """Return once the loop has read what little was sent before."""
+        """Return once the server has read what little was sent before."""
         for _ in range(20):
             assert self.ask(head())[0] == 200

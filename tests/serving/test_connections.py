@@ -1,15 +1,14 @@
 import http.client
-import selectors
 import tempfile
 import time
-from contextlib import suppress
+import tracemalloc
 
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from callbacks.guards import MOST_REQUEST_BYTES
-from callbacks.serving import limits
+from callbacks.serving import connections
 from tests.serving.clients import FILE, digest, head, is_dropped, post, reply, until
 
 MB = 1_000_000
@@ -30,26 +29,14 @@ def test_a_request_is_answered_beside_every_kind_of_stall(start):
 
 
 def test_every_kind_of_stall_times_out(start):
-    site = start(patience=0.5)
+    site = start(timeout=0.5)
     stalled = {name: site.connect(sent) for name, sent in STALLS.items()}
     stalled["idle"] = site.connect(head())
     assert [name for name, sock in stalled.items() if not is_dropped(sock)] == []
 
 
-@pytest.mark.parametrize(
-    "begun", [b"GET / HTTP/1.1\r\nLong: ", head("/", MB)], ids=["head", "body"]
-)
-def test_dribbling_times_out(start, begun):
-    sock = start(patience=0.5).connect(begun)
-    with suppress(ConnectionError):
-        for _ in range(400):
-            sock.sendall(b"x")
-            time.sleep(0.05)
-    assert is_dropped(sock, 0)
-
-
-def test_a_slow_phone_finishes_long_after_the_patience(start):
-    site, body = start(patience=1), b"x" * 7 * MB
+def test_a_slow_phone_finishes_long_after_the_timeout(start):
+    site, body = start(timeout=1), b"x" * 7 * MB
     uploader, downloader = site.connect(head("/", len(body))), site.connect(head("/file"))
     download, content = http.client.HTTPResponse(downloader), b""
     download.begin()
@@ -62,62 +49,83 @@ def test_a_slow_phone_finishes_long_after_the_patience(start):
 
 
 def test_waiting_for_the_server_is_not_a_stall(start):
-    site = start(patience=0.3)
+    site = start(timeout=0.3)
     waiting = site.connect(head("/?held"))
     assert is_dropped(site.connect())
     assert not is_dropped(waiting, 0.5)
-    site.gate.set()
+    site.open_gate()
     assert reply(waiting)[0] == 200
 
 
-def test_stalled_uploads_give_way_to_a_live_one(start):
-    site, body = start(large_bodies=10 * MB, stalled=0.5, patience=100), b"x" * 7 * MB
-    stalled = [site.connect(post(b" " * 3 * MB)[:-10]) for _ in range(3)]
-    time.sleep(1.5)
+def test_the_quietest_upload_gives_way_to_a_live_one_and_is_told_why(start):
+    site, body, request = start(body_bytes=10 * MB), b"x" * 5 * MB, post(b" " * 3 * MB)
+    stalled = []
+    for _ in range(2):
+        stalled.append(site.connect(request[:-10]))
+        site.catch_up()
     assert site.ask(post(body)) == (200, digest(body))
-    assert sorted(is_dropped(sock, 0) for sock in stalled) == [False, True, True]
-
-
-def test_of_live_uploads_past_the_bound_the_furthest_from_done_is_refused(start):
-    site, request = start(large_bodies=4 * MB, stalled=100), post(b" " * 3 * MB)
-    first = site.connect(request[:-10])
-    site.catch_up()
-    status, text = site.ask(request)
+    for sock in stalled:
+        sock.sendall(request[-10:])
+    (status, text), second = map(reply, stalled)
     assert (status, b"busy with other large files" in text) == (429, True)
-    first.sendall(request[-10:])
-    assert reply(first)[0] == 200
+    assert second == (200, digest(b" " * 3 * MB))
+
+
+def test_an_upload_past_the_bound_is_refused_while_whole_ones_wait(start):
+    site, body = start(body_bytes=4 * MB), b" " * 3 * MB
+    first = site.connect(post(body, "/?held"))
+    until(lambda: site.begun)
+    assert site.ask(post(body))[0] == 429
+    site.open_gate()
+    assert reply(first)[0] == site.ask(post(body))[0] == 200
 
 
 def test_a_slider_gets_in_when_memory_is_full(start):
-    site = start(small_bodies=1, stalled=100)
+    site = start(body_bytes=1)
     slider = site.connect(head("/", 6))
     assert site.ask(post(b" " * 200_000))[0] == 503
     slider.sendall(b"slider")
     assert reply(slider) == (200, digest(b"slider"))
 
 
-@pytest.mark.parametrize(("target", "kept"), [("/file", 10), ("/file?same", 10), ("/file?{}", 2)])
-def test_unread_answers_are_bounded_but_a_shared_file_is_free(start, target, kept):
-    site = start(answers=4 * MB)
-    readers = [site.connect(head(target.format(i))) for i in range(10)]
-    until(lambda: len(site.begun) == 10)
+def test_downloads_that_are_not_read_share_one_copy_of_their_file(start):
+    site = start()
     site.catch_up()
-    assert sum(not is_dropped(sock, 0) for sock in readers) == kept
+    tracemalloc.start()
+    try:
+        readers = [site.connect(head("/file")) for _ in range(20)]
+        site.catch_up()
+        held = tracemalloc.get_traced_memory()[0]
+    finally:
+        tracemalloc.stop()
+    assert held < 4 * len(FILE)
+    assert reply(readers[0]) == (200, FILE)
 
 
-def test_at_the_limit_the_longest_idle_is_shed(start):
-    site = start(connections=4, stalled=0.1, patience=100)
-    busy = [site.connect(head("/?held")), site.connect(head("/file"))]
-    older = site.connect()
-    time.sleep(0.3)
+def test_past_the_limit_an_idle_connection_is_closed_and_a_busy_one_is_not(start, monkeypatch):
+    monkeypatch.setattr(connections, "most_connections", lambda: 3)
+    monkeypatch.setattr(connections, "CROWDED_TIMEOUT", 0.2)
+    site = start()
+    busy, older = [site.connect(head("/?held")), site.connect(head("/file"))], site.connect()
+    assert not is_dropped(older, 0.4)
     newer = site.connect()
+    assert is_dropped(older)
     assert site.ask(head())[0] == 200
-    assert [is_dropped(sock, 0) for sock in (*busy, older, newer)] == [False, False, True, False]
+    assert not any(is_dropped(sock, 0) for sock in (*busy, newer))
 
 
-def test_select_is_given_no_more_sockets_than_windows_allows(monkeypatch):
-    monkeypatch.setattr(selectors, "DefaultSelector", selectors.SelectSelector)
-    assert 400 < limits.worker_limits(1).connections < 500
+@pytest.mark.parametrize(
+    ("proxies", "seen"),
+    [
+        ("127.0.0.1", b"192.0.2.7 https://class.example/fr/address"),
+        ("192.0.2.1", b"127.0.0.1 http://test/address"),
+    ],
+)
+def test_only_a_trusted_proxy_is_believed(start, proxies, seen):
+    said = {"For": "192.0.2.7", "Proto": "https", "Host": "class.example", "Prefix": "/fr/"}
+    headers = "".join(f"X-Forwarded-{name}: {value}\r\n" for name, value in said.items())
+    request = head("/address")[:-2] + f"{headers}\r\n".encode()
+    assert start(proxies=proxies).ask(request) == (200, seen)
 
 
 def test_a_large_body_never_reaches_the_disk(start, monkeypatch):
@@ -131,7 +139,7 @@ def test_a_request_that_is_too_large_is_refused_before_and_after_its_body(start)
     body = b" " * (MOST_REQUEST_BYTES + 1)
     assert site.ask(head("/", len(body))) == refused
     assert site.ask(post(body)) == refused
-    chunked = b"POST / HTTP/1.1\r\nTransfer-Encoding: chunked\r\n\r\n%x\r\n" % len(body)
+    chunked = b"POST / HTTP/1.1\r\nHost: t\r\nTransfer-Encoding: chunked\r\n\r\n%x\r\n" % len(body)
     assert site.ask(chunked + body) == refused
 
 
@@ -152,18 +160,20 @@ def test_a_faulty_request_gets_its_status(start, sent, status):
 
 
 def test_a_client_that_expects_leave_to_continue_gets_it(start):
-    sock = start().connect(b"POST / HTTP/1.1\r\nExpect: 100-continue\r\nContent-Length: 2\r\n\r\n")
+    sock = start().connect(head("/", 2)[:-2] + b"Expect: 100-continue\r\n\r\n")
     assert sock.recv(100).startswith(b"HTTP/1.1 100")
     sock.sendall(b"hi")
     assert reply(sock) == (200, digest(b"hi"))
 
 
-def test_a_request_sent_early_is_left_for_the_client_to_repeat(start):
-    site = start(patience=100)
-    sock = site.connect(head("/?first") + head("/?second"))
-    assert reply(sock)[0] == 200
-    assert is_dropped(sock)
-    assert site.begun == ["first"]
+def test_pipelined_requests_are_answered_in_order(start):
+    site = start()
+    sock = site.connect(head("/?first") + post(b"body", "/?second") + head("/?third"))
+    received = b""
+    while received.count(b"200 OK") < 3:
+        received += sock.recv(4096) or pytest.fail("The connection was closed.")
+    assert digest(b"body") in received.split(b"200 OK")[2]
+    assert site.begun == ["first", "second", "third"]
 
 
 def test_requests_cut_anywhere_arrive_whole_on_one_connection(start):

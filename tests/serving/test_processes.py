@@ -12,7 +12,7 @@ import psutil
 import pytest
 
 from callbacks.serving import can_fork
-from callbacks.serving.lanes import LARGE, SMALL
+from callbacks.serving.queues import LARGE, SMALL
 from tests.harness import COMMAND, ROOT, fetch, serving
 from tests.serving.clients import connect, head, post, question, reply, until
 
@@ -29,15 +29,19 @@ TABLE = "b2ZmZXJlZCxlYXRlbixkYXlzCjEwLDMsMSAg" + "CjEwLDMsMSAg" * 10_000  # in b
 LARGE_READ = post(question("read", content=TABLE, replaced=False))
 
 
-def on(path, **options):
-    return serving("--port=0", command=PATHS[path], cwd=ROOT, **options)
+def on(path, files):
+    def prepare():
+        resource.setrlimit(resource.RLIMIT_NOFILE, files)
+        signal.signal(signal.SIGHUP, signal.SIG_DFL)
+
+    return serving("--port=0", command=PATHS[path], cwd=ROOT, preexec_fn=prepare)
 
 
 def port_of(server):
     return int(server.url.rpartition(":")[2])
 
 
-def assert_serves_every_lane(server):
+def assert_serves_every_queue(server):
     assert "Lessons" in fetch(server.url)
     assert "Your data" in fetch(f"{server.url}/fit")
     with connect(port_of(server), LARGE_READ) as sock:
@@ -45,8 +49,12 @@ def assert_serves_every_lane(server):
     assert (status, b'"trials":' in body) == (200, True)
 
 
-def children(server):
-    return psutil.Process(server.process.pid).children()
+def descendants(server):
+    return psutil.Process(server.process.pid).children(recursive=True)
+
+
+def job_processes(server):
+    return [each for each in descendants(server) if each.nice() > os.nice(0)]
 
 
 def is_gone(process):
@@ -54,6 +62,13 @@ def is_gone(process):
         return process.status() == psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return True
+
+
+def assert_all_get_in(server, stack):
+    browsers = [stack.enter_context(connect(port_of(server), head("/healthz"))) for _ in range(200)]
+    assert {reply(sock) for sock in browsers} == {(200, b"ok\n")}
+    assert_serves_every_queue(server)
+    return browsers
 
 
 @pytest.mark.parametrize(
@@ -65,16 +80,25 @@ def test_only_a_system_on_which_it_is_safe_forks(monkeypatch, system, forks):
 
 
 @pytest.mark.parametrize("path", PATHS)
-def test_it_outlives_its_processes_and_ctrl_c_stops_them_all_quietly(path):
-    with on(path) as server:
-        assert_serves_every_lane(server)
-        killed = [child for child in children(server) if "tracker" not in child.cmdline()[-1]]
-        assert os.nice(0) + SMALL.niceness in [child.nice() for child in killed]
-        for child in killed:
-            child.kill()
-        until(lambda: all(map(is_gone, killed)))
-        assert_serves_every_lane(server)
-        last, said = children(server), server.log.read_text()
+def test_it_raises_its_limit_on_files_outlives_its_processes_and_stops_quietly(path):
+    with on(path, files=(128, 1024)) as server:
+        with ExitStack() as stack:
+            for sock in assert_all_get_in(server, stack):
+                sock.sendall(head("/healthz"))
+                assert reply(sock)[0] == 200
+        sockets = [each for child in descendants(server) for each in child.net_connections()]
+        ports = {each.laddr.port for each in sockets if each.status == psutil.CONN_LISTEN}
+        assert ports <= {port_of(server)}
+
+        assert os.nice(0) + SMALL.niceness in [each.nice() for each in job_processes(server)]
+        for find in (job_processes, descendants) if path == "gunicorn" else (job_processes,):
+            killed = find(server)
+            for child in reversed(killed):
+                child.kill()
+            until(lambda killed=killed: all(map(is_gone, killed)))
+            assert_serves_every_queue(server)
+
+        last, said = descendants(server), server.log.read_text()
         os.killpg(server.process.pid, signal.SIGINT)
         assert server.process.wait(30) == 0
         until(lambda: all(map(is_gone, last)))
@@ -82,53 +106,56 @@ def test_it_outlives_its_processes_and_ctrl_c_stops_them_all_quietly(path):
 
 
 @pytest.mark.parametrize("path", PATHS)
-def test_no_process_outlives_the_first(path):
-    with on(path) as server:
-        assert_serves_every_lane(server)
-        others = children(server)
+def test_more_browsers_than_open_files_get_in_and_no_process_outlives_the_first(path):
+    with on(path, files=(128, 128)) as server, ExitStack() as stack:
+        assert_all_get_in(server, stack)
+        others = descendants(server)
         server.process.kill()
         assert others
         until(lambda: all(map(is_gone, others)))
 
 
 @pytest.mark.parametrize("path", PATHS)
-@pytest.mark.parametrize("files", [(128, 128), (128, 1024)], ids=["shedding", "raising"])
-def test_more_browsers_than_open_files_all_get_in(path, files):
-    def limit():
-        resource.setrlimit(resource.RLIMIT_NOFILE, files)
-
-    with on(path, preexec_fn=limit) as server, ExitStack() as stack:
-        browsers = [
-            stack.enter_context(connect(port_of(server), head("/healthz"))) for _ in range(200)
-        ]
-        assert {reply(sock) for sock in browsers} == {(200, b"ok\n")}
-        assert_serves_every_lane(server)
-        if files[1] > 200:
-            for sock in browsers:
-                sock.sendall(head("/healthz"))
-                assert reply(sock)[0] == 200
+def test_closing_the_terminal_stops_every_process(path):
+    with on(path, files=(1024, 1024)) as server:
+        others = descendants(server)
+        os.killpg(server.process.pid, signal.SIGHUP)
+        server.process.wait(30)
+        until(lambda: all(map(is_gone, others)))
+        with pytest.raises(ConnectionRefusedError):
+            connect(port_of(server))
 
 
-def test_the_gunicorn_command_in_the_docs_needs_no_proxy():
+def test_the_gunicorn_command_in_the_docs_needs_no_proxy_and_heeds_gunicorns_flags(tmp_path):
     documented = re.search(r"^gunicorn -c .*", (ROOT / "docs/deploying.md").read_text(), re.M)[0]
     program, *arguments = shlex.split(documented.replace("0.0.0.0:8050", "127.0.0.1:0"))
     assert "127.0.0.1:0" in arguments
     command = (os.path.join(os.path.dirname(sys.executable), program), *arguments)
-    with serving(command=command, cwd=ROOT) as server, ExitStack() as stack:
+    flags = ("--max-requests=50", f"--access-logfile={tmp_path}/access.log")
+    with serving(*flags, command=command, cwd=ROOT) as server, ExitStack() as stack:
         for sent in [b"", head("/_dash-update-component", 9_000_000)] * 20:
             stack.enter_context(connect(port_of(server), sent))
         assert fetch(f"{server.url}/healthz", timeout=20) == "ok\n"
-        assert_serves_every_lane(server)
+        assert_serves_every_queue(server)
+        assert '"GET /fit HTTP/1.1" 200' in (tmp_path / "access.log").read_text()
+        stack.close()
 
         def priorities():
-            return sorted(child.nice() - os.nice(0) for child in children(server))
+            try:
+                return sorted(child.nice() - os.nice(0) for child in descendants(server))
+            except psutil.NoSuchProcess:
+                return None
 
-        expected = [0, 0, SMALL.niceness, SMALL.niceness, LARGE.niceness]
-        assert priorities() == expected
-        stack.close()
-        old = children(server)
+        expected = [0, 0, *[SMALL.niceness] * 2, *[LARGE.niceness] * 2]
+        until(lambda: priorities() == expected)
+        old = descendants(server)
         server.process.send_signal(signal.SIGHUP)
-        until(lambda: not any(child.is_running() for child in old) and priorities() == expected)
-        assert_serves_every_lane(server)
+        until(lambda: all(map(is_gone, old)) and priorities() == expected)
+        assert_serves_every_queue(server)
+
+        old = descendants(server)
+        for _ in range(110):
+            assert fetch(f"{server.url}/healthz") == "ok\n"
+        until(lambda: any(map(is_gone, old)))
         server.process.terminate()
         assert server.process.wait(30) == 0

@@ -1,28 +1,31 @@
 import json
+import select
 import time
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from callbacks.serving import exchange
-from callbacks.serving.lanes import LARGE, SMALL, lane_of
-from tests.serving.clients import digest, head, is_dropped, post, question, reply, until
+from callbacks.serving import bridge
+from callbacks.serving.queues import LARGE, SMALL, queue_for
+from callbacks.serving.wsgi import environ_of
+from tests.serving.clients import WAIT, digest, head, is_dropped, post, question, reply, until
 
 LARGE_READ = question("read", content="x" * 150_000)
 SMALL_FIT = question("view", name="fit", link="")
 SLIDER = question("view", name="explore", link="", changes=[["a", "2"]])
 
 
-def parsed(sent):
-    request = exchange.Request(exchange.settings())
-    while sent:
-        sent = sent[request.received(sent) :]
-    return request
+def queue_of(sent):
+    target, body = sent.split()[1], sent.partition(b"\r\n\r\n")[2]
+    path, _, query = target.partition(b"?")
+    scope = dict.fromkeys(("method", "http_version", "scheme", "server", "client", "headers"), "")
+    environ = environ_of(scope | {"raw_path": path, "query_string": query}, from_proxy=False)
+    return queue_for(environ["PATH_INFO"], body)
 
 
 @pytest.mark.parametrize(
-    ("sent", "lane"),
+    ("sent", "queue"),
     [
         (head("/"), None),
         (head("/assets/v/plotly.min.js"), None),
@@ -38,10 +41,10 @@ def parsed(sent):
     ],
     ids=range(11),
 )
-def test_each_request_has_its_lane(sent, lane, monkeypatch):
-    assert lane_of(parsed(sent)) is lane
+def test_each_request_has_its_queue(sent, queue, monkeypatch):
+    assert queue_of(sent) is queue
     monkeypatch.setenv("SCRIPT_NAME", "/class")
-    assert lane_of(parsed(sent.replace(b" /", b" /class/", 1))) is lane
+    assert queue_of(sent.replace(b" /", b" /class/", 1)) is queue
 
 
 JSON = st.recursive(
@@ -52,11 +55,9 @@ JSON = st.recursive(
 
 
 @given(st.binary() | JSON.map(lambda v: json.dumps(v).encode()), JSON, JSON)
-def test_any_body_gets_a_lane_and_stays_whole(noise, name, changes):
+def test_any_body_gets_a_queue(noise, name, changes):
     for body in (noise, question("view", name=name, changes=changes)):
-        request = parsed(post(body))
-        assert lane_of(request) in (None, SMALL)
-        assert request.get_body_stream().read() == body
+        assert queue_of(post(body)) in (None, SMALL)
 
 
 def test_a_large_job_holds_up_only_large_jobs(start):
@@ -68,7 +69,7 @@ def test_a_large_job_holds_up_only_large_jobs(start):
     assert site.ask(post(SMALL_FIT)) == (200, digest(SMALL_FIT))
     site.catch_up()
     assert "second" not in site.begun
-    site.gate.set()
+    site.open_gate()
     assert reply(first) == reply(second) == (200, digest(LARGE_READ))
 
 
@@ -77,7 +78,7 @@ def test_long_requests_in_a_worker_do_not_hold_up_a_slider(start):
     long = [site.connect(head("/patches?held")) for _ in range(3)]
     until(lambda: len(site.begun) == 3)
     assert site.ask(post(SLIDER)) == (200, digest(SLIDER))
-    site.gate.set()
+    site.open_gate()
     assert [reply(sock)[0] for sock in long] == [200] * 3
 
 
@@ -89,7 +90,7 @@ def test_queued_work_is_dropped_when_its_client_has_gone(start):
     site.catch_up()
     gone.close()
     site.catch_up()
-    site.gate.set()
+    site.open_gate()
     assert reply(patient)[0] == 200
     assert "gone" not in site.begun
 
@@ -99,27 +100,35 @@ def test_a_full_queue_is_refused_in_words(start):
     site.connect(post(LARGE_READ, "/?held"))
     until(lambda: site.begun)
     queued = [site.connect(post(LARGE_READ)) for _ in range(LARGE.longest + 1)]
-    until(lambda: any(is_dropped(sock, 0) for sock in queued))
-    site.gate.set()
+    assert select.select(queued, [], [], WAIT)[0]
+    site.open_gate()
     *served, refused = sorted(reply(sock) for sock in queued)
     assert served == [(200, digest(LARGE_READ))] * LARGE.longest
-    assert refused == (429, f"{LARGE.text}\n".encode())
+    assert refused == (429, LARGE.refusal.body)
 
 
-def test_work_that_its_browser_is_about_to_give_up_on_is_not_begun(start):
-    site = start(queueing=0.3)
+def test_work_that_its_browser_is_about_to_give_up_on_is_not_begun(start, monkeypatch):
+    monkeypatch.setattr(bridge, "QUEUEING", 0.3)
+    site = start()
     site.connect(post(SMALL_FIT, "/?held"))
     until(lambda: site.begun)
     late = site.connect(post(SMALL_FIT, "/?late"))
     site.catch_up()
     time.sleep(0.4)
-    site.gate.set()
+    site.open_gate()
     assert reply(late)[0] == 503
     assert "late" not in site.begun
 
 
-def test_work_that_fails_twice_is_given_up_and_the_lane_goes_on(start):
+def test_work_that_kills_its_process_twice_is_given_up_and_the_queue_goes_on(start):
     site = start()
-    assert site.ask(post(SMALL_FIT, "/broken?twice"))[0] == 500
+    assert site.ask(post(SMALL_FIT, "/fatal?twice"))[0] == 500
     assert site.begun == ["twice", "twice"]
     assert site.ask(post(SMALL_FIT))[0] == 200
+
+
+def test_a_replaced_job_process_keeps_no_connection_open(start):
+    site = start(timeout=0.5)
+    silent = site.connect()
+    assert site.ask(post(SMALL_FIT, "/fatal"))[0] == 500
+    assert is_dropped(silent)

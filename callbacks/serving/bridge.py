@@ -1,0 +1,121 @@
+"""The WSGI app as an ASGI app, in which a slow client holds no thread.
+
+A request is read whole before the app sees it, and its answer is sent as fast as it is read.
+"""
+
+import asyncio
+import time
+from collections import Counter
+from collections.abc import Awaitable, Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from typing import Any
+from wsgiref.types import WSGIApplication
+
+from uvicorn.middleware.proxy_headers import ProxyHeadersMiddleware
+
+from callbacks.guards import MOST_REQUEST_BYTES, TOO_LARGE
+from callbacks.serving.bodies import Bodies, Body
+from callbacks.serving.connections import Connection, most_connections
+from callbacks.serving.jobs import JobProcess, return_large_blocks
+from callbacks.serving.queues import LARGE, LARGE_BODY, SMALL, Queue, queue_for
+from callbacks.serving.wsgi import Answer, Environ, call, environ_of, refusal
+
+THREADS = 4  # long kernels release the GIL, so these leave room for a slider
+LONGEST_ADDRESS, LONGEST_HEAD = 8190, 32_000  # a link may carry pins and data
+MOST_BODY_BYTES = 4 * MOST_REQUEST_BYTES
+SENT_AT_ONCE = 2**16  # bytes; a connection's buffer holds about twice as much
+QUEUEING, QUEUEING_PER_BYTE = 10.0, 1e-5  # seconds in a queue; a browser gives up after 15
+PAGE_QUEUEING = 50.0  # for a page or an export, which a browser does not give up on
+
+Message = Mapping[str, Any]
+Receive = Callable[[], Awaitable[Message]]
+Send = Callable[[Message], Awaitable[None]]
+
+
+class Bridge:
+    def __init__(
+        self,
+        app: WSGIApplication,
+        processes: Mapping[Queue, JobProcess],
+        proxies: list[str] | str,
+        most_body_bytes: int = MOST_BODY_BYTES,
+    ) -> None:
+        """`proxies` are the addresses whose X-Forwarded headers are believed."""
+        self._app, self._processes, self._bodies = app, processes, Bodies(most_body_bytes)
+        self._proxies = ProxyHeadersMiddleware(self, proxies).trusted_hosts  # type: ignore[arg-type]
+        self._threads = ThreadPoolExecutor(THREADS)
+        self._turns = {queue: asyncio.Lock() for queue in processes}
+        self._waiting: Counter[Queue] = Counter()
+        most_connections()
+        return_large_blocks()
+
+    async def __call__(self, scope: Message, receive: Receive, send: Send) -> None:
+        connection: Connection = scope["state"]["connection"]
+        peer = connection.client[0] if connection.client else None
+        environ = environ_of(scope, from_proxy=peer in self._proxies)
+        connection.has_request = True
+        try:
+            with self._bodies.new() as body:
+                answer = _too_long(scope, environ) or await self._read(body, receive)
+                if answer is None:
+                    connection.awaits_server = True
+                    answer = await self._answer(connection, environ, body)
+                    connection.awaits_server = False
+                await _send(connection, answer, send)
+        finally:
+            connection.has_request = connection.awaits_server = False
+
+    async def _read(self, body: Body, receive: Receive) -> Answer | None:
+        """Take in the whole body, or return the refusal of it."""
+        while not body.is_whole:
+            message = await receive()
+            if message["type"] == "http.disconnect":
+                return refusal(400, "The request broke off.")
+            self._bodies.add(body, message["body"])
+            if body.size > MOST_REQUEST_BYTES:
+                return refusal(413, TOO_LARGE)
+            body.is_whole = not message["more_body"]
+        if body.is_refused:
+            return (LARGE if body.size > LARGE_BODY else SMALL).refusal
+        return None
+
+    async def _answer(self, connection: Connection, environ: Environ, body: Body) -> Answer:
+        content, body.parts = b"".join(body.parts), []
+        queue = queue_for(environ["PATH_INFO"], content)
+        if queue is None:
+            return await asyncio.wrap_future(
+                self._threads.submit(call, self._app, environ, content)
+            )
+        if self._waiting[queue] > queue.longest:
+            return queue.refusal
+        patience = QUEUEING + QUEUEING_PER_BYTE * len(content) if content else PAGE_QUEUEING
+        deadline = time.monotonic() + patience
+        self._waiting[queue] += 1
+        try:
+            async with self._turns[queue]:
+                if connection.transport.is_closing() or time.monotonic() > deadline:
+                    return queue.refusal
+                return await self._processes[queue].answer(environ, content)
+        finally:
+            self._waiting[queue] -= 1
+
+
+def _too_long(scope: Message, environ: Environ) -> Answer | None:
+    address = len(scope["raw_path"]) + len(scope["query_string"])
+    if address + sum(len(name) + len(value) for name, value in scope["headers"]) > LONGEST_HEAD:
+        return refusal(431, f"The address and headers are over {LONGEST_HEAD // 1000} kB.")
+    if address > LONGEST_ADDRESS:
+        return refusal(414, f"The address is over {LONGEST_ADDRESS // 1000} kB.")
+    if int(environ.get("CONTENT_LENGTH", 0)) > MOST_REQUEST_BYTES:
+        return refusal(413, TOO_LARGE)
+    return None
+
+
+async def _send(connection: Connection, answer: Answer, send: Send) -> None:
+    headers = [(name.encode("latin-1"), text.encode("latin-1")) for name, text in answer.headers]
+    await send({"type": "http.response.start", "status": answer.status, "headers": headers})
+    for start in range(0, len(answer.body) or 1, SENT_AT_ONCE):
+        end = start + SENT_AT_ONCE
+        part = {"body": answer.body[start:end], "more_body": end < len(answer.body)}
+        await send({"type": "http.response.body", **part})
+        connection.note_progress()

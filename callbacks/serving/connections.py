@@ -1,0 +1,88 @@
+"""Uvicorn's HTTP protocol, with a timeout for clients that fall silent or stop reading."""
+
+import asyncio
+import socket
+import struct
+import sys
+import time
+from contextlib import suppress
+from functools import cache
+from typing import Any
+
+from uvicorn.protocols.http.h11_impl import H11Protocol
+
+TIMEOUT = 30.0  # seconds without progress, after which a connection is closed
+CROWDED_TIMEOUT = 1.0  # the same for one with no request, while there are too many
+CHECK_INTERVAL = 0.5
+MOST_CONNECTIONS = 2000  # in one worker
+SPARE_FILES = 64  # for listeners, pipes, logs and lessons
+
+
+class Connection(H11Protocol):
+    """The app finds it in the ASGI scope, as `scope["state"]["connection"]`, and sets its flags."""
+
+    has_request = False
+    awaits_server = False  # its request is whole and has no answer yet, so silence is no fault
+
+    def __init__(self, *, app_state: dict[str, Any], **others: Any) -> None:
+        super().__init__(app_state=app_state | {"connection": self}, **others)
+
+    def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
+        super().connection_made(transport)
+        self.note_progress()
+        self._timer = self.loop.call_later(CHECK_INTERVAL, self._close_if_stalled)
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        self._timer.cancel()
+        super().connection_lost(exc)
+
+    def data_received(self, data: bytes) -> None:
+        self.note_progress()
+        super().data_received(data)
+
+    def note_progress(self) -> None:
+        self._progressed = time.monotonic()
+
+    def _close_if_stalled(self) -> None:
+        has_unsent = self.transport.get_write_buffer_size() > 0
+        is_idle = not (self.has_request or has_unsent)
+        is_spare = is_idle and len(self.connections) > most_connections()
+        timeout = CROWDED_TIMEOUT if is_spare else TIMEOUT
+        if self.awaits_server:
+            self.note_progress()
+        if time.monotonic() - self._progressed > timeout:
+            if has_unsent:  # have the system discard its part of the answer too
+                with suppress(OSError):
+                    sock = self.transport.get_extra_info("socket")
+                    sock.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
+            self.transport.abort()
+        else:
+            self._timer = self.loop.call_later(CHECK_INTERVAL, self._close_if_stalled)
+
+
+@cache
+def most_connections() -> int:
+    """Raise the limit on open files as far as is needed and allowed. Return how many may idle."""
+    if sys.platform == "win32":
+        return MOST_CONNECTIONS
+    import resource
+
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    wanted = 4 * MOST_CONNECTIONS  # leaves room for a rush of newcomers
+    if hard != resource.RLIM_INFINITY:
+        wanted = min(wanted, hard)
+    if soft != resource.RLIM_INFINITY and soft < wanted:
+        resource.setrlimit(resource.RLIMIT_NOFILE, (wanted, hard))
+    return min(MOST_CONNECTIONS, wanted - SPARE_FILES)
+
+
+# Settings for uvicorn, with gunicorn or without.
+UVICORN: dict[str, Any] = {
+    "http": Connection,
+    "loop": "asyncio",
+    "ws": "none",
+    "lifespan": "off",
+    "server_header": False,
+    "h11_max_incomplete_event_size": 64_000,  # of a request's address and headers
+    "timeout_graceful_shutdown": 3,
+}
