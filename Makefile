@@ -1,5 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# Python compiles the few modules that it imports in less time than pip takes over them all.
+PIP := $(BIN)/python -m pip install --no-compile --disable-pip-version-check
 PYTEST := $(BIN)/pytest -n 2 --dist loadfile -rfEs
 
 .PHONY: run lint check test compile
@@ -26,9 +28,9 @@ compile: .venv/.installed
 .venv/.installed: pyproject.toml requirements.txt
 	@$(PYTHON) -c "import sys; sys.exit(sys.version_info < (3, 11) and 'This needs Python 3.11 or later. Name one, as in: make run PYTHON=python3.12')"
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet -r requirements.txt -e .
+	$(PIP) -r requirements.txt -e .
 	touch $@
 
 .venv/.test-tools: .venv/.installed
-	$(BIN)/python -m pip install --quiet -c requirements.txt -e ".[test]"
+	$(PIP) -c requirements.txt -e ".[test]"
 	touch $@

@@ -22,6 +22,7 @@ def build() -> Flask:
 
     from callbacks import datasets, guards, routes, static, warm, wiring
 
+    warm.compile_all()
     app = Dash(
         __name__,
         index_string="{%app_entry%}{%config%}{%scripts%}{%renderer%}",
@@ -95,7 +96,7 @@ def main() -> None:
             "Choose another with --port or --host."
         )
     addresses = serving.addresses(arguments.host, listener.getsockname()[1])
-    print("Starting. The first start compiles the models, which can take a minute.", flush=True)
+    print("Starting.", flush=True)
 
     def ready() -> None:
         print(f"Open {' or '.join(addresses)} (Ctrl+C stops the server)", flush=True)

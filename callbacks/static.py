@@ -17,7 +17,6 @@ from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 from layouts.frame.shell import EARLY_SCRIPTS, Resources
-from model.cache import compiling
 from model.jit import cache_folder
 
 ASSETS = Path(__file__).parent.parent / "assets"
@@ -45,11 +44,7 @@ def serve_static(app: Dash) -> Resources:
     }
     version = hashlib.sha256(b"".join(contents.values())).hexdigest()[:12]
     files = {
-        name: Packed(
-            TYPES[Path(name).suffix],
-            content,
-            {"br": _brotli(content), "gzip": gzip.compress(content, mtime=0)},
-        )
+        name: Packed(TYPES[Path(name).suffix], content, _encodings(content))
         for name, content in contents.items()
     }
 
@@ -82,20 +77,27 @@ def _bundle(url: str) -> bytes:
     return re.sub(rb"//# sourceMappingURL=\S+\s*$", b"", content)
 
 
+def pack_plotly() -> None:
+    _brotli(get_plotlyjs().encode())
+
+
+def _encodings(content: bytes) -> dict[str, bytes]:
+    return {"br": _brotli(content), "gzip": gzip.compress(content, mtime=0)}
+
+
 def _brotli(content: bytes) -> bytes:
     """Compress. Plotly takes five seconds, so it is kept beside the compiled kernels."""
     if len(content) < 2**20:
         return brotli.compress(content, quality=9)
     kept = cache_folder() / f"{hashlib.sha256(content).hexdigest()[:12]}.br"
-    with compiling(cache_folder()):
-        with suppress(OSError, brotli.error):
-            if brotli.decompress(packed := kept.read_bytes()) == content:
-                return packed
-        packed = brotli.compress(content, quality=10, lgwin=23)
-        with suppress(OSError):
-            for stale in kept.parent.glob("*.br"):
-                stale.unlink()
-            kept.write_bytes(packed)
+    with suppress(OSError, brotli.error):  # it may be missing, or half written
+        if brotli.decompress(packed := kept.read_bytes()) == content:
+            return packed
+    packed = brotli.compress(content, quality=10, lgwin=23)
+    with suppress(OSError):
+        for stale in kept.parent.glob("*.br"):
+            stale.unlink()
+        kept.write_bytes(packed)
     return packed
 
 

@@ -1,40 +1,113 @@
-"""Compile every kernel before the first request."""
+"""Compile every kernel before the first request: on every core, the first time."""
 
+import os
+import subprocess
 import sys
+import tempfile
+import time
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
+from functools import partial
+from pathlib import Path
+
+import psutil
 
 from callbacks.film import film
 from callbacks.messages import FilmRequest, SweepRequest, ViewRequest
+from callbacks.static import pack_plotly
 from callbacks.sweep import sweep
 from callbacks.view import view
 from layouts.datasets.offer import catalogue
 from layouts.lessons.shelf import shelf
+from layouts.page import Page
 from layouts.pages import PAGES
 from layouts.pages.fit.sources import link_to
-from model.cache import compiling
-from model.jit import cache_folder
+from model.cache import COMPLETE, compiling
+from model.jit import cache_folder, kernel_folder
+
+MOST_PROCESSES = 4  # more would only compile the same shared kernels side by side
+PROCESS_BYTES = 400_000_000
+
+
+def _draw(page: Page) -> None:
+    """Draw each tab of a page, and the frames of a drag."""
+    for tab in page.tabs:
+        ranges = view(ViewRequest(name=page.name, link=f"tab={tab.id}"))["ranges"]
+    if page.lead[0].batched:
+        sweep(SweepRequest(name=page.name, link="", ranges=ranges, key=next(iter(page.sliders))))
+    if page.picture:
+        film(FilmRequest(name=page.name, link=""))
+    for link in page.warming:
+        view(ViewRequest(name=page.name, link=link))
+
+
+def _tasks() -> dict[str, Callable[[], object]]:
+    """Return the tasks in order. The first page compiles the solver, which later ones then load."""
+    first, *others = PAGES.values()
+    pages = {page.title: partial(_draw, page) for page in reversed(others)}
+    return {first.title: partial(_draw, first), "Plotly": pack_plotly} | pages
+
+
+def _take_tasks(claims: Path) -> None:
+    """Do each task that no other process has claimed by making its folder in `claims`."""
+    tasks = _tasks()
+    for number, (name, task) in enumerate(tasks.items(), 1):
+        try:
+            (claims / str(number)).mkdir()
+        except FileExistsError:
+            continue
+        print(f"  {number} of {len(tasks)}: {name}", file=sys.stderr, flush=True)
+        task()
+
+
+def _processes() -> int:
+    cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+    return max(1, min(cores, MOST_PROCESSES, psutil.virtual_memory().available // PROCESS_BYTES))
+
+
+def compile_all() -> None:
+    """Fill numba's cache, unless that has been done. Processes that start together take turns.
+
+    Helpers may compile a shared kernel at the same time. Each kernel has one signature, so they
+    then write the same file.
+    """
+    with compiling(cache_folder()), ExitStack() as stack:
+        if (kernel_folder() / COMPLETE).exists():
+            return
+        start, claims = time.monotonic(), stack.enter_context(tempfile.TemporaryDirectory())
+        print("Compiling the models. This is needed only once.", file=sys.stderr, flush=True)
+        root = str(Path(__file__).parent.parent)
+        script = f"import sys; sys.path.insert(0, {root!r}); import {__name__} as w; w.assist()"
+        helpers = [
+            subprocess.Popen([sys.executable, "-P", "-c", script, claims], stdin=subprocess.DEVNULL)
+            for _ in range(_processes() - 1)
+        ]
+        for helper in helpers:
+            stack.callback(helper.kill)
+        _take_tasks(Path(claims))
+        for helper in helpers:
+            helper.wait()
+        for page in PAGES.values():  # this makes up for a helper that failed
+            _draw(page)
+        (kernel_folder() / COMPLETE).touch()
+        print(f"Compiled in {time.monotonic() - start:.0f} s.", file=sys.stderr, flush=True)
+
+
+def assist() -> None:
+    """Be a helper of `compile_all`."""
+    with suppress(KeyboardInterrupt):
+        _take_tasks(Path(sys.argv[1]))
 
 
 def warm_up() -> None:
-    """Draw each tab of each page once, and the frames of a drag, and check data sets and lessons.
-
-    The lock keeps workers that start together from writing to one cache at once.
-    """
-    with compiling(cache_folder()):
-        for page in PAGES.values():
-            for tab in page.tabs:
-                ranges = view(ViewRequest(name=page.name, link=f"tab={tab.id}"))["ranges"]
-            if page.lead[0].batched:
-                key = next(iter(page.sliders))
-                sweep(SweepRequest(name=page.name, link="", ranges=ranges, key=key))
-            if page.picture:
-                film(FilmRequest(name=page.name, link=""))
-            for link in page.warming:
-                view(ViewRequest(name=page.name, link=link))
-        for name, each in catalogue().sets.items():
-            print(f"Read {each.file}, {len(each.trials):,} rows: {link_to(name)}", file=sys.stderr)
-            for doubt in each.doubts:
-                print(f"  {doubt}", file=sys.stderr)
-        for mistake in catalogue().mistakes:
-            print(f"A data set was left out. {mistake}", file=sys.stderr)
-        for mistake in shelf().mistakes:
-            print(f"A lesson was left out. {mistake}", file=sys.stderr)
+    """Load every kernel, and check the data sets and the lessons."""
+    for page in PAGES.values():
+        _draw(page)
+    for name, each in catalogue().sets.items():
+        print(f"Read {each.file}, {len(each.trials):,} rows: {link_to(name)}", file=sys.stderr)
+        for doubt in each.doubts:
+            print(f"  {doubt}", file=sys.stderr)
+    for mistake in catalogue().mistakes:
+        print(f"A data set was left out. {mistake}", file=sys.stderr)
+    for mistake in shelf().mistakes:
+        print(f"A lesson was left out. {mistake}", file=sys.stderr)

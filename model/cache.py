@@ -1,6 +1,7 @@
 """A writable place for compiled code, `<root>/fr-explorer-<install>/<key>`, with nothing stale.
 
-Installs may share a root, so each has its own folder there, and clears only that.
+Installs may share a root, so each has its own folder there, and clears only that. Only folders
+that hold our marker file are cleared, and only of the kinds of file that we write.
 """
 
 import atexit
@@ -18,6 +19,8 @@ from filelock import BaseFileLock, FileLock
 PACKAGE = Path(os.path.abspath(__file__)).parent
 DIGITS = 12
 ANY_DIGEST = "[0-9a-f]" * DIGITS
+MARKER, LOCK, COMPLETE = "made-by-fr-explorer", "compiling.lock", "all-compiled"
+OUR_FILES = ("*.nbi", "*.nbc", "*.br", LOCK, COMPLETE, MARKER)
 ABANDONED_SECONDS = 90 * 86400
 
 
@@ -27,7 +30,7 @@ def digest(*parts: object) -> str:
 
 def compiling(folder: Path) -> BaseFileLock:
     """Return the lock on an install's folder. Nothing is cleared from it while that is held."""
-    return FileLock(folder / "compiling.lock")
+    return FileLock(folder / LOCK)
 
 
 def _is_writable(folder: Path) -> bool:
@@ -49,7 +52,7 @@ def _temporary_copy(kernels: Path) -> Path:
     copy = Path(tempfile.mkdtemp(prefix="fr-explorer-copy-"))
     atexit.register(_remove, copy, os.getpid())
     with suppress(OSError):
-        for source in (*kernels.parent.glob("*"), *kernels.glob("*/*")):
+        for source in (*kernels.parent.glob("*"), *kernels.rglob("*")):
             if source.is_file() and os.access(source, os.R_OK):
                 target = copy / source.relative_to(kernels.parent)
                 target.parent.mkdir(parents=True, exist_ok=True)
@@ -57,28 +60,48 @@ def _temporary_copy(kernels: Path) -> Path:
     return copy / kernels.name
 
 
+def _clear(folder: Path) -> None:
+    """Remove the files that we wrote in a folder, and then any folders that this leaves empty."""
+    for pattern in OUR_FILES:
+        for file in folder.rglob(pattern):
+            with suppress(OSError):
+                file.unlink()
+    for inner, _, _ in os.walk(folder, topdown=False):
+        with suppress(OSError):
+            os.rmdir(inner)
+
+
+def _marked(parent: Path, pattern: str) -> list[Path]:
+    return [marker.parent for marker in parent.glob(f"{pattern}/{MARKER}")]
+
+
 def _clear_stale(kernels: Path) -> None:
     """Remove this install's other keys, and the folders of installs that are no longer started."""
     own = kernels.parent
+    with suppress(OSError):
+        for folder in (own, kernels):
+            (folder / MARKER).touch()
     with suppress(OSError), compiling(own).acquire(timeout=0):  # a Timeout is an OSError
-        for folder in set(own.glob(ANY_DIGEST)) - {kernels}:
-            shutil.rmtree(folder, ignore_errors=True)
+        for folder in set(_marked(own, ANY_DIGEST)) - {kernels}:
+            _clear(folder)
     with suppress(OSError):
         os.utime(own)
-        for folder in own.parent.glob(f"fr-explorer-{ANY_DIGEST}"):
+        for folder in _marked(own.parent, f"fr-explorer-{ANY_DIGEST}"):
             if time.time() - folder.stat().st_mtime > ABANDONED_SECONDS:
-                shutil.rmtree(folder, ignore_errors=True)
+                _clear(folder)
 
 
 def _clear_unkeyed(roots: list[Path]) -> None:
-    """Remove what numba cached for this install by its own rules, as it did for version 1.0."""
+    """Remove what numba cached for this install by its own rules, as it did for version 1.0.
+
+    Such a folder has no marker, but its name holds a digest of the path of our own source.
+    """
     for package in (path.parent for path in PACKAGE.rglob("__init__.py")):
         name = f"{package.name}_{hashlib.sha1(os.fsencode(package)).hexdigest()}"
-        for root in roots:
-            shutil.rmtree(root / name, ignore_errors=True)
-        with suppress(OSError):
-            for file in package.glob("__pycache__/*.nb[ic]"):
-                file.unlink()
+        for folder in (package / "__pycache__", *(root / name for root in roots)):
+            with suppress(OSError):
+                for file in folder.glob("*.nb[ic]"):
+                    file.unlink()
 
 
 def prepare(key: str) -> Path:

@@ -51,13 +51,14 @@ def _key() -> str:
 
 
 @cache
-def _kernel_folder() -> Path:
+def kernel_folder() -> Path:
+    """Return the folder that holds the compiled code of this very source."""
     return prepare(_key())
 
 
 def cache_folder() -> Path:
     """Return this install's own writable folder. A file in it outlasts a change of kernels."""
-    return _kernel_folder().parent
+    return kernel_folder().parent
 
 
 def kernel(function: Function) -> Function:
@@ -78,13 +79,13 @@ def inner_kernel(function: Function) -> Function:
     return _compiled(function, _nrt=False)
 
 
-def _compiled(function: Function, **options: bool) -> Function:
+def _compiled(function: Function, **options: Any) -> Function:
     # Numba reads these as it decorates. They are put back for the functions of a library user.
-    ours = {"CACHE_DIR": str(_kernel_folder()), "CACHE_LOCATOR_CLASSES": ""}
+    ours = {"CACHE_DIR": str(kernel_folder()), "CACHE_LOCATOR_CLASSES": ""}
     theirs = {name: getattr(numba.config, name, "") for name in ours}
     vars(numba.config).update(ours)
     try:
-        dispatcher = numba.njit(**OPTIONS | options)(function)
+        dispatcher: Any = numba.njit(**OPTIONS | options)(function)
     finally:
         vars(numba.config).update(theirs)
     # Numba would compile a kernel again for each constant that another kernel passes to it.

@@ -114,6 +114,21 @@ def test_an_install_keeps_its_cache_in_a_shared_folder_until_abandoned(
     assert not first.parent.exists()
 
 
+def test_a_users_folder_stays_though_its_name_fits_and_so_does_a_file_among_ours(
+    install, tmp_path, monkeypatch
+):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "shared"))
+    old = cache.prepare(OLD)
+    ours = touch(old / "satiation/solver.nbi")
+    alike = tmp_path / "shared" / f"fr-explorer-{cache.digest('theirs')}"
+    theirs = [alike / "thesis.txt", alike / "own.nbi", old / "satiation/notes.txt"]
+    theirs.append(old.parent / cache.digest("theirs") / "own.nbi")
+    for path in theirs:
+        os.utime(touch(path).parent, (0, 0))
+    cache.prepare(NEW)
+    assert [path for path in (ours, *theirs) if path.exists()] == theirs
+
+
 def test_old_code_stays_while_it_is_being_compiled_and_plain_files_stay_for_good(install):
     old = cache.prepare(OLD)
     packed = touch(old.parent / "plotly.br")
