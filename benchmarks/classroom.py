@@ -1,6 +1,6 @@
 """A class at work on loopback: the requests of real gestures, replayed with each student's values.
 
-Chromium records a first load and a drag of each of the explorer's sliders. Students then replay
+Chromium records a first load and a drag of each slider on each page. Students then replay
 them on their own clocks, whether or not the server keeps up, so a queue shows in the times. The
 load generator shares the machine with the server. Each scenario gets a fresh server.
 """
@@ -13,52 +13,75 @@ import resource
 import sys
 import threading
 import time
-from collections.abc import Awaitable, Callable, Iterator
+from collections.abc import Awaitable, Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
+from itertools import cycle, islice
 from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
 from benchmarks import laggards, stolen
+from benchmarks.gestures import LINKS
 from benchmarks.students import CALLBACK, Log, Recording, Student, record
 from benchmarks.usage import Memory, cpu_seconds, peak_memory
 from benchmarks.worst_case import ask, large_table, large_trials
+from layouts.lessons.shelf import shelf
 from tests.harness import LAPTOP, PHONE, ROOT, Server, callback_body, serving
 
-HIDDEN = {"gunicorn": "", "waitress": "sys.modules['gunicorn'] = None; "}
+HIDDEN = {"gunicorn": "", "uvicorn": "sys.modules['gunicorn'] = None; "}
+PAGES = (*LINKS, "/fit?source=virtual")
+LESSONS = tuple(  # the first step of each that has a slider to drag
+    f"/lessons?lesson={name}&step={number}&revealed=1"
+    for name, lesson in shelf().lessons.items()
+    for number in islice(
+        (
+            n
+            for n, step in enumerate(lesson.steps, 1)
+            if step.page.sliders.keys() & dict(step.changes)
+        ),
+        1,
+    )
+)
 Figures = dict[str, float]
 
 
 class Room(NamedTuple):
     server: Server
-    recording: Recording
+    recordings: dict[str, Recording]  # by link
     seconds: float
 
+    @property
+    def explorer(self) -> Recording:
+        return self.recordings["/"]
 
-async def _drag(room: Room, count: int, label: str = "") -> Figures:
-    log, before = Log([], []), cpu_seconds(room.server)
+
+async def _drag(
+    room: Room, count: int, label: str = "", links: Sequence[str] = ("/",), alone: bool = True
+) -> Figures:
+    """Have students work on the `links`. If they are `alone`, the server's CPU is all theirs."""
+    log, before = Log.empty(), cpu_seconds(room.server)
     students = [Student(room.server.url, log) for _ in range(count)]
-    await asyncio.gather(
-        *(
-            student.drag_sliders(room.recording, random.Random(f"{count} {i}"), room.seconds)
-            for i, student in enumerate(students)
-        )
+    work = (
+        student.work(room.recordings[link], random.Random(f"{count} {i}"), room.seconds)
+        for i, (student, link) in enumerate(zip(students, cycle(links)))
     )
-    cpu = 1000 * (cpu_seconds(room.server) - before) / (len(log.times) / 2)
+    gestures = sum(await asyncio.gather(*work))
+    cpu = 1000 * (cpu_seconds(room.server) - before) / gestures
     for student in students:
         student.leave()
     name = f"{count} dragging{label}"
-    if label:  # the CPU is not the gestures' alone
+    if not alone:
         return {f"{name}, 95th percentile": log.report(name)}
-    high = log.report(name, f", {cpu:.1f} ms of the server's CPU a gesture")
-    return {f"{name}, 95th percentile": high, f"{name}, CPU a gesture": cpu}
+    sent = sum(log.sizes) / gestures / 1000
+    cost = f", {cpu:.1f} ms of the server's CPU and {sent:.0f} kB a gesture"
+    return {f"{name}, 95th percentile": log.report(name, cost), f"{name}, CPU a gesture": cpu}
 
 
 async def _within(
     room: Room, spread: float, label: str, act: Callable[[Student, int], Awaitable[None]]
 ) -> Figures:
     """Have 300 students each do one thing, starting within `spread` seconds, and stay connected."""
-    log, totals, luck = Log([], []), [], random.Random(1)
+    log, totals, luck = Log.empty(), [], random.Random(1)
     students = [Student(room.server.url, log) for _ in range(300)]
 
     async def begin(number: int, delay: float) -> None:
@@ -70,7 +93,7 @@ async def _within(
     await asyncio.gather(*(begin(i, luck.uniform(0, spread)) for i in range(len(students))))
     for student in students:
         student.leave()
-    high = Log(totals, log.errors).report(
+    high = log._replace(times=totals).report(
         f"{label} in {spread:.0f} s", f", most {max(totals):.1f} s"
     )
     return {f"{label}, 95th percentile": high}
@@ -107,10 +130,23 @@ async def drag(room: Room) -> Figures:
     return await _drag(room, 20) | await _drag(room, 300)
 
 
+async def spread(room: Room) -> Figures:
+    """300 students are spread evenly over all pages and lessons."""
+    return await _drag(room, 300, ", on all pages and lessons", [*room.recordings])
+
+
+async def pages(room: Room) -> Figures:
+    """200 students are on one page, for each page in turn."""
+    figures = {}
+    for link in (link for link in room.recordings if link not in LESSONS):
+        figures |= await _drag(room, 200, f" on {link}", [link])
+    return figures
+
+
 async def fit(room: Room) -> Figures:
     """300 students drag beside a fit of 50,000 trials."""
     with _large_fit(room.server.url):
-        return await _drag(room, 300, ", beside a fit of 50,000 trials")
+        return await _drag(room, 300, ", beside a fit of 50,000 trials", alone=False)
 
 
 async def small_fits(room: Room) -> Figures:
@@ -123,11 +159,13 @@ async def small_fits(room: Room) -> Figures:
 
 async def slow(room: Room) -> Figures:
     """20 students drag, and one uploads, beside slow, silent and stalled clients."""
-    plotly = next(r.target for r in room.recording.first_load if "plotly" in r.target)
-    uploader, reading = Student(room.server.url, Log([], [])), _reading()
+    plotly = next(r.target for r in room.explorer.first_load if "plotly" in r.target)
+    uploader, reading = Student(room.server.url, Log.empty()), _reading()
     with peak_memory(room.server, every=1.0) as peak:
         others = laggards.start_all(urlsplit(room.server.url).port, plotly)
-        figures = await _drag(room, 20, ", beside 220 slow, silent and stalled clients")
+        figures = await _drag(
+            room, 20, ", beside 220 slow, silent and stalled clients", alone=False
+        )
         await uploader.send(CALLBACK, reading)
     uploader.log.report("then a file of 4.8 MB", f", peak {peak}")
     uploader.leave()
@@ -138,8 +176,8 @@ async def slow(room: Room) -> Figures:
 
 async def arrival(room: Room) -> Figures:
     """300 browsers load the page, and keep their six connections."""
-    label = f"300 first loads of {len(room.recording.first_load)} requests"
-    figures = await _within(room, room.seconds, label, lambda one, _: one.load(room.recording))
+    label = f"300 first loads of {len(room.explorer.first_load)} requests"
+    figures = await _within(room, room.seconds, label, lambda one, _: one.load(room.explorer))
     return {"300 first loads, 95th percentile": next(iter(figures.values()))}
 
 
@@ -148,7 +186,7 @@ async def files(room: Room) -> Figures:
     figures, reading = {}, _reading()
     print(f"  at rest: {Memory().look(room.server)}")
     for count in (4, 10):
-        log = Log([], [])
+        log = Log.empty()
         students = [Student(room.server.url, log, patience=140) for _ in range(count)]
         with peak_memory(room.server, every=0.05) as peak:
             await asyncio.gather(*(student.send(CALLBACK, reading) for student in students))
@@ -161,13 +199,16 @@ async def files(room: Room) -> Figures:
 
 async def capacity(room: Room) -> Figures:
     """Ever more students drag, until the 95th percentile passes 250 ms."""
-    for count in range(400, 1501, 100):
+    for count in range(600, 2001, 100):
         if (await _drag(room, count))[f"{count} dragging, 95th percentile"] > 250:
             break
     return {"the first class too large": count}
 
 
-SCENARIOS = {s.__name__: s for s in (drag, fit, small_fits, slow, arrival, files, capacity)}
+SCENARIOS = {
+    each.__name__: each
+    for each in (drag, spread, pages, fit, small_fits, slow, arrival, files, capacity)
+}
 
 
 def _serving(app: Path, path: str) -> AbstractContextManager[Server]:
@@ -183,6 +224,7 @@ def _arguments() -> argparse.Namespace:
     parser.add_argument("scenarios", nargs="*", help="default: all")
     parser.add_argument("--path", choices=[*HIDDEN, "both"], default="gunicorn")
     parser.add_argument("--against", type=Path, help="another checkout's app.py, for ratios")
+    parser.add_argument("--links", nargs="+", help="for `spread` and `pages` (default: all)")
     parser.add_argument("--laptops", action="store_true", help="in place of phones")
     parser.add_argument("--seconds", type=float, default=30.0, help="of each load (default: 30)")
     arguments = parser.parse_args()
@@ -193,9 +235,12 @@ def _arguments() -> argparse.Namespace:
 
 def main() -> None:
     arguments, recordings = _arguments(), {}
+    links = ["/"]
+    if {"spread", "pages"} & set(arguments.scenarios or SCENARIOS):
+        links += [link for link in arguments.links or (*PAGES, *LESSONS) if link != "/"]
     for app in filter(None, (ROOT / "app.py", arguments.against)):
         with _serving(app, "gunicorn") as server:
-            recordings[app] = record(server.url, LAPTOP if arguments.laptops else PHONE)
+            recordings[app] = record(server.url, LAPTOP if arguments.laptops else PHONE, links)
     most_files = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
     resource.setrlimit(resource.RLIMIT_NOFILE, (min(most_files, 8192), most_files))
     for name in arguments.scenarios or SCENARIOS:

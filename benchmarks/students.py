@@ -6,17 +6,17 @@ import json
 import random
 import re
 import time
+from collections.abc import Sequence
 from typing import Any, NamedTuple
-from urllib.parse import urlsplit
+from urllib.parse import parse_qsl, urlencode, urlsplit
 
 import numpy as np
-from playwright.sync_api import Request
+from playwright.sync_api import Page, Request
 
 from benchmarks import stolen
 from layouts.pages import PAGES
 from tests.harness import callback_body, chromium, settle, thumb
 
-KEYS = ("a", "b", "c", "z", "w_p", "psi", "omega")
 GESTURE = ["sweep-answer.data", "view-answer.data"]
 PERIOD, DRAG_SECONDS = 5.0, 1.0
 CONNECTIONS = 6  # that a browser opens to one server
@@ -30,34 +30,43 @@ class Recorded(NamedTuple):
 
 class Recording(NamedTuple):
     first_load: list[Recorded]
-    drags: dict[str, list[Recorded]]
+    drags: dict[str, list[Recorded]]  # by slider; none where graphs follow only on release
 
 
-def record(url: str, screen: dict[str, int]) -> Recording:
-    """Return the requests of a first load, and those of a drag of each slider."""
+def record(url: str, screen: dict[str, int], links: Sequence[str]) -> dict[str, Recording]:
+    """Return, for each link, the requests of a first load and of a drag of each slider."""
+    with chromium() as browser:
+        return {link: _record(browser.new_page(viewport=screen), url, link) for link in links}
+
+
+def _record(page: Page, url: str, link: str) -> Recording:
     seen: list[Recorded] = []
 
     def note(request: Request) -> None:
-        if request.url.startswith(url):
+        if request.url.startswith(url) and not request.redirected_to:
             seen.append(Recorded(request.url.removeprefix(url), request.post_data_json))
 
-    with chromium() as browser:
-        page = browser.new_page(viewport=screen)
-        page.on("request", note)
-        page.goto(f"{url}/", wait_until="networkidle")
+    page.on("requestfinished", note)
+    page.goto(url + link)
+    settle(page)
+    first_load, drags = seen.copy(), {}
+    page.evaluate("document.querySelectorAll('.controls details').forEach((d) => (d.open = true))")
+    sliders = page.locator(".slider [type=range]:visible")
+    for key in [slider.get_attribute("name") or "" for slider in sliders.all()]:
+        if not page.locator(".graph[data-live]").count():
+            break
+        seen.clear()
+        page.locator(f"#slider-{key}").evaluate("(s) => s.scrollIntoView({block: 'nearest'})")
+        x, y, x_at = thumb(page, key)
+        page.mouse.move(x, y)
+        page.mouse.down()
+        page.mouse.move(x + (8 if x < x_at(0.5) else -8), y, steps=5)
+        page.wait_for_timeout(100)
+        page.mouse.up()
         settle(page)
-        first_load, drags = seen.copy(), {}
-        for key in KEYS:
-            seen.clear()
-            page.locator(f"#slider-{key}").evaluate("(s) => s.scrollIntoView({block: 'end'})")
-            x, y, _ = thumb(page, key)
-            page.mouse.move(x, y)
-            page.mouse.down()
-            page.mouse.move(x + 8, y, steps=20)
-            page.mouse.up()
-            settle(page)
-            drags[key] = [request for request in seen if request.body]  # the rest is cached
-            assert [request.body and request.body["output"] for request in drags[key]] == GESTURE
+        asked = {request.body["output"]: request for request in reversed(seen) if request.body}
+        drags[key] = [asked[output] for output in GESTURE]
+    page.close()
     return Recording(first_load, drags)
 
 
@@ -71,6 +80,11 @@ def head(target: str, size: int = 0) -> bytes:
 class Log(NamedTuple):
     times: list[float]
     errors: list[str]
+    sizes: list[int]  # of the answers, in bytes
+
+    @classmethod
+    def empty(cls) -> "Log":
+        return cls([], [], [])
 
     def report(self, label: str, more: str = "") -> float:
         middle, high = 1000 * np.percentile(self.times, [50, 95])
@@ -95,6 +109,7 @@ class Student:
         except (OSError, EOFError) as error:
             status, content = type(error).__name__, b""
         self.log.times.append(time.perf_counter() - start)
+        self.log.sizes.append(len(content))
         if status != "200":
             self.log.errors.append(status)
         return content if status == "200" else b""
@@ -110,7 +125,9 @@ class Student:
             try:
                 writer.write(request)
                 headers = (await reader.readuntil(b"\r\n\r\n")).decode()
-                content = await reader.readexactly(int(re.findall(r"Length: (\d+)", headers)[0]))
+                content = await reader.readexactly(
+                    int(re.findall(r"(?i)length: (\d+)", headers)[0])
+                )
             except BaseException as error:
                 writer.close()
                 if not (is_reused and isinstance(error, (ConnectionError, EOFError))):
@@ -123,23 +140,35 @@ class Student:
         while self.idle:
             self.idle.pop()[1].close()
 
-    async def drag_sliders(self, recording: Recording, luck: random.Random, seconds: float) -> None:
-        sliders, drags = PAGES["explore"].sliders, recording.drags
-        recorded = _question(drags["a"][1])
-        state = {name: recorded[name] for name in ("ranges", "fingerprints") if name in recorded}
-        state["link"] = f"a={luck.uniform(1, 5):.5f}"
-        start = time.perf_counter() + luck.uniform(0, PERIOD)
-        for due in np.arange(0, seconds, PERIOD):
-            key = luck.choice(KEYS)
-            sweep, release = drags[key]
+    async def work(self, recording: Recording, luck: random.Random, seconds: float) -> int:
+        """Make a gesture every few seconds, and return how many.
+
+        Each moves some slider to anywhere along it, so the settings drift far from the preset.
+        """
+        start, times = time.perf_counter() + luck.uniform(0, PERIOD), np.arange(0, seconds, PERIOD)
+        state = _first_state(recording, luck) if recording.drags else {}
+        for due in times:
             await asyncio.sleep(start + due - time.perf_counter())
-            seen = {graph: state["ranges"][graph] for graph in _question(sweep)["ranges"]}
-            await self.send(sweep.target, _with(sweep, state | {"ranges": seen}))
-            await asyncio.sleep(start + due + DRAG_SECONDS - time.perf_counter())
-            change = {"changes": [[key, f"{sliders[key].at(luck.random()):.4g}"]]}
-            if body := await self.send(release.target, _with(release, state | change)):
-                view = _view(body)
-                state = {name: view[name] for name in state}
+            if recording.drags:
+                state = await self._drag(recording, state, luck)
+            else:
+                await self.fit(f"source=virtual&seed={luck.randrange(10**6)}")
+        return len(times)
+
+    async def _drag(
+        self, recording: Recording, state: dict[str, Any], luck: random.Random
+    ) -> dict[str, Any]:
+        key, released = luck.choice([*recording.drags]), time.perf_counter() + DRAG_SECONDS
+        sweep, release = recording.drags[key]
+        seen = {graph: state["ranges"][graph] for graph in _question(sweep)["ranges"]}
+        await self.send(sweep.target, _with(sweep, state | {"ranges": seen}))
+        await asyncio.sleep(released - time.perf_counter())
+        value = PAGES[_question(sweep)["name"]].sliders[key].at(luck.random())
+        change = {"changes": [[key, f"{value:.4g}"]]}
+        if body := await self.send(release.target, _with(release, state | change)):
+            view = _view(body)
+            return {name: view[name] for name in state}
+        return state
 
     async def load(self, recording: Recording) -> None:
         """Fetch the page, and then all else over several connections."""
@@ -162,6 +191,16 @@ class Student:
             if work["done"] >= 1:
                 return
         self.log.errors.append("unfinished")
+
+
+def _first_state(recording: Recording, luck: random.Random) -> dict[str, Any]:
+    """Return what a browser holds, with one slider slightly moved so that no cache knows it."""
+    key, (_, release) = next(iter(recording.drags.items()))
+    asked = _question(release)
+    slider = PAGES[asked["name"]].sliders[key]
+    position = slider.position(float(asked["changes"][0][1])) * luck.uniform(0.97, 1)
+    link = urlencode(dict(parse_qsl(asked["link"])) | {key: f"{slider.at(position):.6g}"})
+    return {"link": link, "ranges": asked["ranges"], "fingerprints": asked["fingerprints"]}
 
 
 def _view(body: bytes) -> dict[str, Any]:
