@@ -2,6 +2,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 from tests.harness import LAPTOP, chromium, serving, settle
+from tests.tabs import Tabs
 
 settings.register_profile(
     "quick",
@@ -26,22 +27,22 @@ def browser():
         yield launched
 
 
+@pytest.fixture(scope="session")
+def tabs(browser):
+    return Tabs(browser)
+
+
 @pytest.fixture
-def visit(browser):
-    """Open addresses, each in a fresh profile. A script error or a blocked load fails the test."""
-    contexts, faults = [], []
+def visit(tabs, request):
+    """Open addresses, each in an empty profile. A script error or a blocked load fails the test."""
+    failures = request.session.testsfailed
 
     def open_page(url, viewport=LAPTOP, **options):
-        contexts.append(browser.new_context(viewport=viewport, **options))
-        page = contexts[-1].new_page()
-        page.on("pageerror", lambda error: faults.append(error.message))
-        page.on("console", lambda m: "Content Security" in m.text and faults.append(m.text))
+        page = tabs.take(viewport, **options)
         page.goto(url)
         if page.locator("#first-view").count():
             settle(page)
         return page
 
     yield open_page
-    for context in contexts:
-        context.close()
-    assert faults == []
+    assert tabs.give_back(reuse=request.session.testsfailed == failures) == []

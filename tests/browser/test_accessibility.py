@@ -1,32 +1,49 @@
 import pytest
-from axe_playwright_python.sync_playwright import Axe
+from axe_playwright_python.base import AXE_SCRIPT
 
 from layouts.pages import PAGES
 from tests.harness import LAPTOP, PHONE, settle
 
-RULES = {
-    "runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"],
-    "resultTypes": ["violations"],
-}
-SCREENS = pytest.mark.parametrize(
-    ("viewport", "scheme"),
-    [(LAPTOP, "light"), (LAPTOP, "dark"), (PHONE, "light"), (PHONE, "dark")],
-    ids=["laptop-light", "laptop-dark", "phone-light", "phone-dark"],
-)
+ALL_RULES = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa", "wcag22aa"]
+COLOUR_RULES = ["color-contrast", "link-in-text-block"]  # a theme changes nothing but colours
+SCREENS = pytest.mark.parametrize("viewport", [LAPTOP, PHONE], ids=["laptop", "phone"])
+SCAN = """async ([within, runOnly]) => {
+    for (const each of document.getAnimations()) if (each instanceof CSSTransition) each.finish();
+    const options = { runOnly, resultTypes: ["violations"] };
+    const { violations } = await axe.run(within ?? document, options);
+    return violations.map(({ id, nodes }) => [id, nodes.slice(0, 4).map((node) => node.target)]);
+}"""
+
+
+def show_theme(page, theme):
+    page.emulate_media(color_scheme=theme)
+    page.locator(f"html[data-theme={theme}]").wait_for(state="attached")
 
 
 def assert_accessible(page, within=None):
-    found = Axe().run(page, context=within, options=RULES).response["violations"]
-    assert [(v["id"], [node["target"] for node in v["nodes"][:4]]) for v in found] == []
+    """Scan with every rule in the theme that the page has, and then the other theme's colours."""
+    if not page.evaluate("'axe' in window"):
+        page.evaluate(AXE_SCRIPT)
+    assert page.evaluate(SCAN, [within, ALL_RULES]) == []
+    show_theme(page, "light" if page.locator("html[data-theme=dark]").count() else "dark")
+    assert page.evaluate(SCAN, [within, COLOUR_RULES]) == []
     assert page.evaluate("document.documentElement.scrollWidth") <= page.viewport_size["width"]
+
+
+def test_a_scan_finds_a_fault_of_either_theme_alone(visit, server):
+    for theme in ("light", "dark"):
+        page = visit(f"{server.url}/lessons")
+        page.add_style_tag(content=f"[data-theme={theme}] h1 {{ color: var(--grid) }}")
+        with pytest.raises(AssertionError, match="color-contrast"):
+            assert_accessible(page)
 
 
 @SCREENS
 @pytest.mark.parametrize("name", PAGES)
-def test_a_page_with_everything_unfolded_and_each_tab(visit, server, name, viewport, scheme):
+def test_a_page_with_everything_unfolded_and_each_tab(visit, server, name, viewport):
     overlays = PAGES[name].fields.get("overlays")
     link = "pin1=&a=x" + (f"&overlays={','.join(overlays.options)}" if overlays else "")
-    page = visit(f"{server.url}{PAGES[name].path}?{link}", viewport, color_scheme=scheme)
+    page = visit(f"{server.url}{PAGES[name].path}?{link}", viewport)
     page.evaluate("document.querySelectorAll('details').forEach((group) => group.open = true)")
     assert_accessible(page)
     for tab in PAGES[name].tabs[1:]:
@@ -49,13 +66,13 @@ def test_a_page_with_everything_unfolded_and_each_tab(visit, server, name, viewp
         "/?embed=1",
     ],
 )
-def test_the_other_pages_and_modes(visit, server, path, viewport, scheme):
-    assert_accessible(visit(server.url + path, viewport, color_scheme=scheme))
+def test_the_other_pages_and_modes(visit, server, path, viewport):
+    assert_accessible(visit(server.url + path, viewport))
 
 
 @SCREENS
-def test_a_lesson_from_its_question_to_the_list(visit, server, viewport, scheme):
-    options = {"color_scheme": scheme, "reduced_motion": "reduce"}
+def test_a_lesson_from_its_question_to_the_list(visit, server, viewport):
+    options = {"reduced_motion": "reduce"}
     page = visit(f"{server.url}/lessons?lesson=waste&step=4", viewport, **options)
     page.locator(".pad").click()
     assert_accessible(page)
@@ -70,8 +87,8 @@ def test_a_lesson_from_its_question_to_the_list(visit, server, viewport, scheme)
 
 
 @SCREENS
-def test_the_form_for_reading_a_file(visit, server, viewport, scheme):
-    page = visit(f"{server.url}/fit", viewport, color_scheme=scheme)
+def test_the_form_for_reading_a_file(visit, server, viewport):
+    page = visit(f"{server.url}/fit", viewport)
     page.get_by_role("button", name="Paste", exact=True).click()
     page.locator("#pasted").fill(
         "prey1,prey2,eaten,a very long remark about this arena\n5,6,2,none"

@@ -39,40 +39,52 @@ def assert_serves_everything(visit, server):
     assert "egg,15,17.27" in fetch(f"{server.url}/export/mixtures.csv")
 
 
-@pytest.mark.parametrize("route", ["wheel", "git"])
-def test_the_installed_command_serves_the_full_page(tmp_path, visit, route):
+def test_the_command_installed_from_a_wheel_or_from_git_serves_the_full_page(tmp_path, visit):
     source, venv = tmp_path / "source", tmp_path / "venv"
     copy_checkout(source)
-    if route == "wheel":
-        run(sys.executable, "-m", "pip", "wheel", "--no-deps", "-w", tmp_path, source)
-        package = next(tmp_path.glob("*.whl"))
-    else:
-        commit = "git -c user.name=test -c user.email=test@example.org commit -qm test"
-        run("sh", "-c", f"git init -q && git add . && {commit}", cwd=source)
-        package = f"git+{source.as_uri()}"
+    run(sys.executable, "-m", "pip", "wheel", "--no-deps", "-w", tmp_path, source)
+    commit = "git -c user.name=test -c user.email=test@example.org commit -qm test"
+    run("sh", "-c", f"git init -q && git add . && {commit}", cwd=source)
     run(sys.executable, "-m", "venv", "--without-pip", venv)
-    run(
-        sys.executable,
-        "-m",
-        "pip",
-        "--python",
-        venv / "bin/python",
-        "install",
-        "--no-deps",
-        package,
-    )
-    shutil.rmtree(source)
-    # The dependencies are borrowed from this environment. Its link to the checkout is not.
     packages = next(venv.glob("lib/*/site-packages"))
+    # The dependencies are borrowed from this environment. Its link to the checkout is not.
     (packages / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
     for name in ("app.py", "model.py"):
         (tmp_path / name).write_text(f"raise SystemExit('The {name} of the user was run')")
-    fallback = re.search(r"not found: python (.*)", (ROOT / "README.md").read_text())[1]
-    commands = [(venv / "bin/fr-explorer",), (venv / "bin/python", *fallback.split())]
-    for command in commands if route == "wheel" else commands[:1]:
+
+    def install(package):
+        pip = (sys.executable, "-m", "pip", "--python", venv / "bin/python")
+        run(*pip, "install", "--no-deps", "--no-compile", "--force-reinstall", package)
+        for path in packages.glob("model/**/*.py"):  # numba's cache then holds for both installs
+            os.utime(path, (0, 0))
+
+    def start(*command):
         with serving("--port=0", "--no-browser", command=command, cwd=tmp_path) as server:
             assert_serves_everything(visit, server)
-    assert list(packages.glob("model/**/*.nbi"))
+            return server.log.read_text()
+
+    install(f"git+{source.as_uri()}")
+    shutil.rmtree(source)
+    first = start(venv / "bin/fr-explorer")
+    assert sorted(re.findall(r"(\d) of 8: ", first)) == list("12345678")
+    assert_each_kernel_was_compiled_once(packages / "model")
+    install(next(tmp_path.glob("*.whl")))
+    assert "Compiling" not in start(venv / "bin/fr-explorer")
+    fallback = re.search(r"not found: python (.*)", (ROOT / "README.md").read_text())[1]
+    start(venv / "bin/python", *fallback.split())
+
+
+def assert_each_kernel_was_compiled_once(package):
+    """Numba writes an index for each kernel, and a file of code for each of its signatures."""
+    declared = [
+        f"{path.stem}.{name}"
+        for path in package.rglob("*.py")
+        for name in re.findall(r"^@\w*kernel\ndef (\w+)", path.read_text(), re.MULTILINE)
+    ]
+    assert len(declared) > 50
+    for suffix in ("nbi", "nbc"):
+        found = [path.name.partition("-")[0] for path in package.rglob(f"*.{suffix}")]
+        assert sorted(found) == sorted(declared)
 
 
 def test_no_lower_bound_is_one_that_dash_refuses():
