@@ -8,10 +8,11 @@ ENV PATH=/opt/explorer/venv/bin:$PATH \
 
 WORKDIR /opt/explorer
 COPY requirements.txt source/
-RUN python -m venv venv && pip install --no-cache-dir -r source/requirements.txt
+RUN python -m venv venv && pip install --no-cache-dir --no-compile -r source/requirements.txt
 
 COPY . source/
 RUN pip install --no-cache-dir --no-deps ./source && rm -r source
+# This compiles the kernels, and the bytecode of only those modules that are used.
 RUN python -c "from app import server" && chmod -R a+rX kernels
 
 USER 65534:65534

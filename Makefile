@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 # Python compiles the few modules that it imports in less time than pip takes over them all.
 PIP := $(BIN)/python -m pip install --no-compile --disable-pip-version-check
-PYTEST := $(BIN)/pytest -n 2 --dist loadfile -rfEs
+PYTEST := $(BIN)/pytest -n 2 --dist loadfile --no-loadscope-reorder -rfEs
 
 .PHONY: run lint check test compile
 
@@ -16,7 +16,7 @@ lint: .venv/.test-tools
 	$(BIN)/oxlint --deny-warnings assets
 
 check: lint compile
-	$(PYTEST) --ignore tests/browser --ignore tests/shipping $(ARGS)
+	$(PYTEST) --ignore-glob 'tests/browser/*' --ignore-glob 'tests/shipping/*' $(ARGS)
 
 test: lint compile
 	sh .ci/system-tools $(BIN)/python

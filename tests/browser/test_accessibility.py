@@ -21,12 +21,13 @@ def show_theme(page, theme):
 
 
 def assert_accessible(page, within=None):
-    """Scan with every rule in the theme that the page has, and then the other theme's colours."""
+    """Scan the whole page in both themes, or a part of it in the theme that it has."""
     if not page.evaluate("'axe' in window"):
         page.evaluate(AXE_SCRIPT)
     assert page.evaluate(SCAN, [within, ALL_RULES]) == []
-    show_theme(page, "light" if page.locator("html[data-theme=dark]").count() else "dark")
-    assert page.evaluate(SCAN, [within, COLOUR_RULES]) == []
+    if not within:
+        show_theme(page, "light" if page.locator("html[data-theme=dark]").count() else "dark")
+        assert page.evaluate(SCAN, [None, COLOUR_RULES]) == []
     assert page.evaluate("document.documentElement.scrollWidth") <= page.viewport_size["width"]
 
 
@@ -43,7 +44,9 @@ def test_a_scan_finds_a_fault_of_either_theme_alone(visit, server):
 def test_a_page_with_everything_unfolded_and_each_tab(visit, server, name, viewport):
     overlays = PAGES[name].fields.get("overlays")
     link = "pin1=&a=x" + (f"&overlays={','.join(overlays.options)}" if overlays else "")
-    page = visit(f"{server.url}{PAGES[name].path}?{link}", viewport)
+    # A tab holds the same things on both screens, and is scanned in another theme on each.
+    theme = "light" if viewport is LAPTOP else "dark"
+    page = visit(f"{server.url}{PAGES[name].path}?{link}", viewport, color_scheme=theme)
     page.evaluate("document.querySelectorAll('details').forEach((group) => group.open = true)")
     assert_accessible(page)
     for tab in PAGES[name].tabs[1:]:

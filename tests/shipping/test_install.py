@@ -14,8 +14,10 @@ from importlib import metadata
 from pathlib import Path
 
 import pytest
+from numba.core.caching import UserProvidedCacheLocator
 from packaging.requirements import Requirement
 
+from model.jit import cache_folder, kernel_folder
 from tests.harness import ROOT, fetch, serving
 
 NOBODY = 65534
@@ -40,6 +42,8 @@ def assert_serves_everything(visit, server):
 
 
 def test_the_command_installed_from_a_wheel_or_from_git_serves_the_full_page(tmp_path, visit):
+    """The Dockerfile's test compiles every kernel afresh, so this one borrows most of them."""
+    app.server  # noqa: B018 (it fills the checkout's cache)
     source, venv = tmp_path / "source", tmp_path / "venv"
     copy_checkout(source)
     run(sys.executable, "-m", "pip", "wheel", "--no-deps", "-w", tmp_path, source)
@@ -55,8 +59,8 @@ def test_the_command_installed_from_a_wheel_or_from_git_serves_the_full_page(tmp
     def install(package):
         pip = (sys.executable, "-m", "pip", "--python", venv / "bin/python")
         run(*pip, "install", "--no-deps", "--no-compile", "--force-reinstall", package)
-        for path in packages.glob("model/**/*.py"):  # numba's cache then holds for both installs
-            os.utime(path, (0, 0))
+        for path in (ROOT / "model").rglob("*.py"):  # numba knows a file by its time and size
+            shutil.copystat(path, packages / path.relative_to(ROOT))
 
     def start(*command):
         with serving("--port=0", "--no-browser", command=command, cwd=tmp_path) as server:
@@ -65,25 +69,45 @@ def test_the_command_installed_from_a_wheel_or_from_git_serves_the_full_page(tmp
 
     install(f"git+{source.as_uri()}")
     shutil.rmtree(source)
-    first = start(venv / "bin/fr-explorer")
-    assert sorted(re.findall(r"(\d) of 8: ", first)) == list("12345678")
-    assert_each_kernel_was_compiled_once(packages / "model")
+    missing = lend_compiled_code(packages / "model", but="mixtures")
+    assert sorted(re.findall(r"(\d) of 8: ", start(venv / "bin/fr-explorer"))) == list("12345678")
+    assert all(path.exists() for path in missing)
     install(next(tmp_path.glob("*.whl")))
     assert "Compiling" not in start(venv / "bin/fr-explorer")
     fallback = re.search(r"not found: python (.*)", (ROOT / "README.md").read_text())[1]
     start(venv / "bin/python", *fallback.split())
 
 
-def assert_each_kernel_was_compiled_once(package):
+def lend_compiled_code(package, but):
+    """Copy the checkout's cache to an install, less one module's. Return the files left out."""
+    script = "from model.jit import kernel_folder; print(kernel_folder())"
+    python = package.parents[3] / "bin/python"
+    target = Path(subprocess.check_output([python, "-P", "-c", script], text=True).strip())
+    name_for, missing = UserProvidedCacheLocator.get_suitable_cache_subpath, []
+    for packed in cache_folder().glob("*.br"):
+        shutil.copy(packed, target.parent)
+    for source in (ROOT / "model").rglob("*.py"):
+        folder = target / name_for(package.parent / source.relative_to(ROOT))
+        folder.mkdir(exist_ok=True)
+        for file in (kernel_folder() / name_for(source)).glob(f"{source.stem}.*"):
+            if source.stem == but:
+                missing.append(folder / file.name)
+            else:
+                shutil.copy(file, folder)
+    assert missing
+    return missing
+
+
+def assert_each_kernel_was_compiled_once(cache):
     """Numba writes an index for each kernel, and a file of code for each of its signatures."""
     declared = [
         f"{path.stem}.{name}"
-        for path in package.rglob("*.py")
+        for path in (ROOT / "model").rglob("*.py")
         for name in re.findall(r"^@\w*kernel\ndef (\w+)", path.read_text(), re.MULTILINE)
     ]
     assert len(declared) > 50
     for suffix in ("nbi", "nbc"):
-        found = [path.name.partition("-")[0] for path in package.rglob(f"*.{suffix}")]
+        found = [path.name.partition("-")[0] for path in cache.rglob(f"*.{suffix}")]
         assert sorted(found) == sorted(declared)
 
 
@@ -148,6 +172,7 @@ def test_the_dockerfile_replayed_read_only_and_unprivileged(image, visit):
             )
         elif word == "RUN":
             run("sh", "-c", rest, cwd=home, env=os.environ | variables)
+    assert_each_kernel_was_compiled_once(home / "kernels")
     assert last["FROM"].endswith("-slim")
     assert last["USER"] == f"{NOBODY}:{NOBODY}"
 
