@@ -72,27 +72,43 @@ export function styled({ data, layout, shortTicks, labelRoom }, scale, width, th
   };
 }
 
-function drawAll() {
-  const figures = Object.entries(session.view.figures);
-  for (const [graph, { legend }] of figures) fill(plotOf(graph).nextElementSibling, legend);
-  if (!window.Plotly || isGesturing()) return;
-  const style = getComputedStyle(document.body);
-  const scale = +style.getPropertyValue("--plot-scale");
-  const sizes = figures.map(([graph]) => plotOf(graph)).map((plot) => [plot.clientWidth, plot.clientHeight]);
-  figures.forEach(([graph, figure], i) => {
-    const [plot, [width, height]] = [plotOf(graph), sizes[i]];
-    const state = JSON.stringify([figure, sizes[i], scale, style.color]);
-    if (!width) return;
-    if (drawn.get(plot) !== state) {
-      const { data, layout } = styled(figure, scale, width);
-      Plotly.react(plot, data, { ...layout, width, height }, CONFIG);
-    }
-    drawn.set(plot, state);
-    plotted(graph, figure);
-  });
+/** Have Plotly draw one graph, unless it shows that figure already. Return whether it had to. */
+function drawOne(graph, figure) {
+  const [plot, style] = [plotOf(graph), getComputedStyle(document.body)];
+  const [scale, width, height] = [+style.getPropertyValue("--plot-scale"), plot.clientWidth, plot.clientHeight];
+  const state = JSON.stringify([figure, width, height, scale, style.color]);
+  if (!width) return false;
+  const isStale = drawn.get(plot) !== state;
+  if (isStale) {
+    const { data, layout } = styled(figure, scale, width);
+    Plotly.react(plot, data, { ...layout, width, height }, CONFIG);
+  }
+  drawn.set(plot, state);
+  plotted(graph, figure);
+  return isStale;
 }
 
-onView(drawAll);
+function drawAll() {
+  if (!window.Plotly || isGesturing()) return;
+  for (const [graph, figure] of Object.entries(session.view.figures)) drawOne(graph, figure);
+}
+
+/**
+ * Plotly takes about 30 ms for a graph, so a new view is first shown by its sketches. Plotly then
+ * draws one graph after each frame, and gives way to a gesture.
+ */
+async function drawLater(view) {
+  const figures = Object.entries(view.figures);
+  for (const [graph, { legend }] of figures) fill(plotOf(graph).nextElementSibling, legend);
+  let hasWorked = true;
+  for (const [graph, figure] of window.Plotly ? figures : []) {
+    if (hasWorked) await new Promise((resolve) => requestAnimationFrame(() => setTimeout(resolve)));
+    if (session.view !== view || isGesturing()) return;
+    hasWorked = drawOne(graph, figure);
+  }
+}
+
+onView(drawLater);
 document.addEventListener("themed", drawAll);
 const resizing = new ResizeObserver(drawAll);
 for (const plot of document.querySelectorAll(".plot")) resizing.observe(plot);

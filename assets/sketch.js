@@ -9,6 +9,18 @@ const FEWEST_CHARACTERS = 3;
 const share = (value, [low, high]) => (value - low) / (high - low);
 const isKnown = (point) => point !== null;
 
+/** Setting an attribute has its element drawn again, even if the value is the same. */
+function setIfChanged(element, name, value) {
+  if (element.getAttribute(name) !== value) element.setAttribute(name, value);
+}
+
+/** Put a tick's label, which may hold markup, in its element. */
+function write(span, label) {
+  const text = span.childNodes.length === 1 && span.firstChild instanceof Text && span.firstChild;
+  if (!text || /[<&]/.test(label)) span.innerHTML = label;
+  else if (text.data !== label) text.data = label;
+}
+
 export class Sketch {
   /** `element` was drawn for the axes' `ranges`. */
   constructor(element, ranges) {
@@ -55,7 +67,7 @@ export class Sketch {
   stretch(element, base) {
     const [[left, right], [bottom, top]] = base.map((ends, axis) => ends.map((end) => share(end, this.ranges[axis])));
     const box = { x: left, y: 1 - top, width: right - left, height: top - bottom };
-    for (const [name, part] of Object.entries(box)) element.setAttribute(name, `${100 * part}%`);
+    for (const [name, part] of Object.entries(box)) setIfChanged(element, name, `${100 * part}%`);
   }
 
   drawTicks({ layout, rulers }, axis) {
@@ -64,10 +76,18 @@ export class Sketch {
       rulers[axis] === "named"
         ? tickvals.map((place, i) => [place, ticktext[i]])
         : evenTicks(range, MOST_STEPS[axis], rulers[axis] === "percent");
-    this.element.querySelector(axis ? ".upright" : ".across").innerHTML = ticks
-      .filter(([place]) => Math.abs(share(place, range) - 0.5) < 0.5 + 1e-9)
-      .map(([place, label]) => `<p class="${place || label === "1" ? "" : "zero"}" style="--at:${100 * share(place, range)}%"><span>${label}</span></p>`)
-      .join("");
+    const row = this.element.querySelector(axis ? ".upright" : ".across");
+    const shown = ticks.filter(([place]) => Math.abs(share(place, range) - 0.5) < 0.5 + 1e-9);
+    // Adding or removing an element makes the browser match many styles anew, so they are reused.
+    while (row.children.length < shown.length) row.insertAdjacentHTML("beforeend", "<p><span> </span></p>");
+    for (const [i, tick] of [...row.children].entries()) {
+      const [place, label] = shown[i] ?? [];
+      tick.style.display = shown[i] ? "" : "none";
+      if (!shown[i]) continue;
+      tick.classList.toggle("zero", !place && label !== "1");
+      tick.style.setProperty("--at", `${100 * share(place, range)}%`);
+      write(tick.firstChild, label);
+    }
     const characters = Math.max(FEWEST_CHARACTERS, ...ticks.map(([, label]) => label.length));
     if (axis) this.element.style.setProperty("--characters", characters);
   }
@@ -82,7 +102,7 @@ export class Sketch {
     const kind = mark.getAttribute("class");
     if (kind === "points") {
       mark.querySelectorAll("use").forEach((symbol, i) => {
-        known[i]?.forEach((at, axis) => symbol.setAttribute("xy"[axis], `${(100 * at) / SIDE}%`));
+        known[i]?.forEach((at, axis) => setIfChanged(symbol, "xy"[axis], `${(100 * at) / SIDE}%`));
       });
       return;
     }
@@ -94,6 +114,6 @@ export class Sketch {
       path = points.map((point, i) => (point ? `${points[i - 1] ? "L" : "M"}${point[0]},${point[1]}` : "")).join("");
       if (path && kind !== "line") path += kind === "area" ? `V${floor}H${known[0][0]}Z` : "Z";
     }
-    mark.querySelector("[viewBox] > path").setAttribute("d", path);
+    setIfChanged(mark.querySelector("[viewBox] > path"), "d", path);
   }
 }

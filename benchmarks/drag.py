@@ -1,6 +1,7 @@
 """Drags in headless Chromium with 80 ms of network delay, and the size of the first load.
 
-A redraw is an animation frame in which every live graph on the screen has changed. The baseline is
+A redraw is an animation frame in which the live graphs on the screen have changed. All are drawn
+in the same frame, but along some stretches of a slider one of them stands still. The baseline is
 the same gesture on a bare slider with no graphs, which is as fast as this machine delivers a mouse.
 """
 
@@ -15,7 +16,7 @@ from tests.harness import LAPTOP, chromium, serving, settle, thumb
 
 DELAY_MS, SECONDS = 80, 2.0
 DRAGS = (
-    *(("/", key) for key in ("a", "b", "c", "z", "w_p")),
+    *(("/", key) for key in ("a", "c", "w_p")),
     ("/?overlays=zero,small,large,metz,mean&pin1=c:0.9&preset=barkeri-2", "a"),
     ("/?trial=1&hunger=starved", "a"),
     ("/variance", "a"),
@@ -25,6 +26,7 @@ DRAGS = (
     ("/patches", "encounter_time"),
     ("/patches?tab=sensitivity", "encounter_time"),
     ("/dynamics", "mortality"),
+    ("/dynamics?lookalike=1", "growth"),
 )
 WATCH = """() => {
     const graphs = [...document.querySelectorAll(".graph[data-live]")]
@@ -36,7 +38,8 @@ WATCH = """() => {
     window.counts = { redraws: 0 };
     (function tick() {
         const now = graphs.map(shape);
-        counts.redraws += now.every((text, i) => text !== last[i]);
+        counts.redraws += now.some((text, i) => text !== last[i]);
+        counts.whole += now.every((text, i) => text !== last[i]);
         last = now;
         requestAnimationFrame(tick);
     })();
@@ -56,20 +59,21 @@ def wiggle(page: Page, key: str) -> float:
     x, y, x_at = thumb(page, key)
     page.mouse.move(x, y)
     page.mouse.down()
-    page.evaluate("counts.redraws = 0")
+    page.evaluate("counts.redraws = counts.whole = 0")
     start = time.monotonic()  # the wait for the slider's frames counts against it
     while (elapsed := time.monotonic() - start) < SECONDS:
         page.mouse.move(x_at(0.4 + 0.25 * math.sin(3 * elapsed + start)), y)
     return page.evaluate("window.exact = 0, counts.redraws") / elapsed
 
 
-def drag(page: Page, key: str) -> tuple[float, float]:
-    """Return redraws a second, and milliseconds from release to the exact picture."""
+def drag(page: Page, key: str) -> tuple[float, float, float]:
+    """Return redraws a second, the share that changed every graph, and the wait after release."""
     redraws = wiggle(page, key)
+    whole = page.evaluate("counts.whole / counts.redraws")
     page.mouse.up()
     page.wait_for_function("() => window.exact")
     page.mouse.move(0, 0)
-    return redraws, page.evaluate("exact - released")
+    return redraws, whole, page.evaluate("exact - released")
 
 
 def main() -> None:
@@ -97,9 +101,10 @@ def main() -> None:
                 page.evaluate(WATCH)
                 page.wait_for_timeout(500)
                 results.append((*drag(page, key), bare))
-            redraws, wait, bare = map(median, zip(*results, strict=True))
+            redraws, whole, wait, bare = map(median, zip(*results, strict=True))
             print(
-                f"{redraws:3.0f} redraws/s ({redraws / bare:.2f} of bare), exact after "
+                f"{redraws:3.0f} redraws/s ({redraws / bare:.2f} of bare; {whole:.0%} changed "
+                "every graph), exact after "
                 f"{wait - DELAY_MS:3.0f} ms plus the delay ({stolen()}): {key} on {path}"
             )
 

@@ -21,7 +21,7 @@ HEIGHTS = """(graph) => {
 # The labels of the upright axis.
 TICKS = """(graph) => [...document.querySelectorAll(
     `#graph-${graph} .plot.sketched .upright span, #graph-${graph} .plot:not(.sketched) .ytick`
-)].map((tick) => tick.textContent)"""
+)].filter((tick) => tick.getClientRects().length).map((tick) => tick.textContent)"""
 
 # Each label, point and corner of a line: its name, its place, and whether it is on the plot.
 PLACES = """() => [...document.querySelectorAll(".plot")].flatMap((plot) => {

@@ -1,5 +1,6 @@
 """What can be read during a drag: the sentence, the axes and the ghost."""
 
+import json
 import re
 
 import numpy as np
@@ -222,3 +223,15 @@ def test_the_browser_joins_frames_as_the_tests_of_the_sweep_assume(visit, server
         script, ["frames", *(a.tolist() for a in (positions, values, at))]
     )
     assert found == pytest.approx([interpolate(positions, values[:, None], p)[0] for p in at])
+
+
+def test_adding_an_element_to_a_graph_does_not_restyle_the_page(visit, server):
+    """It does if a rule with :has() ends in a selector that names no class, such as `> *`."""
+    page = visit(f"{server.url}/dynamics")
+    page.context.browser.start_tracing(page=page, categories=["devtools.timeline"])
+    page.locator("#graph-time .plot").evaluate(
+        "(plot) => { plot.append(document.createElement('span')); return plot.offsetWidth; }"
+    )
+    events = json.loads(page.context.browser.stop_tracing())["traceEvents"]
+    restyled = [e["args"].get("elementCount", 0) for e in events if e["name"] == "UpdateLayoutTree"]
+    assert 0 < max(restyled) < page.locator("*").count() / 10
