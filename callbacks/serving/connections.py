@@ -9,20 +9,22 @@ from contextlib import suppress
 from functools import cache
 from typing import Any
 
-from uvicorn.protocols.http.h11_impl import H11Protocol
+from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
 
 TIMEOUT = 30.0  # seconds without progress, after which a connection is closed
 CROWDED_TIMEOUT = 1.0  # the same for one with no request, while there are too many
-CHECK_INTERVAL = 0.5
+CHECK_INTERVAL = 1.0
 MOST_CONNECTIONS = 2000  # in one worker
+LONGEST_UNPARSED = 100_000  # bytes of an address and headers. The parser sets no limit
 SPARE_FILES = 64  # for listeners, pipes, logs and lessons
 
 
-class Connection(H11Protocol):
+class Connection(HttpToolsProtocol):
     """The app finds it in the ASGI scope, as `scope["state"]["connection"]`, and sets its flags."""
 
     has_request = False
     awaits_server = False  # its request is whole and has no answer yet, so silence is no fault
+    _head_bytes: int | None = 0  # None while a body is being read
 
     def __init__(self, *, app_state: dict[str, Any], **others: Any) -> None:
         super().__init__(app_state=app_state | {"connection": self}, **others)
@@ -38,7 +40,19 @@ class Connection(H11Protocol):
 
     def data_received(self, data: bytes) -> None:
         self.note_progress()
+        if self._head_bytes is not None:
+            self._head_bytes += len(data)
         super().data_received(data)
+        if self._head_bytes is not None and self._head_bytes > LONGEST_UNPARSED:
+            self.transport.abort()
+
+    def on_headers_complete(self) -> None:
+        self._head_bytes = None
+        super().on_headers_complete()
+
+    def on_message_complete(self) -> None:
+        self._head_bytes = 0
+        super().on_message_complete()
 
     def note_progress(self) -> None:
         self._progressed = time.monotonic()
@@ -83,6 +97,5 @@ UVICORN: dict[str, Any] = {
     "ws": "none",
     "lifespan": "off",
     "server_header": False,
-    "h11_max_incomplete_event_size": 64_000,  # of a request's address and headers
     "timeout_graceful_shutdown": 3,
 }

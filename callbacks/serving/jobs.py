@@ -17,7 +17,7 @@ import psutil
 from callbacks.serving.wsgi import Answer, Environ, call, refusal
 
 LOST = refusal(500, "The server lost this piece of work. Try again.")
-M_TRIM_THRESHOLD, M_MMAP_THRESHOLD = -1, -3  # from malloc.h
+M_TRIM_THRESHOLD, M_MMAP_THRESHOLD, M_ARENA_MAX = -1, -3, -8  # from malloc.h
 
 Load = Callable[[], WSGIApplication]
 Lock = Callable[[], AbstractContextManager[object]]
@@ -60,6 +60,7 @@ def return_large_blocks() -> None:
     if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
         mallopt(M_MMAP_THRESHOLD, 1_000_000)
         mallopt(M_TRIM_THRESHOLD, 4_000_000)
+        mallopt(M_ARENA_MAX, 1)  # the threads take turns anyway, so they can share their memory
 
 
 def _prepare(load: Load, niceness: int, lock: Lock) -> None:

@@ -2,6 +2,7 @@ import http.client
 import tempfile
 import time
 import tracemalloc
+from contextlib import suppress
 
 import pytest
 from hypothesis import HealthCheck, given, settings
@@ -150,13 +151,20 @@ def test_a_request_that_is_too_large_is_refused_before_and_after_its_body(start)
         (head("/?" + "a" * 8200), 414),
         (head("/?" + "a" * 40_000), 431),
         (b"nonsense\r\n\r\n", 400),
-        (b"\r\n\r\n", 400),
         (head("/broken"), 500),
     ],
-    ids=range(6),
+    ids=range(5),
 )
 def test_a_faulty_request_gets_its_status(start, sent, status):
     assert start().ask(sent)[0] == status
+
+
+def test_headers_that_never_end_are_cut_off(start):
+    sock = start().connect(head() + b"GET / HTTP/1.1\r\nLong: ")
+    assert reply(sock)[0] == 200
+    with suppress(ConnectionError):
+        sock.sendall(b"x" * MB)
+    assert is_dropped(sock, 5)
 
 
 def test_a_client_that_expects_leave_to_continue_gets_it(start):
