@@ -8,7 +8,7 @@ import numpy as np
 
 from model.arrays import Floats
 from model.jit import brief_kernel, inner_kernel
-from model.populations.stepping import CEILING, FIRST_STEP, advance, point, within
+from model.populations.stepping import CEILING, advance, first_step, point, within
 from model.populations.system import Rates, System
 
 TOLERANCE = 1e-8  # of ln N and ln P, in one step
@@ -17,6 +17,15 @@ DAY, U, V, DU, DV = range(5)
 TIME_WEIGHT = 4  # the whole run counts as so many rises from nothing to a peak
 
 Start = tuple[float, float]  # prey and predators per cm²
+
+
+class Span(NamedTuple):
+    """Where a run ends."""
+
+    days: float  # at the latest
+    least_days: float  # after these it ends as soon as it has taken its fewest steps
+    fewest_steps: int
+    ceiling: float  # the ln N at which it ends early
 
 
 class Rows(NamedTuple):
@@ -51,7 +60,8 @@ class Course(NamedTuple):
 def follow(system: System, start: Start, days: float, ceiling: float = CEILING) -> Course:
     """Integrate until the last day, or until the prey reach a `ceiling` above their start."""
     (u, v), rates, table = map(math.log, start), tuple(system.rates[0]), system.response.tables[0]
-    return Course(integrate(u, v, float(days), math.log(ceiling), TOLERANCE, rates, table))
+    span = Span(float(days), float(days), 50, math.log(ceiling))
+    return Course(integrate(u, v, span, TOLERANCE, rates, table))
 
 
 def _first_below(steps: Floats, column: int, density: float) -> float:
@@ -65,11 +75,13 @@ def _first_below(steps: Floats, column: int, density: float) -> float:
 
 @brief_kernel
 def integrate(
-    u: float, v: float, days: float, ceiling: float, tolerance: float, rates: Rates, table: Floats
+    u: float, v: float, span: Span, tolerance: float, rates: Rates, table: Floats
 ) -> Floats:
-    """Return a row for each step. `ceiling` is the ln N at which the run ends early."""
+    """Return a row for each step."""
+    days, ceiling = span.days, span.ceiling
     steps, count = np.empty((512, 5)), 0
-    here, day, step = point(u, v, rates, table), 0.0, FIRST_STEP
+    here, day = point(u, v, rates, table), 0.0
+    step = first_step(here, tolerance, rates)
     while True:
         if count == len(steps):
             steps, full = np.empty((4 * count, 5)), steps
@@ -79,10 +91,11 @@ def integrate(
         steps[count, DAY], steps[count, U], steps[count, V] = day, here.u, here.v
         steps[count, DU], steps[count, DV] = here.du, here.dv
         count += 1
-        if not (day < days and here.u < ceiling and count < MOST_STEPS):
+        is_enough = day >= span.least_days and count >= span.fewest_steps
+        if is_enough or not (day < days and here.u < ceiling and count < MOST_STEPS):
             return steps[:count]
         # Growth with nothing to check it is a straight line, which would allow any step.
-        longest = min(days - day, (ceiling + 1e-9 - here.u) / rates[0], days / 50)
+        longest = min(days - day, (ceiling + 1e-9 - here.u) / rates[0], days / span.fewest_steps)
         here, taken, step = advance(here, min(step, longest), tolerance, rates, table)
         day = days if taken == days - day else day + taken
 

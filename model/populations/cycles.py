@@ -16,7 +16,7 @@ from model.arrays import Floats
 from model.jit import brief_kernel, inner_kernel
 from model.populations.course import Start
 from model.populations.response import look_up
-from model.populations.stepping import FIRST_STEP, LOG_CEILING, advance, point, within
+from model.populations.stepping import LOG_CEILING, advance, first_step, point, within
 from model.populations.system import (
     KILLS,
     ONSET,
@@ -274,7 +274,8 @@ def _lap(
 ) -> Lap:
     """Go on from (u, v) to the predators' next peak."""
     tolerance *= min(1.0, max(1e-4, abs(u - centre[0]) + abs(v - centre[1])))
-    a, step, days = point(u, v, rates, table), FIRST_STEP, 0.0
+    a, days = point(u, v, rates, table), 0.0
+    step = first_step(a, tolerance, rates)
     u_low, u_high, v_low, v_high = u, u, v, v
     for _ in range(MOST_STEPS):
         b, taken, step = advance(a, step, tolerance, rates, table)

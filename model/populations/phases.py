@@ -13,14 +13,14 @@ import numpy as np
 
 from model.arrays import Floats
 from model.jit import brief_kernel, inner_kernel
-from model.populations.course import DAY, Rows, Start, U, V, highest, integrate, state_at
+from model.populations.course import DAY, Rows, Span, Start, U, V, highest, integrate, state_at
 from model.populations.system import PREDATORS, PREY, System, rates_of
 
 TOLERANCE = 1e-4  # of ln N and ln P, in one step
 POINTS, FIRST_POINTS = 7, 16  # in a quadrant; the first cycle's may have to hold a whole run
 # A run goes on for these multiples of the days shown, since a neighbour with a shorter period needs
 # its later phases. The period changes fastest where it is long, and there a run takes few steps.
-OVERRUN, LONG_OVERRUN, FEW_STEPS = 1.3, 3.0, 70
+OVERRUN, LONG_OVERRUN, FEW_STEPS = 1.3, 3.0, 50
 PARTS = 2  # of a step, on each of which the path's bend is measured
 LOG_SPAN = 22.0  # of ln N or ln P, in the height of a logarithmic plot
 EVENNESS = 0.02  # the weight of a part's length beside that of its bend
@@ -57,9 +57,8 @@ def _at_phases(
     found, count, places = np.empty((3, len(rates), most)), 1, np.zeros(most)
     for n in range(len(rates)):
         own, table = rates_of(rates, n), tables[n % len(tables)]
-        steps = integrate(u, v, OVERRUN * days, ceilings[n], TOLERANCE, own, table)
-        if len(steps) < FEW_STEPS:
-            steps = integrate(u, v, LONG_OVERRUN * days, ceilings[n], TOLERANCE, own, table)
+        span = Span(LONG_OVERRUN * days, OVERRUN * days, FEW_STEPS, ceilings[n])
+        steps = integrate(u, v, span, TOLERANCE, own, table)
         weight = np.zeros(PARTS * (len(steps) - 1) + 1)
         _add_up_bends(steps, days, is_log, weight)
         centre = math.log(balances[n, PREY]), math.log(balances[n, PREDATORS])

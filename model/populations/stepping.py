@@ -15,7 +15,6 @@ from model.populations.system import Rates
 CEILING = 1e100  # prey per cm². With no capacity, a run ends here
 LOG_CEILING = math.log(CEILING)
 STIFF = 2.5  # a step, over the time in which the prey relax
-FIRST_STEP = 1e-3  # days
 
 
 class Point(NamedTuple):
@@ -46,6 +45,12 @@ def point(u: float, v: float, rates: Rates, table: Floats) -> Point:
         -loss,
         fed * (per_kill * (1 + slope) + per_kill_slope),
     )
+
+
+@inner_kernel
+def first_step(a: Point, tolerance: float, rates: Rates) -> float:
+    """Guess the days of a step from the fastest rate of change, for a method of order five."""
+    return 2 * tolerance**0.2 / (abs(a.du) + abs(a.dv) + abs(a.uu) + rates[0] + rates[3])
 
 
 @inner_kernel

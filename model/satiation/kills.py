@@ -20,7 +20,7 @@ from model.satiation.mesh import DRAFT, Grade
 from model.satiation.waiting import LINES, NO_ROOM, Fineness, Rows, next_kill
 
 EMPTY = 1e-9  # a gut that stands for an empty one
-OVERRUN = 4  # spacings beyond the trial's end that the cubics may reach back from
+OVERRUN = 2  # spacings beyond the trial's end that the cubics may reach back from
 FEW_SATED = 0.01  # a share of adapted predators that start above c
 FIRST_ROOM = 1500  # places on a lattice. A trial that needs more is begun again
 
@@ -140,12 +140,14 @@ def _solve_trial(
     ready = -math.log(c) / a  # the hunger at which she starts to hunt
     widest = (days - max(0.0, ready - hunger[count - 1])) / per_trial
     end, rows = days + OVERRUN * widest, (hunger[:count], first[:count], edges, mass[:count])
-    n, spacing, any_kill, mean, square = 0, 0.0, 0.0, 0.0, 0.0
+    n, spacing, any_kill, least, mean, square = 0, 0.0, 0.0, 0.0, 0.0, 0.0
     while widest > 0:
         x = _density(arena, n)
         if x * capture_rate(0.0, case, table, UPPER) <= 0:
             break
         old, spread = spacing, _spread(rows, spacing, ready, case, table, x, days)
+        if n and _in_time(rows, old, days + 2 * old) < least:
+            break
         # The cubics' errors add up from kill to kill, and so does what is cut from the tails.
         finer = per_spread * (1 + n / 50) ** 0.25
         tails = negligible * (resolution.later if any_kill > 0.5 else 1.0) / (1 + n / 10)
@@ -160,7 +162,8 @@ def _solve_trial(
         # `reached` is P(N > n), and E[N] = Σ P(N > n) and E[N²] = Σ (2n + 1)·P(N > n).
         mean, square = mean + reached, square + (2 * n + 1) * reached
         surplus, any_kill, n = surplus + gained, any_kill if n else reached, n + 1
-        if not abs(reached) > 100 * negligible * min(any_kill**2, 1 / n):
+        least = 100 * negligible * min(any_kill**2, 1 / n)  # a chance of more kills that counts
+        if not abs(reached) > least:
             break
     return True, max(mean, 0.0), max(square - mean**2, 0.0), max(surplus, 0.0)
 
@@ -223,6 +226,18 @@ def _spread(
             break
         wait *= 0.7
     return math.sqrt(max(two / total - (one / total) ** 2, 0.0) + wait * wait)
+
+
+@inner_kernel
+def _in_time(rows: Rows, spacing: float, end: float) -> float:
+    """Return at least the probability of being ready to hunt before the `end`."""
+    hunger, first, edges, mass = rows
+    total = 0.0
+    for i in range(len(hunger)):
+        for j in range(edges[i], edges[i + 1]):
+            if first[i] + (j - edges[i]) * spacing < end:
+                total += abs(mass[j])
+    return total
 
 
 @inner_kernel

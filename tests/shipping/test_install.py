@@ -17,6 +17,7 @@ import pytest
 from numba.core.caching import UserProvidedCacheLocator
 from packaging.requirements import Requirement
 
+import app
 from model.jit import cache_folder, kernel_folder
 from tests.harness import ROOT, fetch, serving
 
