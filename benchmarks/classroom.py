@@ -13,6 +13,7 @@ import resource
 import sys
 import threading
 import time
+from collections import Counter
 from collections.abc import Awaitable, Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from itertools import cycle, islice
@@ -20,16 +21,28 @@ from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import urlsplit
 
+import numpy as np
+
 from benchmarks import laggards, stolen
-from benchmarks.gestures import LINKS
-from benchmarks.students import CALLBACK, Log, Recording, Student, record
+from benchmarks.students import CALLBACK, Log, Recording, Student, first_state, record
 from benchmarks.usage import Memory, cpu_seconds, peak_memory
 from benchmarks.worst_case import ask, large_table, large_trials
 from layouts.lessons.shelf import shelf
 from tests.harness import LAPTOP, PHONE, ROOT, Server, callback_body, serving
 
 HIDDEN = {"gunicorn": "", "uvicorn": "sys.modules['gunicorn'] = None; "}
-PAGES = (*LINKS, "/fit?source=virtual")
+PAGES = (
+    "/",
+    "/?trial=1",
+    "/?trial=1&hunger=starved",
+    "/variance",
+    "/mixtures",
+    "/handling",
+    "/patches",
+    "/dynamics",
+    "/dynamics?lookalike=1",
+    "/fit?source=virtual",
+)
 LESSONS = tuple(  # the first step of each that has a slider to drag
     f"/lessons?lesson={name}&step={number}&revealed=1"
     for name, lesson in shelf().lessons.items()
@@ -42,6 +55,7 @@ LESSONS = tuple(  # the first step of each that has a slider to drag
         1,
     )
 )
+ROUNDS = 10
 Figures = dict[str, float]
 
 
@@ -130,6 +144,31 @@ async def drag(room: Room) -> Figures:
     return await _drag(room, 20) | await _drag(room, 300)
 
 
+async def costs(room: Room) -> Figures:
+    """One student drags each slider from its preset, on each model page in turn."""
+    luck, spent = random.Random(1), Counter[str]()
+    students = {
+        link: Student(room.server.url, Log.empty())
+        for link, recording in room.recordings.items()
+        if recording.drags and link not in LESSONS
+    }
+    for _ in range(ROUNDS):  # the pages take turns, so a change in the host's load affects all
+        for link, student in students.items():
+            before, recording = cpu_seconds(room.server), room.recordings[link]
+            for key in recording.drags:
+                await student.drag(recording, key, first_state(recording, luck, key), luck, 0.02)
+            spent[link] += (cpu_seconds(room.server) - before) / len(recording.drags) / ROUNDS
+    for link, student in students.items():
+        student.leave()
+        sent = np.reshape(student.log.sizes, (-1, 2)).sum(axis=1) / 1000
+        print(
+            f"  {link}: {1000 * spent[link]:.1f} ms, {spent[link] / spent['/']:.2f} of the "
+            f"explorer's; {sent.mean():.0f} kB, at most {sent.max():.0f}; "
+            f"{len(student.log.errors)} errors"
+        )
+    return {f"{link}, CPU a gesture": seconds for link, seconds in spent.items()}
+
+
 async def spread(room: Room) -> Figures:
     """300 students are spread evenly over all pages and lessons."""
     return await _drag(room, 300, ", on all pages and lessons", [*room.recordings])
@@ -207,7 +246,7 @@ async def capacity(room: Room) -> Figures:
 
 SCENARIOS = {
     each.__name__: each
-    for each in (drag, spread, pages, fit, small_fits, slow, arrival, files, capacity)
+    for each in (drag, costs, spread, pages, fit, small_fits, slow, arrival, files, capacity)
 }
 
 
@@ -224,7 +263,7 @@ def _arguments() -> argparse.Namespace:
     parser.add_argument("scenarios", nargs="*", help="default: all")
     parser.add_argument("--path", choices=[*HIDDEN, "both"], default="gunicorn")
     parser.add_argument("--against", type=Path, help="another checkout's app.py, for ratios")
-    parser.add_argument("--links", nargs="+", help="for `spread` and `pages` (default: all)")
+    parser.add_argument("--links", nargs="+", help="for costs, spread and pages (default: all)")
     parser.add_argument("--laptops", action="store_true", help="in place of phones")
     parser.add_argument("--seconds", type=float, default=30.0, help="of each load (default: 30)")
     arguments = parser.parse_args()
@@ -236,7 +275,7 @@ def _arguments() -> argparse.Namespace:
 def main() -> None:
     arguments, recordings = _arguments(), {}
     links = ["/"]
-    if {"spread", "pages"} & set(arguments.scenarios or SCENARIOS):
+    if {"costs", "spread", "pages"} & set(arguments.scenarios or SCENARIOS):
         links += [link for link in arguments.links or (*PAGES, *LESSONS) if link != "/"]
     for app in filter(None, (ROOT / "app.py", arguments.against)):
         with _serving(app, "gunicorn") as server:

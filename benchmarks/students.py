@@ -146,19 +146,26 @@ class Student:
         Each moves some slider to anywhere along it, so the settings drift far from the preset.
         """
         start, times = time.perf_counter() + luck.uniform(0, PERIOD), np.arange(0, seconds, PERIOD)
-        state = _first_state(recording, luck) if recording.drags else {}
+        state = first_state(recording, luck) if recording.drags else {}
         for due in times:
             await asyncio.sleep(start + due - time.perf_counter())
             if recording.drags:
-                state = await self._drag(recording, state, luck)
+                key = luck.choice([*recording.drags])
+                state = await self.drag(recording, key, state, luck, DRAG_SECONDS)
             else:
                 await self.fit(f"source=virtual&seed={luck.randrange(10**6)}")
         return len(times)
 
-    async def _drag(
-        self, recording: Recording, state: dict[str, Any], luck: random.Random
+    async def drag(
+        self,
+        recording: Recording,
+        key: str,
+        state: dict[str, Any],
+        luck: random.Random,
+        seconds: float,
     ) -> dict[str, Any]:
-        key, released = luck.choice([*recording.drags]), time.perf_counter() + DRAG_SECONDS
+        """Take hold of a slider, release it anywhere after `seconds`, and return the new state."""
+        released = time.perf_counter() + seconds
         sweep, release = recording.drags[key]
         seen = {graph: state["ranges"][graph] for graph in _question(sweep)["ranges"]}
         await self.send(sweep.target, _with(sweep, state | {"ranges": seen}))
@@ -193,14 +200,15 @@ class Student:
         self.log.errors.append("unfinished")
 
 
-def _first_state(recording: Recording, luck: random.Random) -> dict[str, Any]:
-    """Return what a browser holds, with one slider slightly moved so that no cache knows it."""
-    key, (_, release) = next(iter(recording.drags.items()))
-    asked = _question(release)
+def first_state(recording: Recording, luck: random.Random, dragged: str = "") -> dict[str, Any]:
+    """Return what a browser holds, with another slider slightly moved so that no cache knows it."""
+    key = next(key for key in recording.drags if key != dragged)
+    release = recording.drags[key][1]
+    asked, first = _question(release), _question(next(iter(recording.drags.values()))[1])
     slider = PAGES[asked["name"]].sliders[key]
     position = slider.position(float(asked["changes"][0][1])) * luck.uniform(0.97, 1)
-    link = urlencode(dict(parse_qsl(asked["link"])) | {key: f"{slider.at(position):.6g}"})
-    return {"link": link, "ranges": asked["ranges"], "fingerprints": asked["fingerprints"]}
+    link = urlencode(dict(parse_qsl(first["link"])) | {key: f"{slider.at(position):.6g}"})
+    return {"link": link, "ranges": first["ranges"], "fingerprints": first["fingerprints"]}
 
 
 def _view(body: bytes) -> dict[str, Any]:

@@ -44,7 +44,7 @@ class Search(NamedTuple):
     stride: float  # the factor by which the height changes while no cycle is in sight
 
 
-EXACT, DRAFT, ROUGH = Search(1e-8, 1.4), Search(2e-5, 2.5), Search(1e-3, 2.5)
+EXACT, DRAFT, ROUGH = Search(1e-8, 1.4), Search(3e-5, 3.0), Search(1e-3, 2.5)
 ROUGH_SAMPLES = np.array([0.16, 0.35, 0.53, 0.7, 1.0])  # shares of the cycling capacities
 SIDES = np.array([[-1], [1], [-1], [1]])  # of the balance, on which troughs and peaks lie
 

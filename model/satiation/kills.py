@@ -45,6 +45,7 @@ class Resolution(NamedTuple):
     later: float  # what is negligible grows by this factor once a first kill is likely
     mesh: Grade  # of the steady state that she starts from
     cuts: int  # further edges of that mesh, just above c
+    groups: int  # of her starts below c, each of which two starts then stand for
 
 
 @kernel
@@ -196,7 +197,44 @@ def _first_satiation(
             count, total = count + 1, total + chances[i]
     for i in range(count):
         shares[i] /= total
+    count = _merge_starts(levels[:count], shares[:count], case, arena.days, resolution.groups)
     return levels[:count], shares[:count]
+
+
+@inner_kernel
+def _merge_starts(levels: Floats, shares: Floats, case: Case, days: float, groups: int) -> int:
+    """Replace the starts below c by fewer, in place, and return how many there are in all.
+
+    Each of several groups of about equal probability gives way to its two-point Gauss rule, which
+    keeps its probability, mean, variance and skewness. No group spans a kink or a wide range, so
+    that her kills and eggs are smooth across it.
+    """
+    (a, _, c, _, w, psi, _, _), begin, left = case, 0, 1.0
+    while begin < len(levels) and levels[begin] > c:
+        begin, left = begin + 1, left - shares[begin]
+    count = begin
+    while begin < len(levels):
+        end, total, mean = begin, 0.0, 0.0
+        lowest = levels[begin] / 2
+        for kink in (psi, psi * math.exp(min(a * days, 50)), psi - w, c - w):
+            lowest = max(lowest, kink) if kink < levels[begin] else lowest
+        while end < len(levels) and levels[end] >= lowest and total <= max(left, 0.0) / groups:
+            end, total, mean = end + 1, total + shares[end], mean + shares[end] * levels[end]
+        mean, variance, third = mean / total, 0.0, 0.0
+        for i in range(begin, end):
+            variance += shares[i] / total * (levels[i] - mean) ** 2
+            third += shares[i] / total * (levels[i] - mean) ** 3
+        if end - begin > 2 and variance > 0:
+            lean = third / variance / 2
+            reach = math.sqrt(variance + lean**2)
+            levels[count], shares[count] = mean + lean + reach, total * (1 - lean / reach) / 2
+            levels[count + 1], shares[count + 1] = mean + lean - reach, total - shares[count]
+            count += 2
+        else:
+            for i in range(begin, end):
+                levels[count], shares[count], count = levels[i], shares[i], count + 1
+        begin = end
+    return count
 
 
 @inner_kernel

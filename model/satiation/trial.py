@@ -36,8 +36,8 @@ class Accuracy(NamedTuple):
     most_small_kills: float  # the same for small prey, where that approximation is at its best
 
 
-EXACT = Accuracy(Resolution(Fineness(6.0, 32.0, 3.0, 1.5, 1e-8), 2.5, 1.0, FINE, 25), 400, 400)
-PREVIEW = Accuracy(Resolution(Fineness(1.3, 12.0, 3.0, 3.0, 1e-5), 1.0, 10.0, DRAFT, 5), 60, 10)
+EXACT = Accuracy(Resolution(Fineness(6.0, 32.0, 3.0, 1.5, 1e-8), 2.5, 1.0, FINE, 25, 12), 400, 400)
+PREVIEW = Accuracy(Resolution(Fineness(1.3, 12.0, 3.0, 3.0, 1e-5), 1.0, 10.0, DRAFT, 5, 3), 60, 10)
 
 
 class Protocol(NamedTuple):

@@ -22,7 +22,7 @@ from tests.model.plain_trials import simulated
 MITE = mites.PUBLISHED["cucumeris-1"]
 with (Path(__file__).parent.parent / "reference" / "arena.csv").open() as lines:
     REFERENCE = list(csv.DictReader(lines))
-FINEST = EXACT.resolution._replace(lattice=Fineness(16.0, 128.0, 2.0, 0.7, 1e-10))
+FINEST = EXACT.resolution._replace(lattice=Fineness(16.0, 128.0, 2.0, 0.7, 1e-10), groups=10**9)
 
 
 def anywhere(seed):

@@ -29,7 +29,7 @@ PAGE = Page(
         _graph("time", "Over time", courses.time_chart, controls=(settings.SCALE,)),
         _graph("phase", "Phase plane", courses.phase_chart, handle=settings.START),
     ),
-    summary=Summary(words.sentence, words.cautions, most_frames=37),
+    summary=Summary(words.sentence, words.cautions, most_frames=33),
     below=(
         _graph(
             "capacity",

@@ -62,7 +62,8 @@ def time_chart(scene: Scene) -> Chart:
 
     def series(name: str, rows: Rows, values: Floats, colour: str, dash: str, by: int = 1) -> Mark:
         mark = line(f"{name} × {by}" if by > 1 else name, rows.day, by * values, colour, dash)
-        mark.hover = f"{name}: %{{customdata:.3g}} on day %{{x:.0f}}", values
+        value = "y" if by == 1 and not is_log else "customdata"
+        mark.hover = f"{name}: %{{{value}:.3g}} on day %{{x:.0f}}", () if value == "y" else values
         mark.progress = rows.day / s["days"] if scene.along else None
         return mark
 

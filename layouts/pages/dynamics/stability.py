@@ -62,8 +62,8 @@ def _fork(name: str, scene: Scene, branches: Branches, row: int, colour: str, da
     mark = line(name, x, looks.drawable(y), colour, dash)
     mark.fit = bool(y.min() > EXTINCT)  # troughs soon run off any plot
     if not scene.draft:
-        pairs = zip(y.tolist(), x.tolist(), strict=True)
-        mark.labels = [f"{name}: {number(v)} at a capacity of {number(at)}" for v, at in pairs]
+        template = f"{name}: %{{customdata[0]:.3g}} at a capacity of %{{customdata[1]:.3g}}"
+        mark.hover = template, np.column_stack([mark.y, x])
     return mark
 
 
