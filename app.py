@@ -16,8 +16,11 @@ from callbacks import serving
 FOLDERS = {"lessons": "FR_EXPLORER_LESSONS", "data": "FR_EXPLORER_DATA"}  # by flag
 
 
-def build() -> Flask:
-    """Build an app, with the data sets that the environment now names, and compile its kernels."""
+def build(*, warmed: bool = True) -> Flask:
+    """Build an app, with the data sets that the environment now names, and compile its kernels.
+
+    Unless it is `warmed`, it loads each kernel and checks the lessons only when they are needed.
+    """
     from dash import Dash
 
     from callbacks import datasets, guards, routes, static, warm, wiring
@@ -35,7 +38,8 @@ def build() -> Flask:
     guards.add_guards(app.server)
     routes.add_routes(app.server, static.serve_static(app))
     with datasets.add_data_sets(app.server):
-        warm.warm_up()
+        if warmed:
+            warm.warm_up()
     gc.freeze()  # forked workers then share these pages, and no collection walks them
     gc.set_threshold(20_000)  # a request makes thousands of objects, and hardly a cycle
     return app.server

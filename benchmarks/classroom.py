@@ -221,9 +221,12 @@ async def arrival(room: Room) -> Figures:
 
 
 async def files(room: Room) -> Figures:
-    """Four, and then ten, files of 4.8 MB are sent at once."""
+    """After a class has dragged and fitted, four and then ten files of 4.8 MB are sent at once."""
     figures, reading = {}, _reading()
     print(f"  at rest: {Memory().look(room.server)}")
+    await _drag(room, 300)
+    await _within(room, room.seconds, "300 small fits", lambda one, i: one.fit(f"seed={i}"))
+    print(f"  after the class: {Memory().look(room.server)}")
     for count in (4, 10):
         log = Log.empty()
         students = [Student(room.server.url, log, patience=140) for _ in range(count)]

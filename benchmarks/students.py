@@ -1,8 +1,6 @@
 """Students who replay the requests that Chromium made, with values of their own."""
 
 import asyncio
-import gzip
-import json
 import random
 import re
 import time
@@ -11,6 +9,8 @@ from typing import Any, NamedTuple
 from urllib.parse import parse_qsl, urlencode, urlsplit
 
 import numpy as np
+import orjson
+from isal import igzip
 from playwright.sync_api import Page, Request
 
 from benchmarks import stolen
@@ -102,7 +102,7 @@ class Student:
         self.idle: list[tuple[asyncio.StreamReader, asyncio.StreamWriter]] = []
 
     async def send(self, target: str, body: dict[str, Any] | None = None) -> bytes:
-        payload, start = b"" if body is None else json.dumps(body).encode(), time.perf_counter()
+        payload, start = b"" if body is None else orjson.dumps(body), time.perf_counter()
         try:
             async with asyncio.timeout(self.patience):
                 status, content = await self._exchange(head(target, len(payload)) + payload)
@@ -212,7 +212,7 @@ def first_state(recording: Recording, luck: random.Random, dragged: str = "") ->
 
 
 def _view(body: bytes) -> dict[str, Any]:
-    return json.loads(gzip.decompress(body))["response"]["view-answer"]["data"]
+    return orjson.loads(igzip.decompress(body))["response"]["view-answer"]["data"]
 
 
 def _question(request: Recorded) -> dict[str, Any]:

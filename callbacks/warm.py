@@ -45,7 +45,7 @@ def _tasks() -> dict[str, Callable[[], object]]:
     """Return the tasks in order. The first page compiles the solver, which later ones then load."""
     first, *others = PAGES.values()
     pages = {page.title: partial(_draw, page) for page in reversed(others)}
-    return {first.title: partial(_draw, first), "Plotly": pack_plotly} | pages
+    return {first.title: partial(_draw, first), "Plotly": pack_plotly, **pages}
 
 
 def _take_tasks(claims: Path) -> None:

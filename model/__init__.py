@@ -2,8 +2,8 @@
 
 Each part imports only from those named before it:
 
-- Tools: `arrays` checks arguments, `cache` keeps compiled code, and `draws` and `sampling` serve
-  the kernels.
+- Tools: `arrays` checks arguments, `cache` keeps compiled code, `draws` gives random numbers, and
+  `sampling` and `adaptive` interpolate.
 - `curves` declares the classic functional responses, and `trials` reads a user's file.
 - `satiation` is the main model, and `data` holds the papers' numbers and mites.
 - `mixtures`, `handling` and `patches` are the other papers' models.

@@ -1,7 +1,7 @@
 """The server behind the `fr-explorer` command, in which no client holds up another.
 
 Uvicorn speaks HTTP, with timeouts from `connections`. The `bridge` reads each of the `bodies`
-whole and calls the `wsgi` app in a thread. Reads and fits wait in `queues` for `jobs`, which run in
+whole and calls the `wsgi` app. Reads and fits wait in `queues` for `jobs`, which run in
 processes of their own. Gunicorn keeps the workers (`forked`), except where forking is not safe
 (`single`).
 """
@@ -70,7 +70,7 @@ def can_fork() -> bool:
 
 
 def serve(
-    build: Callable[[], Flask], listener: socket.socket, workers: int, ready: Callable[[], None]
+    build: Callable[..., Flask], listener: socket.socket, workers: int, ready: Callable[[], None]
 ) -> None:
     """Serve under gunicorn, or without a fork where that is not safe."""
     if can_fork():

@@ -9,10 +9,10 @@ SLIGHT = 16_000  # bytes. A slider's request is less, and is never refused
 
 @dataclass(eq=False)
 class Body:
-    parts: list[bytes] = field(default_factory=list)
+    content: bytearray = field(default_factory=bytearray)
     size: int = 0
     is_whole: bool = False
-    is_refused: bool = False  # there was no room for it, and its parts have been thrown away
+    is_refused: bool = False  # there was no room for it, and its content has been thrown away
 
 
 class Bodies:
@@ -34,7 +34,7 @@ class Bodies:
         body.size += len(part)
         if body.is_refused:
             return
-        body.parts.append(part)
+        body.content += part
         if body.size <= SLIGHT:
             return
         self._held.pop(body, None)
@@ -42,4 +42,4 @@ class Bodies:
         while sum(self._held.values()) > self._most_bytes:
             quietest = next(each for each in self._held if not each.is_whole)
             del self._held[quietest]
-            quietest.parts, quietest.is_refused = [], True
+            quietest.content, quietest.is_refused = bytearray(), True

@@ -20,9 +20,10 @@ from callbacks.serving.jobs import JobProcess, return_large_blocks
 from callbacks.serving.queues import LARGE, LARGE_BODY, SMALL, Queue, queue_for
 from callbacks.serving.wsgi import Answer, Environ, call, environ_of, refusal
 
+QUICK = 0.02  # seconds of CPU
 THREADS = 4  # long kernels release the GIL, so these leave room for a slider
 LONGEST_ADDRESS, LONGEST_HEAD = 8190, 32_000  # a link may carry pins and data
-MOST_BODY_BYTES = 4 * MOST_REQUEST_BYTES
+MOST_BODY_BYTES = 26_000_000  # in one worker: four of the largest files, in base 64
 SENT_AT_ONCE = 2**16  # bytes; a connection's buffer holds about twice as much
 QUEUEING, QUEUEING_PER_BYTE = 10.0, 1e-5  # seconds in a queue; a browser gives up after 15
 PAGE_QUEUEING = 50.0  # for a page or an export, which a browser does not give up on
@@ -80,12 +81,10 @@ class Bridge:
         return None
 
     async def _answer(self, connection: Connection, environ: Environ, body: Body) -> Answer:
-        content, body.parts = b"".join(body.parts), []
+        content, body.content = bytes(body.content), bytearray()
         queue = queue_for(environ["PATH_INFO"], content)
         if queue is None:
-            return await asyncio.wrap_future(
-                self._threads.submit(call, self._app, environ, content)
-            )
+            return await self._call(connection, environ, content)
         if self._waiting[queue] > queue.longest:
             return queue.refusal
         patience = QUEUEING + QUEUEING_PER_BYTE * len(content) if content else PAGE_QUEUEING
@@ -98,6 +97,22 @@ class Bridge:
                 return await self._processes[queue].answer(environ, content)
         finally:
             self._waiting[queue] -= 1
+
+    async def _call(self, connection: Connection, environ: Environ, content: bytes) -> Answer:
+        """Run the app in a thread, unless this client's last request was quick.
+
+        One drag costs about what the one before did, and a thread would add a fifth to a quick one.
+        """
+
+        def timed() -> Answer:
+            start = time.thread_time()
+            answer = call(self._app, environ, content)
+            connection.is_quick = bool(content) and time.thread_time() - start < QUICK
+            return answer
+
+        if connection.is_quick and content:
+            return timed()
+        return await asyncio.wrap_future(self._threads.submit(timed))
 
 
 def _too_long(scope: Message, environ: Environ) -> Answer | None:

@@ -24,6 +24,7 @@ class Connection(HttpToolsProtocol):
 
     has_request = False
     awaits_server = False  # its request is whole and has no answer yet, so silence is no fault
+    is_quick = False  # its last request was a callback that took little work
     _head_bytes: int | None = 0  # None while a body is being read
 
     def __init__(self, *, app_state: dict[str, Any], **others: Any) -> None:

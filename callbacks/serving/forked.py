@@ -13,7 +13,7 @@ from gunicorn.app.base import BaseApplication
 from uvicorn_worker import UvicornWorker
 
 from callbacks.serving import jobs
-from callbacks.serving.bridge import MOST_BODY_BYTES, Bridge
+from callbacks.serving.bridge import Bridge
 from callbacks.serving.connections import TIMEOUT, UVICORN
 from callbacks.serving.jobs import JobProcess
 from callbacks.serving.queues import LARGE, SMALL
@@ -46,8 +46,7 @@ class Worker(UvicornWorker):
             SMALL: JobProcess("fork", lambda: app, SMALL.niceness),
             LARGE: JobProcess("fork", lambda: app, LARGE.niceness, _one_large_job),
         }
-        most_bytes = MOST_BODY_BYTES // (1 if self.cfg.workers <= 2 else 2)
-        self.wsgi = Bridge(app, processes, self.cfg.forwarded_allow_ips, most_bytes)
+        self.wsgi = Bridge(app, processes, self.cfg.forwarded_allow_ips)
         try:
             super().run()
         finally:

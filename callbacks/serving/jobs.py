@@ -2,6 +2,7 @@
 
 import asyncio
 import ctypes
+import gc
 import multiprocessing
 import os
 import signal
@@ -17,6 +18,7 @@ import psutil
 from callbacks.serving.wsgi import Answer, Environ, call, refusal
 
 LOST = refusal(500, "The server lost this piece of work. Try again.")
+TIDY_AFTER = 500_000  # bytes of a request, after which the memory that it took is given back
 M_TRIM_THRESHOLD, M_MMAP_THRESHOLD, M_ARENA_MAX = -1, -3, -8  # from malloc.h
 
 Load = Callable[[], WSGIApplication]
@@ -57,10 +59,14 @@ def stop_all() -> None:
 
 def return_large_blocks() -> None:
     """Have glibc give a freed body back to the system, as other allocators do unasked."""
-    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
-        mallopt(M_MMAP_THRESHOLD, 1_000_000)
-        mallopt(M_TRIM_THRESHOLD, 4_000_000)
-        mallopt(M_ARENA_MAX, 1)  # the threads take turns anyway, so they can share their memory
+    _glibc("mallopt", M_MMAP_THRESHOLD, 1_000_000)
+    _glibc("mallopt", M_TRIM_THRESHOLD, 4_000_000)
+    _glibc("mallopt", M_ARENA_MAX, 1)  # the threads take turns anyway, so they can share memory
+
+
+def _glibc(name: str, *arguments: int) -> None:
+    if sys.platform == "linux" and (function := getattr(ctypes.CDLL(None), name, None)):
+        function(*arguments)
 
 
 def _prepare(load: Load, niceness: int, lock: Lock) -> None:
@@ -94,4 +100,8 @@ def _exit_with_parent() -> None:
 
 def _run(environ: Environ, body: bytes) -> Answer:
     with _lock():
-        return call(_app, environ, body)
+        answer = call(_app, environ, body)
+        if len(body) > TIDY_AFTER:
+            gc.collect()
+            _glibc("malloc_trim", 0)
+        return answer

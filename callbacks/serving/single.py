@@ -1,10 +1,9 @@
 """Serving with uvicorn alone, for Windows and macOS: one worker, and one job process."""
 
-import io
 import os
 import socket
 from collections.abc import Callable
-from contextlib import redirect_stderr, suppress
+from contextlib import suppress
 from functools import partial
 
 import uvicorn
@@ -19,11 +18,11 @@ from callbacks.serving.queues import LARGE, SMALL
 BACKLOG = 2048
 
 
-def serve(build: Callable[[], Flask], listener: socket.socket, ready: Callable[[], None]) -> None:
+def serve(build: Callable[..., Flask], listener: socket.socket, ready: Callable[[], None]) -> None:
     server = build()
     os.environ["PYTHONSAFEPATH"] = "1"  # or the job process would import from the user's folder
     # With no fork a process holds the whole app again, so the two queues take turns in one.
-    process = JobProcess("spawn", partial(_build_quietly, build), SMALL.niceness)
+    process = JobProcess("spawn", partial(build, warmed=False), SMALL.niceness)
     proxies = os.environ.get("FORWARDED_ALLOW_IPS", "127.0.0.1,::1")
     config = uvicorn.Config(
         Bridge(server, {SMALL: process, LARGE: process}, proxies),
@@ -40,8 +39,3 @@ def serve(build: Callable[[], Flask], listener: socket.socket, ready: Callable[[
             uvicorn.Server(config).run([listener])
     finally:
         jobs.stop_all()
-
-
-def _build_quietly(build: Callable[[], Flask]) -> Flask:
-    with redirect_stderr(io.StringIO()):  # the worker has named any faulty lessons
-        return build()

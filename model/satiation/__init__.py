@@ -6,5 +6,5 @@
 4. `simulation` follows single predators in time. `life` tells one's days, and `experiment` makes
    trials of them.
 5. `trial` gives what all such predators do in a trial: `kills` and `waiting` solve it, or
-   `fluid` if the kills are very many.
+   `fluid` if the kills are very many. `trial_curves` gives that against prey, or against time.
 """

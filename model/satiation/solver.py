@@ -81,8 +81,7 @@ def _cached(
     packed: bytes, densities: bytes, rows: int, shape: Shape | None, grade: Grade, variance: bool
 ) -> Floats:
     cases, density, table = unpacked(packed, densities, rows, shape)
-    run = _solve_few if max(len(cases), rows) * density.shape[1] <= FEW_SOLVES else solve_all
-    results = run(cases, density, table, grade, variance)
+    results = solve_all(cases, density, table, grade, variance)
     if shape is not None and not np.isfinite(results[:3]).all():
         raise ValueError("this shape rises too steeply with satiation for the solver")
     return results
@@ -118,11 +117,18 @@ def wasted_share(parameters: Parameters, state: SteadyState) -> Floats:
     return np.clip(1 - eaten, 0, 1)
 
 
-@kernel
 def solve_all(
     cases: Floats, density: Floats, table: Floats, grade: Grade, variance: bool
 ) -> Floats:
-    """The kernel of `solve_cases`."""
+    """As `solve_cases`, with no cache. Only a long call gives up the GIL, which has a cost."""
+    is_few = max(len(cases), len(density)) * density.shape[1] <= FEW_SOLVES
+    return (_solve_few if is_few else _solve_many)(cases, density, table, grade, variance)
+
+
+@kernel
+def _solve_many(
+    cases: Floats, density: Floats, table: Floats, grade: Grade, variance: bool
+) -> Floats:
     results = np.zeros((4, max(len(cases), len(density)), density.shape[1]))
     no_cuts = np.empty(0)
     for i in range(results.shape[1]):
@@ -142,4 +148,4 @@ def solve_all(
 def _solve_few(
     cases: Floats, density: Floats, table: Floats, grade: Grade, variance: bool
 ) -> Floats:
-    return solve_all(cases, density, table, grade, variance)
+    return _solve_many(cases, density, table, grade, variance)

@@ -6,6 +6,7 @@ import json
 import os
 import select
 import socket
+import threading
 import time
 
 from werkzeug.wsgi import get_current_url
@@ -95,6 +96,11 @@ class Site:
         if path == "/fatal":
             os._exit(1)
         body = FILE if path == "/file" else digest(environ["wsgi.input"].read())
+        if path == "/thread":
+            end = time.thread_time() + float(query)
+            while time.thread_time() < end:
+                pass
+            body = threading.current_thread().name.encode()
         if path == "/address":
             body = f"{environ['REMOTE_ADDR']} {get_current_url(environ)}".encode()
         start_response("200 OK", [("Content-Length", str(len(body)))])

@@ -82,6 +82,14 @@ def test_long_requests_in_a_worker_do_not_hold_up_a_slider(start):
     assert [reply(sock)[0] for sock in long] == [200] * 3
 
 
+def test_only_a_request_that_follows_a_quick_one_runs_without_a_thread(start):
+    sock, pooled = start().connect(), []
+    for seconds in (0, 0, 2 * bridge.QUICK, 0, 0):
+        sock.sendall(post(SLIDER, f"/thread?{seconds}"))
+        pooled.append(b"ThreadPool" in reply(sock)[1])
+    assert pooled == [True, False, False, True, False]
+
+
 def test_queued_work_is_dropped_when_its_client_has_gone(start):
     site = start()
     site.connect(post(SMALL_FIT, "/?held"))

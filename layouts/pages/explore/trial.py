@@ -35,7 +35,7 @@ CURVE_SAMPLES = 21  # about as many densities are solved for a curve and its tab
 MOST_KILLS = 2500  # that are solved one by one for an exact view, in about 0.3 s
 APPROXIMATE = (
     "This trial has too many kills to solve exactly in good time, so its numbers are approximate: "
-    "mostly within 0.5%, and at worst about 5% off."
+    "mostly within 0.5%, and at worst about 8% off."
 )
 
 
