@@ -103,6 +103,7 @@ def main() -> None:
     print("Starting.", flush=True)
 
     def ready() -> None:
+        serving.stop_with_terminal()
         print(f"Open {' or '.join(addresses)} (Ctrl+C stops the server)", flush=True)
         if not arguments.no_browser:
             serving.open_browser(addresses[0])

@@ -3,6 +3,8 @@ import { between } from "./frames.js";
 import { forget } from "./slots.js";
 
 const PAUSE_MS = 70;
+const DOUBT = 0.03; // of a number: if it may be further off than this, it waits for the release
+const UNKNOWN = "…";
 const slot = document.querySelector(".sentence");
 let shown = {}; // the words on the screen, their paragraph, and the text node of each number
 let latest = null; // the moment that is still to be shown
@@ -20,6 +22,29 @@ function write(value, texts) {
   return (value < 0 ? "−" : "") + [whole.replace(/\B(?=(\d{3})+$)/g, ","), ...rest].join(".");
 }
 
+/** Say whether a number changes too fast for its value in one `frame` to stand at `position`. */
+function driftsFrom(frame, valueOf, positions, position) {
+  return [frame - 1, frame + 1].some((other) => {
+    if (!(valueOf(other) > 0 && valueOf(frame) > 0)) return false;
+    const share = (position - positions[frame]) / (positions[other] - positions[frame]);
+    return Math.abs(share * Math.log(valueOf(other) / valueOf(frame))) > DOUBT;
+  });
+}
+
+/**
+ * Return a number between two frames, or null if they are too far apart for it. The cubic through
+ * its values must agree with that through their logarithms, or else one must be nearly straight.
+ */
+function estimate(valueOf, interpolate, before, after, lastDigit) {
+  const logOf = (frame) => (valueOf(frame) > 0 ? Math.log(valueOf(frame)) : null);
+  const chord = (of) => interpolate((frame) => (frame === before || frame === after ? of(frame) : null));
+  const [plain, log] = [interpolate(valueOf), interpolate(logOf)];
+  if (log === null || Math.abs(Math.exp(log) - plain) < DOUBT * plain + lastDigit / 2) return plain;
+  const [bend, logBend] = [Math.abs(plain / chord(valueOf) - 1), Math.abs(log - chord(logOf))];
+  if (Math.min(bend, logBend) > 2 * DOUBT) return null;
+  return bend < logBend ? plain : Math.exp(log);
+}
+
 /** Return the sentence's words and numbers, with the slider at `position` and `value`. */
 function sentenceAt({ positions, wordings, frames }, position, value) {
   const { before, after, nearer, interpolate } = between(positions, position);
@@ -29,8 +54,13 @@ function sentenceAt({ positions, wordings, frames }, position, value) {
   function number(i) {
     if (echoes.includes(i)) return String(value).replace("-", "−");
     const texts = [textOf(before, i), textOf(after, i)];
-    if (texts[0] === texts[1] || texts.some((text) => !text || text.includes("e"))) return textOf(nearer, i);
-    const guess = interpolate((frame) => textOf(frame, i) && parse(textOf(frame, i)));
+    if (texts[0] === texts[1]) return texts[0];
+    const valueOf = (frame) => (frames[frame] && textOf(frame, i) ? parse(textOf(frame, i)) : null);
+    if (texts.some((text) => !text || text.includes("e"))) {
+      return driftsFrom(nearer, valueOf, positions, position) ? UNKNOWN : textOf(nearer, i);
+    }
+    const guess = estimate(valueOf, interpolate, before, after, 10 ** -(texts[0].split(".")[1]?.length ?? 0));
+    if (guess === null) return UNKNOWN;
     const ends = texts.map(parse);
     return write(Math.max(Math.min(...ends), Math.min(Math.max(...ends), guess)), texts);
   }

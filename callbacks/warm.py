@@ -75,7 +75,11 @@ def compile_all() -> None:
         if (kernel_folder() / COMPLETE).exists():
             return
         start, claims = time.monotonic(), stack.enter_context(tempfile.TemporaryDirectory())
-        print("Compiling the models. This is needed only once.", file=sys.stderr, flush=True)
+        print(
+            "Compiling the models and scripts. This is needed only once.",
+            file=sys.stderr,
+            flush=True,
+        )
         root = str(Path(__file__).parent.parent)
         script = f"import sys; sys.path.insert(0, {root!r}); import {__name__} as w; w.assist()"
         helpers = [

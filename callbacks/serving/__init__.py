@@ -7,10 +7,14 @@ processes of their own. Gunicorn keeps the workers (`forked`), except where fork
 """
 
 import os
+import signal
 import socket
 import subprocess
 import sys
+import threading
+import time
 from collections.abc import Callable
+from contextlib import suppress
 from importlib.util import find_spec
 
 import psutil
@@ -59,6 +63,23 @@ def open_browser(address: str) -> None:
         stderr=quiet,
         start_new_session=True,
     )
+
+
+def stop_with_terminal() -> None:
+    """Stop when the terminal is closed, if this process has it in the foreground.
+
+    A parent such as make may not pass the hang-up signal on.
+    """
+
+    def watch() -> None:
+        while os.isatty(0):
+            time.sleep(1)
+        os.kill(os.getpid(), signal.SIGTERM)
+
+    if os.name == "posix":
+        with suppress(OSError):
+            if os.tcgetpgrp(0) == os.getpgrp():
+                threading.Thread(target=watch, daemon=True).start()
 
 
 def can_fork() -> bool:

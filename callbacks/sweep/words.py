@@ -1,7 +1,7 @@
 """The sentence along a slider: at each frame its wording, and the numbers that go in it.
 
 Between two frames the browser takes the nearer one's wording, and interpolates each number that
-follows the same words in both.
+follows the same words in both. It leaves out a number that changes too fast for that.
 """
 
 import re

@@ -10,7 +10,6 @@ from model.arrays import Floats, Integers
 from model.satiation.parameters import Batch, Parameters
 from model.satiation.trial import (
     EXACT,
-    PREVIEW,
     Accuracy,
     Protocol,
     arenas,
@@ -22,7 +21,8 @@ from model.satiation.trial import (
     whole_prey,
 )
 
-SAMPLING = {EXACT: Sampling(7, 5e-4, 1e-3), PREVIEW: Sampling(5, 2e-3, 1.0)}
+# A lone curve stays on the screen, so each value counts. A drag's curves need only look right.
+ONE_CURVE, MANY_CURVES = Sampling(7, 5e-4, 1e-3), Sampling(5, 2e-3, 1.0)
 TIME_STEPS = 96
 
 
@@ -44,7 +44,11 @@ def mean_curves(batch: Batch, offered: Floats, protocol: Protocol, accuracy: Acc
 
     density = np.maximum.accumulate(offered / protocol.area, axis=1)
     density = np.broadcast_to(density, trials.shape[:2])
-    return adaptive_curves(solve, density, density, SAMPLING[accuracy])
+    return adaptive_curves(solve, density, density, _sampling(density))
+
+
+def _sampling(curves: Floats) -> Sampling:
+    return ONE_CURVE if len(curves) == 1 else MANY_CURVES
 
 
 def _one_design(batch: Batch, offered: Floats, protocol: Protocol, accuracy: Accuracy) -> Floats:
@@ -64,7 +68,7 @@ def _one_design(batch: Batch, offered: Floats, protocol: Protocol, accuracy: Acc
         arenas(chosen).offered[:] = rising[rows, columns]
         return whole_outcomes(chosen, batch.shape, accuracy)[::2]
 
-    found = adaptive_curves(solve, rising, both, SAMPLING[accuracy])
+    found = adaptive_curves(solve, rising, both, _sampling(both))
     below, above = found[..., : offered.shape[1]], found[..., offered.shape[1] :]
     return below + share * (above - below)
 

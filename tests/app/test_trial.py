@@ -158,6 +158,13 @@ def test_a_trial_that_is_too_costly_to_solve_exactly_says_so_everywhere(view, cl
     assert client.get(f"/export/explore.csv?{link}&density=4").text.rstrip().endswith(",exact")
 
 
+def test_an_approximate_curve_is_right_where_every_prey_is_eaten():
+    scene = scene_at(PAGE, "trial=1&hours=48&a=3.16&b=3000&c=0.9&w_p=0.01&area=100")
+    drawn = lines(scene)["In the trial"]
+    assert drawn.is_approximate
+    assert np.interp(0.02, drawn.x, drawn.y) == pytest.approx(1, rel=0.005)
+
+
 def test_a_short_fast_that_lowers_the_catch_is_explained():
     text = said(PAGE, scene_at(PAGE, "trial=1&hunger=starved&starved=1&high=0.1"))
     assert "Starting starved, but still 90% full, multiplies the rate by 0." in text

@@ -72,6 +72,20 @@ def test_the_sentence_follows_a_drag_in_full_colour(visit, server, link, key, po
         assert abs(float(text) - float(exact)) <= 0.01 * float(exact) + last_digit
 
 
+def test_a_number_that_runs_off_to_infinity_is_left_out_of_a_drag_or_is_right(visit, server):
+    for position in (0.7, 0.73, 0.76):
+        page = visit(f"{server.url}/dynamics")
+        hold(page, "mortality", position)
+        sentence = page.locator(".sentence p").first
+        sentence.get_by_text("die out").wait_for()
+        page.wait_for_timeout(150)
+        held = sentence.locator("b").last.inner_text()
+        page.mouse.up()
+        settle(page)
+        exact = float(sentence.locator("b").last.inner_text())
+        assert held == "…" or float(held) == pytest.approx(exact, rel=0.05)
+
+
 def test_a_drag_back_to_the_start_ends_on_the_exact_sentence(visit, server):
     page = visit(f"{server.url}/patches")
     page.get_by_role("button", name="Reset").click()

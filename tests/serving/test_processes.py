@@ -115,6 +115,25 @@ def test_more_browsers_than_open_files_get_in_and_no_process_outlives_the_first(
         until(lambda: all(map(is_gone, others)))
 
 
+# It holds a terminal, and like make it does not pass a hang-up on to its command.
+IN_A_TERMINAL = """
+import fcntl, signal, subprocess, sys, termios
+fcntl.ioctl(0, termios.TIOCSCTTY, 0)
+signal.signal(signal.SIGHUP, lambda *_: None)
+subprocess.run(sys.argv[1:])
+"""
+
+
+def test_a_closed_terminal_stops_it_with_no_signal_too():
+    terminal, inside = os.openpty()
+    command = (sys.executable, "-c", IN_A_TERMINAL, *COMMAND)
+    with serving("--port=0", command=command, stdin=inside) as server:
+        others = descendants(server)
+        os.close(inside)
+        os.close(terminal)
+        until(lambda: all(map(is_gone, others)))
+
+
 @pytest.mark.parametrize("path", PATHS)
 def test_closing_the_terminal_stops_every_process(path):
     with on(path, files=(1024, 1024)) as server:

@@ -94,6 +94,7 @@ def phase_chart(scene: Scene) -> Chart:
     paths = []
     for rows, (name, colour, dash) in zip(_paths(scene), styles, strict=False):
         paths.append(line(name, rows.prey, rows.predators, colour, dash, legend=False))
+        paths[-1].hover = f"{name}: %{{x:.3g}} prey and %{{y:.3g}} predators", ()
         paths[-1].progress = rows.day / scene.settings["days"] if scene.along else None
     paths[0].pinned = True
     dots = [

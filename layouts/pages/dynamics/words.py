@@ -161,7 +161,7 @@ def cautions(scene: Scene) -> list[h.Node]:
     if end.period > s["days"]:
         notes.append("One cycle takes longer than the days shown.")
     if course.last_day < s["days"]:
-        notes.append(f"The numbers stop changing on day {number(course.last_day)}, at 10¹⁰⁰ prey.")
+        notes.append(f"The calculation stops on day {number(course.last_day)}, at 10¹⁰⁰ prey.")
     return [" ".join(notes)]
 
 

@@ -68,6 +68,9 @@ PAGE = Page(
         Section("model", "The model", (words.MODEL,)),
     ),
     export=Export(
-        daily.numbers, pinned_columns=("eaten", "fraction_eaten"), most_density=20, most_rows=100
+        daily.numbers,
+        pinned_columns=("eaten", "fraction_eaten", "calculated_eaten", "calculated_fraction_eaten"),
+        most_density=20,
+        most_rows=100,
     ),
 )

@@ -88,13 +88,15 @@ def numbers(scene: Scene, density: Floats | None) -> Columns:
     """Return the means of simulated days, and then the calculated ones that the page shows."""
     s, x = scene.settings, (0.0, *TABLED) if density is None else tuple(density.tolist())
     r = response(bug(s), s["clumping"], x, days=s["runs"], seed=s["seed"])
+    eaten = renewal.catch_moments(_visit(scene), s["clumping"], x)[0, 0]
     names = ("density", "eaten", "fraction_eaten", "eaten_sd", "eaten_low", "eaten_high")
     return {name: getattr(r, name) for name in names} | {
         "bugs_per_leaf": bugs_per_leaf(r.density, r.eaten),
         "runs": [r.days] * len(x),
         "seed": [r.seed] * len(x),
-        "calculated_eaten": renewal.catch_moments(_visit(scene), s["clumping"], x)[0, 0],
+        "calculated_eaten": eaten,
         "calculated_fraction_eaten": fraction_eaten(scene, x)[0],
+        "calculated_bugs_per_leaf": bugs_per_leaf(r.density, eaten),
     }
 
 

@@ -1,5 +1,7 @@
 """Each piece of behaviour changed by half, beside the paper's Tables 2 and 3."""
 
+import math
+
 import htpy as h
 import numpy as np
 
@@ -54,12 +56,18 @@ def chart(scene: Scene) -> Chart:
     return Chart(categories(NAMES, SYMBOLS), y, marks)
 
 
+def _signed(change: float) -> str:
+    if math.isnan(change):
+        return "–"
+    return f"{change:+.0f}".replace("-", "−") if round(change) else "0"
+
+
 def comparison(scene: Scene) -> h.Node:
     ours, paper = _changes(scene)
     rows = [
         [
             rich(f"{name} {symbol}"),
-            *(f"{v:+.0f}".replace("-", "−") if v == v else "–" for v in values),
+            *map(_signed, values),
         ]
         for name, symbol, values in zip(NAMES, SYMBOLS, np.hstack([ours, paper]), strict=True)
     ]
