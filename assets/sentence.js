@@ -33,16 +33,16 @@ function driftsFrom(frame, valueOf, positions, position) {
 
 /**
  * Return a number between two frames, or null if they are too far apart for it. The cubic through
- * its values must agree with that through their logarithms, or else one must be nearly straight.
+ * its values must agree with that through their logarithms, or roughly so and be nearly straight.
  */
 function estimate(valueOf, interpolate, before, after, lastDigit) {
   const logOf = (frame) => (valueOf(frame) > 0 ? Math.log(valueOf(frame)) : null);
-  const chord = (of) => interpolate((frame) => (frame === before || frame === after ? of(frame) : null));
   const [plain, log] = [interpolate(valueOf), interpolate(logOf)];
-  if (log === null || Math.abs(Math.exp(log) - plain) < DOUBT * plain + lastDigit / 2) return plain;
-  const [bend, logBend] = [Math.abs(plain / chord(valueOf) - 1), Math.abs(log - chord(logOf))];
-  if (Math.min(bend, logBend) > 2 * DOUBT) return null;
-  return bend < logBend ? plain : Math.exp(log);
+  if (log === null) return plain;
+  const gap = Math.abs(Math.exp(log) - plain) - lastDigit / 2;
+  const chord = interpolate((frame) => (frame === before || frame === after ? valueOf(frame) : null));
+  const isStraight = Math.abs(plain / chord - 1) < 2 * DOUBT;
+  return gap < (isStraight ? 4 * DOUBT : DOUBT) * plain ? plain : null;
 }
 
 /** Return the sentence's words and numbers, with the slider at `position` and `value`. */

@@ -104,7 +104,7 @@ def test_on_a_phone_a_changing_sentence_does_not_move_the_slider(visit, server):
     page.locator("#slider-female").scroll_into_view_if_needed()
     box = page.locator("#slider-female").bounding_box()
     hold(page, "female", 0)
-    assert "Offer both" in page.locator(".sentence").inner_text()
+    page.locator(".sentence.following").get_by_text("Offer both").wait_for(timeout=2000)
     assert page.locator("#slider-female").bounding_box() == box
 
 

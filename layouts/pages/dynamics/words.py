@@ -15,6 +15,7 @@ from model.populations.stepping import CEILING
 from model.populations.system import Balance, System
 
 NEAR = 0.1  # of the balance, for a run to look as if it has settled
+UNDECIDED = 0.003  # of the capacity: a draft cannot tell on which side an onset this near lies
 _RIVAL_FATES = {
     "starve": "the predators die out too",
     "settle": "they settle",
@@ -126,7 +127,15 @@ def sentence(scene: Scene) -> list[str]:
     own, other = systems(scene)
     outlooks = _outlooks(scene, own)
     rivals = _outlooks(scene, other) if other else [None] * len(outlooks)
-    return list(map(_sentence, outlooks, rivals))
+    sentences = list(map(_sentence, outlooks, rivals))
+    for i, pair in enumerate(zip(outlooks, rivals, strict=True)):
+        if scene.along and any(one and _is_undecided(one) for one in pair):
+            [sentences[i]] = sentence(scene.frames()[i])
+    return sentences
+
+
+def _is_undecided(populations: Outlook) -> bool:
+    return abs(populations.balance.cycling_capacity / populations.capacity - 1) < UNDECIDED
 
 
 def _sentence(own: Outlook, other: Outlook | None) -> str:
