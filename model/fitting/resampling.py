@@ -1,13 +1,14 @@
 """Bootstrap resamples, in chunks that add up however they are cut, and their 95% intervals."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 from numbers import Integral
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, stdtrit
 
-from model.arrays import Floats
+from model.arrays import Floats, Integers
 from model.curves.families import IVLEV, POWER, SSS
 from model.fitting.curvature import curvature_at
 from model.fitting.descent import bounded_step, descend
@@ -26,9 +27,9 @@ CALL_WORK = 30_000_000
 DEPLETED_WORK = {POWER: 6, IVLEV: 3, SSS: 9}
 DYING_WORK = 30
 RESAMPLE_WORK = 2500
+BLOCK = 2**16  # rows that are drawn and summed at once, over several resamples
 
 Counts = tuple[Floats, Floats]  # the size and the total of each cell
-Streams = Iterator[np.random.Generator]  # one for each resample
 
 
 def bootstrap(trials: Trials, fit: Fit, *, seed: int, start: int, count: int) -> Floats:
@@ -42,9 +43,11 @@ def bootstrap(trials: Trials, fit: Fit, *, seed: int, start: int, count: int) ->
     surface = fit.surface(trials)
     if not surface.eaten.any():
         return np.repeat(surface.model.checked(fit.parameters), count, axis=0)
-    streams = (np.random.default_rng([seed, start + i]) for i in range(count))
-    are_means = surface.likelihood == LEAST_SQUARES
-    drawn = _drawn_means(surface, streams, fit) if are_means else _drawn_rows(surface, streams)
+    which = range(start, start + count)
+    if surface.likelihood == LEAST_SQUARES:
+        drawn = _drawn_means(surface, seed, which, fit)
+    else:
+        drawn = _drawn_rows(surface, seed, which)
     refits = _single_steps if _is_linear(surface, fit) else _full_refits
     points = list(refits(surface, surface.point_at(fit.parameters), drawn))
     return surface.values_at(np.reshape(points, (count, surface.limits.shape[1])))
@@ -77,18 +80,36 @@ def _is_linear(surface: Surface, fit: Fit) -> bool:
     return surface.cells.shape[1] > ONE_STEP_CELLS and is_regular and is_tight
 
 
-def _drawn_rows(surface: Surface, streams: Streams) -> Iterator[Counts]:
-    """Draw rows with replacement, the controls among themselves."""
-    rows, hunted = len(surface.eaten), surface.hunted
-    for random in streams:
+def _drawn_rows(surface: Surface, seed: int, which: range) -> Iterator[Counts]:
+    rows, cells = len(surface.eaten), surface.cells.shape[1]
+    at_once = max(1, BLOCK // rows)
+    for first in range(0, len(which), at_once):
+        times = _times_drawn(seed, which[first : first + at_once], surface.hunted, rows)
+        bins = (cells * np.arange(len(times))[:, None] + surface.cell).ravel()
+        sizes, totals = (
+            np.bincount(bins, (times * values).ravel(), len(times) * cells).reshape(-1, cells)
+            for values in (surface.size, surface.total)
+        )
+        yield from zip(sizes, totals, strict=True)
+
+
+@lru_cache(4)
+def _times_drawn(seed: int, which: range, hunted: int, rows: int) -> Integers:
+    """Return how often each resample draws each row, the controls among themselves.
+
+    That does not depend on what the rows hold, so a class with one design shares the result.
+    """
+    times = np.empty((len(which), rows), dtype=np.int64)
+    for row, i in zip(times, which, strict=True):
+        random = np.random.default_rng([seed, i])
         drawn = random.integers(hunted, size=hunted)
         if rows > hunted:
             drawn = np.append(drawn, random.integers(hunted, rows, size=rows - hunted))
-        times = np.bincount(drawn, minlength=rows)
-        yield surface.by_cell(times * surface.size), surface.by_cell(times * surface.total)
+        row[:] = np.bincount(drawn, minlength=rows)
+    return times
 
 
-def _drawn_means(surface: Surface, streams: Streams, fit: Fit) -> Iterator[Counts]:
+def _drawn_means(surface: Surface, seed: int, which: range, fit: Fit) -> Iterator[Counts]:
     """Draw each mean around the curve, as its SE times Student's t on ν = n − 1 degrees of freedom.
 
     ν is at least 3, so that the draws have a variance. A dispersion above 1 widens them.
@@ -96,7 +117,8 @@ def _drawn_means(surface: Surface, streams: Streams, fit: Fit) -> Iterator[Count
     freedom = np.maximum(surface.n - 1, 3)
     spread = np.sqrt(np.fmax(fit.dispersion, 1) * surface.size)
     centre = surface.size * surface.links(surface.point_at(fit.parameters))[surface.cell]
-    for random in streams:
+    for i in which:
+        random = np.random.default_rng([seed, i])
         yield surface.cells[SIZE], surface.by_cell(centre + spread * random.standard_t(freedom))
 
 

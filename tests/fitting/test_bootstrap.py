@@ -127,3 +127,10 @@ def test_bad_arguments_are_named(base):
     for draws in ([], [[1, 2, 3]], [[1, None]], [[1, 2], [1]], "text", [[-1, 1]]):
         with pytest.raises(ValueError, match="not allowed"):
             intervals(base, fit, draws)
+
+
+def test_a_resample_is_the_same_alone_and_in_any_block(kinds):
+    trials = kinds["rows"]
+    fit, whole = drawn(trials, count=600)  # three blocks
+    for i in (0, 272, 273, 599):
+        assert np.array_equal(bootstrap(trials, fit, seed=3, start=i, count=1)[0], whole[i])
