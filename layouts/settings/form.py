@@ -24,9 +24,12 @@ class Scene(NamedTuple):
     work: Any = None  # the `state` of the page's Progress, if it has long work
     along: tuple[str, Floats] | None = None  # a slider, and its value in each of several frames
 
-    def value(self, key: str) -> Any:
-        """Return a setting, or a column with its value in each frame if it is being dragged."""
-        return self.along[1][:, None] if self.along and self.along[0] == key else self.settings[key]
+    def by_frame(self) -> Settings:
+        """Return the settings, the dragged one as a column with its value in each frame."""
+        if self.along is None:
+            return self.settings
+        key, values = self.along
+        return self.settings | {key: values[:, None]}
 
     def frames(self) -> list["Scene"]:
         """Return an ordinary scene for each frame."""

@@ -13,7 +13,7 @@ import numpy as np
 from model.adaptive import Sampling, adaptive_curves
 from model.arrays import Floats, Integers
 from model.jit import brief_kernel, inner_kernel
-from model.satiation.capture import NO_TABLE
+from model.satiation.capture import table_of
 from model.satiation.mesh import DRAFT
 from model.satiation.parameters import Batch, Parameters, efficiency
 from model.satiation.solver import solve_all, solve_batch
@@ -80,7 +80,7 @@ def draft_mites(batch: Batch, eta: Efficiency | None) -> Response:
     """As `mite`, for several predators. Most densities are interpolated, to about 0.1%."""
     places, density = _places(batch, eta)
     density = density.repeat(max(len(batch.cases) // len(density), 1), axis=0)
-    table = NO_TABLE if batch.shape is None else batch.shape.table
+    table = table_of(batch.shape)
 
     def solve(rows: Integers, columns: Integers) -> Floats:
         x, cases = density[rows, columns], batch.cases[rows % len(batch.cases)]

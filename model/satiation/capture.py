@@ -37,6 +37,11 @@ class Shape:
         return cls(np.array([values, lower, upper]))
 
 
+def table_of(shape: Shape | None) -> Floats:
+    """Return the table that kernels take in place of a predator's `shape`."""
+    return NO_TABLE if shape is None else shape.table
+
+
 @inner_kernel
 def capture_rate(s: float, case: Case, table: Floats, row: int) -> float:
     """Return g(s) by Eq. 2, or from one row of a shape's table."""

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from model.arrays import Floats, check_range
-from model.satiation.capture import EXACT, NO_TABLE, Case, Shape, capture_rates
+from model.satiation.capture import EXACT, Case, Shape, capture_rates, table_of
 
 # Far wider than the sliders. Beyond them the layer below c is too thin for floating point, or a
 # gut holds so many prey that the mesh is too large.
@@ -78,7 +78,7 @@ class Parameters:
 
     @property
     def table(self) -> Floats:
-        return NO_TABLE if self.shape is None else self.shape.table
+        return table_of(self.shape)
 
     def capture(self, satiation: Floats) -> Floats:
         """Return g(s) in cm²/day."""

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from model.arrays import MAX_DENSITY, Floats, as_numbers
 from model.jit import brief_kernel, kernel
-from model.satiation.capture import NO_TABLE, Shape
+from model.satiation.capture import Shape, table_of
 from model.satiation.march import solve_case
 from model.satiation.mesh import DRAFT, FINE, Grade
 from model.satiation.parameters import Batch, Parameters
@@ -94,7 +94,7 @@ def unpacked(
     return (
         np.frombuffer(cases).reshape(-1, 8).copy(),
         np.frombuffer(density).reshape(rows, -1).copy(),
-        NO_TABLE if shape is None else shape.table,
+        table_of(shape),
     )
 
 

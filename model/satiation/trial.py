@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from model.arrays import MAX_DENSITY, Floats, as_numbers, check_range
 from model.satiation import kills
-from model.satiation.capture import NO_TABLE, Case, Shape
+from model.satiation.capture import Case, Shape, table_of
 from model.satiation.fluid import Path, flow
 from model.satiation.kills import Arena, Resolution
 from model.satiation.mesh import DRAFT, FINE
@@ -129,11 +129,7 @@ def arenas(trials: Floats) -> Arena:
 
 def estimated_kills(trials: Floats, shape: Shape | None, above: float = 0.0) -> Floats:
     """Estimate each trial's mean catch from above. An estimate below `above` may be cruder."""
-    return kills.estimate(trials, _table(shape), float(above))
-
-
-def _table(shape: Shape | None) -> Floats:
-    return NO_TABLE if shape is None else shape.table
+    return kills.estimate(trials, table_of(shape), float(above))
 
 
 def _steady_state(trials: Floats, shape: Shape | None, accuracy: Accuracy) -> Floats:
@@ -141,7 +137,7 @@ def _steady_state(trials: Floats, shape: Shape | None, accuracy: Accuracy) -> Fl
     arena, cases = arenas(trials), trials[:, CASE].copy()
     density = (arena.offered / arena.area).reshape(-1, 1)
     density *= efficiency(density, arena.eta0[:, None], arena.q[:, None])
-    return solve_all(cases, density, _table(shape), accuracy.resolution.mesh, False)[..., 0]
+    return solve_all(cases, density, table_of(shape), accuracy.resolution.mesh, False)[..., 0]
 
 
 def whole_prey(offered: Floats, replaced: Floats | bool) -> tuple[Floats, Floats]:
@@ -199,7 +195,7 @@ def is_steady(trials: Floats) -> bool:
 def kill_by_kill(
     trials: Floats, shape: Shape | None, resolution: Resolution, course: Floats = NO_COURSE
 ) -> Floats:
-    return kills.solve_trials(trials, _table(shape), resolution, course)
+    return kills.solve_trials(trials, table_of(shape), resolution, course)
 
 
 def fluid_paths(trials: Floats, shape: Shape | None, accuracy: Accuracy) -> dict[int, Path]:

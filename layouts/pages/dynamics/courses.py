@@ -48,6 +48,11 @@ def _outline(populations: System, begin: Start, days: float, ceiling: float, cou
     return _drawable(follow(populations, begin, days, ceiling).outline(count))
 
 
+def _progress(scene: Scene, rows: Rows) -> Floats | None:
+    """Return the `Mark.progress` of a run, whose frames in a drag go on beyond the last day."""
+    return rows.day / scene.settings["days"] if scene.along else None
+
+
 def _drawable(rows: Rows) -> Rows:
     return Rows(rows.day, looks.drawable(rows.prey), looks.drawable(rows.predators))
 
@@ -64,7 +69,7 @@ def time_chart(scene: Scene) -> Chart:
         mark = line(f"{name} × {by}" if by > 1 else name, rows.day, by * values, colour, dash)
         value = "y" if by == 1 and not is_log else "customdata"
         mark.hover = f"{name}: %{{{value}:.3g}} on day %{{x:.0f}}", () if value == "y" else values
-        mark.progress = rows.day / s["days"] if scene.along else None
+        mark.progress = _progress(scene, rows)
         return mark
 
     marks = [
@@ -95,7 +100,7 @@ def phase_chart(scene: Scene) -> Chart:
     for rows, (name, colour, dash) in zip(_paths(scene), styles, strict=False):
         paths.append(line(name, rows.prey, rows.predators, colour, dash, legend=False))
         paths[-1].hover = f"{name}: %{{x:.3g}} prey and %{{y:.3g}} predators", ()
-        paths[-1].progress = rows.day / scene.settings["days"] if scene.along else None
+        paths[-1].progress = _progress(scene, rows)
     paths[0].pinned = True
     dots = [
         dot("Balance", *own.steady, symbol="diamond"),

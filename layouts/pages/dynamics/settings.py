@@ -146,7 +146,7 @@ def systems(scene: Scene) -> tuple[System, System | None]:
     s, own = scene.settings, system(scene.settings)
     if scene.along:
         key, values = scene.along
-        moved, response = s | {key: values[:, None]}, own.response
+        moved, response = scene.by_frame(), own.response
         if key in _FEEDING_KEYS and is_mite(s):
             response = draft_mites(mites.parameters(s).batch(key, values), _efficiency(moved))
         elif key in _FEEDING_KEYS:

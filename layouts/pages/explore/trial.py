@@ -97,9 +97,7 @@ def design(scene: Scene) -> Design | None:
 
 def protocol_at(scene: Scene, plan: Design, density: Floats) -> Protocol:
     """Return how the trials at these densities are run. Arrays have a row for each frame."""
-    settings = scene.settings
-    if scene.along:
-        settings = settings | {scene.along[0]: scene.along[1][:, None]}
+    settings = scene.by_frame()
     hours, area = settings["hours"], settings["area"]
     if of_data(scene):
         is_uniform = np.ptp(plan.hours) == np.ptp(plan.area) == 0

@@ -81,7 +81,7 @@ def _overlays(scene: Scene, state: SteadyState) -> Columns:
 def _frames(scene: Scene, x: Floats) -> Columns:
     """As `numbers`, with a row for each frame of a drag."""
     state = draft_curves(*batch(scene, x), variance=True)
-    differences = (scene.value("cv") * state.predation) ** 2
+    differences = (scene.by_frame()["cv"] * state.predation) ** 2
     rows = [_overlays(one, state.row(i)) for i, one in enumerate(scene.frames())]
     return {name: np.array([row[name] for row in rows]) for name in rows[0]} | {
         "predation": state.predation,
@@ -98,7 +98,7 @@ def chart(scene: Scene) -> Chart:
         curve("Mean (= Poisson variance)", x, values["predation"], "predation"),
         replace(variance, dash="longdash"),
     ]
-    at = scene.value("at") * np.ones(2)
+    at = scene.by_frame()["at"] * np.ones(2)
     marks.append(Mark("line", "This density", at, [0, 1e9], "ghost", width=1, live=True, fit=False))
     for key in scene.settings["overlays"]:
         form = OVERLAYS[key]
