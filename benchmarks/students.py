@@ -55,7 +55,6 @@ def _record(page: Page, url: str, link: str) -> Recording:
     for key in [slider.get_attribute("name") or "" for slider in sliders.all()]:
         if not page.locator(".graph[data-live]").count():
             break
-        seen.clear()
         page.locator(f"#slider-{key}").evaluate("(s) => s.scrollIntoView({block: 'nearest'})")
         x, y, x_at = thumb(page, key)
         page.mouse.move(x, y)
@@ -64,10 +63,17 @@ def _record(page: Page, url: str, link: str) -> Recording:
         page.wait_for_timeout(100)
         page.mouse.up()
         settle(page)
-        asked = {request.body["output"]: request for request in reversed(seen) if request.body}
+        # The page may have asked for a slider's frames before it was touched, as it does on hover.
+        asked = {each.body["output"]: each for each in seen if each.body and _concerns(each, key)}
         drags[key] = [asked[output] for output in GESTURE]
     page.close()
     return Recording(first_load, drags)
+
+
+def _concerns(request: Recorded, key: str) -> bool:
+    """Say whether a request asks for the frames of the slider `key`, or changes its value."""
+    question = _question(request)
+    return question.get("key") == key or key in dict(question.get("changes", []))
 
 
 def head(target: str, size: int = 0) -> bytes:

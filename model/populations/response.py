@@ -1,6 +1,7 @@
 """A predator's kills F and offspring R, as cubics against ln N.
 
-The table holds ln(F/N) and R/F. Both stay finite as prey vanish, and R may be 0.
+The table holds ln(F/N) and the cube root of R/F. Both stay finite as prey vanish, and R may be 0.
+With small prey, laying begins abruptly at some density, and the cube root rounds off that corner.
 """
 
 import math
@@ -118,8 +119,8 @@ def _laying(places: Floats, kills: Floats, eggs: Floats) -> Response:
     risk = np.log(kills) - places
     slope = (risk[:, -1] - risk[:, -2]) / SPACING
     beyond = np.column_stack([0 * slope, slope, -1 - slope])
-    per_kill = np.ascontiguousarray(eggs / kills)
-    return Response(_cubics(places[0], beyond, np.ascontiguousarray(risk), per_kill))
+    root = np.ascontiguousarray(np.cbrt(eggs / kills))
+    return Response(_cubics(places[0], beyond, np.ascontiguousarray(risk), root))
 
 
 @brief_kernel
@@ -151,14 +152,14 @@ def fit_type2(prey: Floats, kills: Floats) -> tuple[Floats, Floats]:
 
 
 @brief_kernel
-def _cubics(start: float, beyond: Floats, risks: Floats, per_kills: Floats) -> Floats:
+def _cubics(start: float, beyond: Floats, risks: Floats, roots: Floats) -> Floats:
     """`beyond` has the slopes of ln(F/N) below and above a table, and of ln(R/F) above it."""
     tables = np.zeros((len(risks), risks.shape[1], 8))
     for n in range(len(tables)):
-        table, risk, per_kill = tables[n], risks[n], per_kills[n]
-        table[0, 0], table[0, 4], table[0, 5] = start, risk[-1], per_kill[-1]
+        table, risk, root = tables[n], risks[n], roots[n]
+        table[0, 0], table[0, 4], table[0, 5] = start, risk[-1], root[-1] ** 3
         table[0, 1], table[0, 2], table[0, 3] = beyond[n, 0], beyond[n, 1], beyond[n, 2]
-        for first, values in ((0, risk), (4, per_kill)):
+        for first, values in ((0, risk), (4, root)):
             right = _slope(values, 0)
             for i in range(len(values) - 1):
                 rise, left, right = values[i + 1] - values[i], right, _slope(values, i + 1)
@@ -183,18 +184,20 @@ def look_up(table: Floats, u: float) -> tuple[float, float, float, float]:
     """Return ln(F/N) and its slope, and R/F and its slope, at u = ln N."""
     place, last = (u - table[0, 0]) * (1 / SPACING), len(table) - 1
     if not place > 0:
-        return table[1, 0] + table[0, 1] * place * SPACING, table[0, 1], table[1, 4], 0.0
+        return table[1, 0] + table[0, 1] * place * SPACING, table[0, 1], table[1, 4] ** 3, 0.0
     if place >= last:
         past = (place - last) * SPACING
         per_kill = table[0, 5] * math.exp(table[0, 3] * past)
         return table[0, 4] + table[0, 2] * past, table[0, 2], per_kill, table[0, 3] * per_kill
     i = int(place) + 1
     t = place - (i - 1)
+    root = max(0.0, table[i, 4] + t * (table[i, 5] + t * (table[i, 6] + t * table[i, 7])))
+    root_slope = (table[i, 5] + t * (2 * table[i, 6] + 3 * t * table[i, 7])) * (1 / SPACING)
     return (
         table[i, 0] + t * (table[i, 1] + t * (table[i, 2] + t * table[i, 3])),
         (table[i, 1] + t * (2 * table[i, 2] + 3 * t * table[i, 3])) * (1 / SPACING),
-        max(0.0, table[i, 4] + t * (table[i, 5] + t * (table[i, 6] + t * table[i, 7]))),
-        (table[i, 5] + t * (2 * table[i, 6] + 3 * t * table[i, 7])) * (1 / SPACING),
+        root * root * root,
+        3 * root * root * root_slope,
     )
 
 

@@ -110,6 +110,7 @@ def test_the_verdict_is_what_a_long_run_does(link):
 
 @settings(max_examples=100)
 @with_each_verdict
+@example({"preset": "cucumeris-2", "w_p": "0.01", "mortality": "0.01", "recruitment": "0.8954"})
 @given(ANY_LINK)
 def test_the_reason_holds_for_the_solvers_own_curve(link):
     scene = scene_at(PAGE, link)

@@ -12,7 +12,7 @@ from layouts.settings.form import Scene
 from layouts.text import brief, equation, number, prose
 from model.data import van_rijn
 from model.populations.course import follow
-from model.populations.cycles import DRAFT, LongRun, long_run, long_runs
+from model.populations.cycles import DRAFT, ROUGH, LongRun, Search, long_run, long_runs
 from model.populations.stepping import CEILING
 from model.populations.system import Balance, System
 
@@ -38,10 +38,10 @@ class Outlook(NamedTuple):
     end: LongRun
 
 
-def _outlooks(scene: Scene, system: System) -> list[Outlook]:
-    """Return one for each frame."""
+def _outlooks(scene: Scene, system: System, search: Search) -> list[Outlook]:
+    """Return one for each frame. `search` sets the accuracy during a drag."""
     begin, is_linear = start(scene.settings), system.response.is_linear
-    ends = long_runs(system, begin, DRAFT) if scene.along else [long_run(system, begin)]
+    ends = long_runs(system, begin, search) if scene.along else [long_run(system, begin)]
     capacities = np.broadcast_to(np.ravel(system.capacity), len(ends)).tolist()
     outlooks = [
         Outlook(capacity, is_linear, Balance(*row[:4]), (row[4], row[5]), end)
@@ -128,8 +128,9 @@ def _with_rival(populations: Outlook) -> str:
 
 def sentence(scene: Scene) -> list[str]:
     own, other = systems(scene)
-    outlooks = _outlooks(scene, own)
-    rivals = _outlooks(scene, other) if other else [None] * len(outlooks)
+    outlooks = _outlooks(scene, own, DRAFT)
+    # No number from the look-alike's long run is printed, so a rough search serves.
+    rivals = _outlooks(scene, other, ROUGH) if other else [None] * len(outlooks)
     sentences = list(map(_sentence, outlooks, rivals))
     for i, pair in enumerate(zip(outlooks, rivals, strict=True)):
         if scene.along and any(one and _is_undecided(one) for one in pair):
