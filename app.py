@@ -19,11 +19,12 @@ FOLDERS = {"lessons": "FR_EXPLORER_LESSONS", "data": "FR_EXPLORER_DATA"}  # by f
 def build(*, warmed: bool = True) -> Flask:
     """Build an app, with the data sets that the environment now names, and compile its kernels.
 
-    Unless it is `warmed`, it loads each kernel and checks the lessons only when they are needed.
+    Unless it is `warmed`, it loads each kernel and checks the lessons only when they are needed,
+    and it opens no database of classes.
     """
     from dash import Dash
 
-    from callbacks import datasets, guards, routes, static, warm, wiring
+    from callbacks import classes, datasets, guards, routes, static, warm, wiring
 
     warm.compile_all()
     app = Dash(
@@ -36,7 +37,8 @@ def build(*, warmed: bool = True) -> Flask:
     )
     wiring.connect(app)
     guards.add_guards(app.server)
-    routes.add_routes(app.server, static.serve_static(app))
+    has_classes = classes.add_classes(app.server, serves_them=warmed)
+    routes.add_routes(app.server, static.serve_static(app)._replace(has_classes=has_classes))
     with datasets.add_data_sets(app.server):
         if warmed:
             warm.warm_up()
@@ -76,6 +78,17 @@ def _arguments() -> argparse.Namespace:
     parser.add_argument(
         "--data", metavar="FOLDER", help="your own data sets (default: $FR_EXPLORER_DATA)"
     )
+    parser.add_argument(
+        "--database",
+        metavar="URL",
+        help="where classes are kept: sqlite:///FILE or postgresql://… "
+        "(default: $FR_EXPLORER_DATABASE, or a file in your data folder)",
+    )
+    parser.add_argument(
+        "--no-classes",
+        action="store_true",
+        help="offer no classes, and store nothing (or set $FR_EXPLORER_NO_CLASSES to 1)",
+    )
     arguments = parser.parse_args()
     for flag in FOLDERS:
         if (folder := getattr(arguments, flag)) and not os.path.isdir(folder):
@@ -92,6 +105,10 @@ def main() -> None:
     for flag, variable in FOLDERS.items():
         if folder := getattr(arguments, flag):
             os.environ[variable] = os.path.abspath(folder)
+    if arguments.database:
+        os.environ["FR_EXPLORER_DATABASE"] = arguments.database
+    if arguments.no_classes:
+        os.environ["FR_EXPLORER_NO_CLASSES"] = "1"
     try:
         listener = serving.take_port(arguments.host, arguments.port)
     except OSError as error:

@@ -1,6 +1,6 @@
 // Drawing a prediction on a step's graph. The curve has one height at each of a row of places, so
 // going over a stretch again corrects it.
-import { addPad, fitPad, showCurve } from "./pad.js";
+import { addPad, fitPad, showCurve, showCurves } from "./pad.js";
 import { answers } from "./progress.js";
 import { onView, session } from "./session.js";
 
@@ -8,9 +8,17 @@ const PLACES = 80;
 const byId = (id) => document.getElementById(id);
 const pen = byId("pen");
 let curve = [];
+let others = null; // a class's curves, while the lecturer shows them
 
 /** Return what has been drawn, in the units of the answer's axes. */
 export const drawing = () => curve;
+
+/** Lay a class's curves over the graph, or with null take them away. */
+export function showOthers(curves) {
+  const isBeginning = Boolean(curves && !others);
+  others = curves;
+  pen?.dispatchEvent(new CustomEvent("others", { detail: isBeginning }));
+}
 
 const clamp = (share) => Math.max(0, Math.min(1, share));
 const inUnits = (share, [low, high]) => +(low + share * (high - low)).toPrecision(5);
@@ -36,6 +44,7 @@ function start() {
     if (axes) fitPad(pad, axes.style.getPropertyValue("--characters"), axes.matches(".titled"));
     else fitPad(pad, figure.labelRoom, Boolean(figure.layout.xaxis.title.text));
     showCurve(pad, curve, ranges());
+    showCurves(pad, others, JSON.parse(pen.dataset.ranges), ranges());
   }
 
   function drawTo({ clientX, clientY }) {
@@ -77,6 +86,8 @@ function start() {
     curve = [];
     show();
   });
+  // Where the answer has other axes, the class's curves need those, as the student's own does.
+  pen.addEventListener("others", ({ detail: isBeginning }) => (isBeginning && toggle && isOpen() ? cover(true) : show()));
   toggle?.addEventListener("click", () => cover(!blank));
   form.addEventListener("submit", () => toggle && cover(false));
   onView(() => queueMicrotask(show));

@@ -1,4 +1,5 @@
 // A lesson's step: take the student's prediction, move the model, then give the feedback.
+import { sendPrediction } from "./class-step.js";
 import { drawing } from "./drawing.js";
 import { glide } from "./play.js";
 import { answers, keepAnswer } from "./progress.js";
@@ -38,7 +39,10 @@ async function submit(event) {
   event.preventDefault();
   if (form.ariaBusy === "true") return;
   const { lesson, choice } = form.elements;
-  if (!isRevealed() && choice.value) keepAnswer(lesson.value, form.dataset.stamp, { choice: +choice.value, drawing: drawing() });
+  if (!isRevealed() && choice.value) {
+    keepAnswer(lesson.value, form.dataset.stamp, { choice: +choice.value, drawing: drawing() });
+    sendPrediction(+choice.value, drawing());
+  }
   form.ariaBusy = true;
   main.classList.add("revealing");
   const hasArrived = await reveal();

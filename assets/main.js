@@ -1,5 +1,6 @@
 // Starts a model page. Each module listens for the user, and for the server's views.
 import "./announce.js";
+import "./class-step.js";
 import "./controls.js";
 import { loadPlotly } from "./graphs.js";
 import "./handle.js";

@@ -10,8 +10,8 @@ function message(text) {
 }
 
 /** Show these in place of any earlier ones. */
-export function notify(texts) {
-  notices.replaceChildren(
+export function notify(texts, place = notices) {
+  place.replaceChildren(
     ...texts.map((text) => {
       const item = message(text);
       const close = Object.assign(document.createElement("button"), {
@@ -43,8 +43,16 @@ export async function showWhileSlow(work) {
   count(-1);
 }
 
-export function showOffline(isOffline) {
+export function showOffline(isOffline, what = "settings") {
   if (isOffline === offline.hasChildNodes()) return;
-  const text = "The server cannot be reached. Your settings are kept, and the page keeps trying.";
+  const text = `The server cannot be reached. Your ${what} are kept, and the page keeps trying.`;
   offline.replaceChildren(...(isOffline ? [message(text)] : []));
+}
+
+let classTrouble = "";
+
+/** Say what is wrong with the class, once. An empty text says that all is well again. */
+export function showClassTrouble(text) {
+  if (text !== classTrouble) notify(text ? [text] : [], document.getElementById("class-trouble"));
+  classTrouble = text;
 }

@@ -5,7 +5,7 @@ const share = (value, [low, high]) => (value - low) / (high - low);
 export function addPad(plot) {
   plot.insertAdjacentHTML(
     "beforeend",
-    '<div class="pad"><svg viewBox="0 0 1 1" preserveAspectRatio="none" aria-hidden="true"><path/></svg><b hidden>Your sketch</b></div>',
+    '<div class="pad"><svg viewBox="0 0 1 1" preserveAspectRatio="none" aria-hidden="true"><g class="others"/><path/></svg><b hidden>Your sketch</b></div>',
   );
   return plot.lastElementChild;
 }
@@ -16,8 +16,27 @@ export function fitPad(pad, characters, isTitled) {
   pad.classList.toggle("titled", isTitled);
 }
 
-export function showCurve(pad, curve, [across, upright]) {
+function outline(curve, [across, upright]) {
   const points = curve.map(([x, y]) => [share(x, across), 1 - share(y, upright)]);
-  pad.querySelector("path").setAttribute("d", points.length ? `M${points.join("L")}h0` : "");
-  pad.querySelector("b").hidden = !points.length;
+  return points.length ? `M${points.join("L")}h0` : "";
+}
+
+export function showCurve(pad, curve, ranges) {
+  pad.querySelector("svg > path").setAttribute("d", outline(curve, ranges));
+  pad.querySelector("b").hidden = !curve.length;
+}
+
+/**
+ * Show a class's curves, or none. The list only ever grows, so each curve is drawn once, for the
+ * ranges `base`. One transform then fits them all to the present `ranges`.
+ */
+export function showCurves(pad, curves, base, ranges) {
+  const group = pad.querySelector(".others");
+  if (!curves) return group.replaceChildren();
+  for (const curve of curves.slice(group.childElementCount)) {
+    group.appendChild(document.createElementNS(group.namespaceURI, "path")).setAttribute("d", outline(curve, base));
+  }
+  const [[left, right], [bottom, top]] = base.map((ends, axis) => ends.map((end) => share(end, ranges[axis])));
+  group.setAttribute("transform", `translate(${left} ${1 - top}) scale(${right - left} ${top - bottom})`);
+  group.style.setProperty("--faintness", Math.min(1, 2.2 / Math.sqrt(curves.length)));
 }

@@ -1,4 +1,5 @@
 // The pages about lessons that have no model: the list, a recap and a worksheet.
+import "./membership.js";
 import { addPad, fitPad, showCurve } from "./pad.js";
 import { answers, forgetAnswers } from "./progress.js";
 

@@ -1,4 +1,5 @@
 // Copying the link or the embed snippet, and downloads.
+import { copyText } from "./clipboard.js";
 import { saveImage } from "./images.js";
 import { confirmDone, notify } from "./notices.js";
 import { address, change, onView, session } from "./session.js";
@@ -12,19 +13,7 @@ const isWithheld = () => session.view.withheld || document.documentElement.match
 const lack = () => (isWithheld() ? ", without your trials" : "");
 
 async function copy(text, what, rider = "") {
-  try {
-    await navigator.clipboard.writeText(text);
-  } catch {
-    // A page served over plain HTTP, as from a laptop in the room, has no clipboard object.
-    const focused = document.activeElement;
-    const box = Object.assign(document.createElement("textarea"), { value: text, className: "unseen" });
-    focused.parentElement.append(box);
-    box.select();
-    const copied = document.execCommand("copy");
-    box.remove();
-    focused.focus();
-    if (!copied) return notify([`The browser would not copy. Copy this by hand: ${text}`]);
-  }
+  if (!(await copyText(text))) return notify([`The browser would not copy. Copy this by hand: ${text}`]);
   const { serveTheRoom } = document.querySelector(".toolbar").dataset;
   if (THIS_COMPUTER.test(location.hostname)) notify([`${what} copied${rider}. ${serveTheRoom}`]);
   else confirmDone(`${what} copied${rider}.`);

@@ -2,5 +2,6 @@
 
 `serving` takes it in, past the `guards`, to `routes`, `static`, `export` or Dash. `wiring` joins
 Dash to `view`, `sweep` and `upload`, whose questions are `messages`. `warm` compiles before all,
-and `datasets` gives each request its app's own data sets.
+and `datasets` gives each request its app's own data sets. `disc` answers the disc game, and
+`classes` keeps what students send to a class.
 """

@@ -33,7 +33,7 @@ def export(name: str) -> Response:
         pinned = page.export.numbers(pinned_scene(page, scene, pin), density)
         for column in filter(pinned.__contains__, page.export.pinned_columns):
             columns[f"{column}_pin_{PIN_KEYS[key]}"] = pinned[column]
-    return _attachment(page.name, columns)
+    return attachment(page.name, columns)
 
 
 def report(name: str) -> Response:
@@ -63,10 +63,10 @@ def _read(page: Page, pairs: dict[str, str]) -> tuple[State, Scene]:
 
 
 def template() -> Response:
-    return _attachment("template", TEMPLATE)
+    return attachment("template", TEMPLATE)
 
 
-def _attachment(name: str, columns: Columns) -> Response:
+def attachment(name: str, columns: Columns) -> Response:
     disposition = {"Content-Disposition": f'attachment; filename="{name}.csv"'}
     return Response(to_csv(columns), mimetype="text/csv", headers=disposition)
 

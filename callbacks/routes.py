@@ -4,9 +4,13 @@ import htpy as h
 from flask import Flask, Response, jsonify, redirect, request
 from werkzeug import Response as AnyResponse
 
+from callbacks.classes.limits import DAYS_KEPT
+from callbacks.disc import disc_results
 from callbacks.export import export, report, template
 from callbacks.messages import ViewRequest
 from callbacks.view import screen
+from layouts.classes import TURNED_OFF, class_page
+from layouts.disc.page import TITLE, disc_page
 from layouts.frame.shell import NAVIGATION, Resources, document, not_found
 from layouts.frame.workbench import Shown, workbench
 from layouts.lessons import views, worksheet
@@ -27,6 +31,7 @@ def add_routes(server: Flask, resources: Resources) -> None:
     server.add_url_rule("/export/<name>.csv", view_func=export, methods=["GET", "POST"])
     server.add_url_rule("/export/<name>.html", view_func=report, methods=["GET", "POST"])
     server.add_url_rule("/export/template.csv", view_func=template)
+    server.add_url_rule("/disc/results", view_func=disc_results, methods=["POST"])
     # The app is built, and its kernels compiled, before it takes any request.
     server.add_url_rule("/healthz", "healthz", lambda: Response("ok\n", mimetype="text/plain"))
 
@@ -38,7 +43,14 @@ def _route(resources: Resources) -> AnyResponse:
         return _model_page(resources, BY_PATH[path], query)
     if path == "/lessons":
         return _lessons(resources)
-    if path.removesuffix("/") in NAVIGATION:
+    if path == "/disc":
+        return Response(document(resources, path, TITLE, disc_page(), script="disc.js"))
+    if path == "/class" and resources.has_classes:
+        body = class_page(DAYS_KEPT)
+        return Response(document(resources, path, "Class", body, script="class-page.js"))
+    if path == "/class":
+        return Response(document(resources, path, "No classes", TURNED_OFF), 404)
+    if path.removesuffix("/") in (*BY_PATH, *NAVIGATION, "/disc"):
         return redirect(f"..{path.removesuffix('/')}?{query}".removesuffix("?"))
     return Response(document(resources, path, "No such page", not_found(path)), 404)
 
@@ -67,8 +79,7 @@ def _lessons(resources: Resources) -> AnyResponse:
     lesson, number = offered.lessons.get(name), given.get("step", 1, int)
 
     def respond(title: str, body: h.Node, status: int = 200) -> Response:
-        script = h.script(type="module", src=f"./{resources.folder}/shelf.js")
-        return Response(document(resources, request.path, title, [body, script]), status)
+        return Response(document(resources, request.path, title, body, script="shelf.js"), status)
 
     if lesson and show == "text":
         return Response(lesson.source, mimetype="text/plain")
@@ -81,7 +92,7 @@ def _lessons(resources: Resources) -> AnyResponse:
         body = worksheet.sheet(lesson, request.base_url, for_teacher=show == "notes")
         return respond(plain(lesson.title), body)
     if lesson and 0 < number <= len(lesson.steps):
-        more = {key: given[key] for key in ("revealed", "choice", *MODES) if key in given}
+        more = {key: given[key] for key in ("revealed", "choice", "class", *MODES) if key in given}
         return redirect(step_link(lesson, number, more))
     notice = name and views.no_such_step(name, number)
     return respond("Lessons", views.index(offered, notice), 404 if name else 200)

@@ -16,7 +16,7 @@ from flask import Response, abort, request
 from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
-from layouts.frame.shell import EARLY_SCRIPTS, Resources
+from layouts.frame.shell import Resources
 from model.jit import cache_folder
 
 ASSETS = Path(__file__).parent.parent / "assets"
@@ -35,7 +35,7 @@ def serve_static(app: Dash) -> Resources:
     with app.server.test_request_context():
         index = app.index()
     own = {path.name: path.read_bytes() for path in sorted(ASSETS.iterdir()) if path.is_file()}
-    modules = [name for name in own if name.endswith(".js") and name not in EARLY_SCRIPTS]
+    modules = {name: _with_imports(name, own) for name in own if name.endswith(".js")}
     contents = {name: own[name] for name in own if name.endswith((".js", ".svg"))} | {
         "style.css": b"\n".join(own[name] for name in own if name.endswith(".css")),
         "shell.js": own["theme.js"] + own["menus.js"],
@@ -67,6 +67,15 @@ def serve_static(app: Dash) -> Resources:
         return Response(file.plain, headers=headers, mimetype=file.mimetype)
 
     return Resources(f"assets/{version}", modules, Markup(_dash_entry(index)))
+
+
+def _with_imports(name: str, sources: dict[str, bytes]) -> list[str]:
+    """Return a module and all that it imports, so that a page can ask for them all at once."""
+    names = [name]
+    for each in names:  # the list grows meanwhile
+        imported = re.findall(r'^import .*"\./(.+)";', sources[each].decode(), re.MULTILINE)
+        names += [other for other in imported if other not in names]
+    return names
 
 
 def _bundle(url: str) -> bytes:

@@ -133,7 +133,9 @@ def _sharing(
 def _students_link(request: ViewRequest, settings: Settings, link: str) -> str:
     """Return the whole address of a link's settings, outside presenter mode and with no answer."""
     if is_staged(settings):
-        return scanned_link(request.address, settings["lesson"], settings["step"])
+        return scanned_link(
+            request.address, settings["lesson"], settings["step"], settings["class"]
+        )
     modes = ("present=", "graph=", "sliders=", "embed=", "revealed=", "choice=")
     query = "&".join(pair for pair in link.split("&") if not pair.startswith(modes))
     return f"{request.address}?{query}".removesuffix("?")

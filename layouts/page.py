@@ -16,6 +16,7 @@ from layouts.text import html, plain, rich
 from model.arrays import Floats
 
 Columns = dict[str, Any]  # a name for each sequence of numbers or of text
+CODE_LENGTH = 6  # of the code with which students join a class
 MOST_FRAMES = 65  # in the preview of a drag; 13 at least
 
 
@@ -124,6 +125,7 @@ class Page:
     title: str
     question: str
     paper: Paper
+    is_in_menu: bool = True
 
     presets: Mapping[str, Preset]
     controls: Sequence[Section]
@@ -201,6 +203,7 @@ class Page:
             Switch("revealed", "Answer shown", False, view=True, kept=True),
             Number("choice", "Choice", 0, 0, 99, whole=True, slider=False, view=True, kept=True),
             Switch("whole", "Whole page", False, view=True, kept=True),
+            Text("class", "Class", "", _check_class_code, view=True, kept=True),
         )
         return {field.key: field for field in fields}
 
@@ -241,3 +244,8 @@ def is_staged(settings: Settings) -> bool:
 def _check_lesson_name(text: str) -> None:
     if len(text) > 100:
         raise ValueError("use the name of a lesson")
+
+
+def _check_class_code(text: str) -> None:
+    if not (len(text) == CODE_LENGTH and text.isascii() and text.isalnum()):
+        raise ValueError(f"use the {CODE_LENGTH} letters and digits of a class's code")

@@ -19,6 +19,10 @@ ROOT = Path(__file__).parent.parent
 COMMAND = (sys.executable, str(ROOT / "app.py"), "--no-browser")
 LAPTOP, PHONE = {"width": 1366, "height": 768}, {"width": 360, "height": 740}
 
+# No test or benchmark may touch the classes in the user's own data folder.
+_CLASSES = tempfile.TemporaryDirectory()
+os.environ["FR_EXPLORER_DATABASE"] = f"sqlite:///{_CLASSES.name}/classes.sqlite"
+
 
 class Server(NamedTuple):
     url: str  # with no final slash

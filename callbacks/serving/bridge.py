@@ -18,11 +18,12 @@ from callbacks.guards import MOST_REQUEST_BYTES, TOO_LARGE
 from callbacks.serving.bodies import Bodies, Body
 from callbacks.serving.connections import Connection, most_connections
 from callbacks.serving.jobs import JobProcess, return_large_blocks
-from callbacks.serving.queues import LARGE, LARGE_BODY, SMALL, Queue, queue_for
+from callbacks.serving.queues import LARGE, LARGE_BODY, SMALL, Queue, queue_for, uses_database
 from callbacks.serving.wsgi import Answer, Environ, call, environ_of, refusal
 
 QUICK = 0.02  # seconds of CPU
 THREADS = 4  # long kernels release the GIL, so these leave room for a slider
+DATABASE_THREADS, MOST_FOR_DATABASE = 2, 1000  # at once, and waiting
 LONGEST_ADDRESS, LONGEST_HEAD = 8190, 32_000  # a link may carry pins and data
 MOST_BODY_BYTES = 26_000_000  # in one worker: four of the largest files, in base 64
 SENT_AT_ONCE = 2**16  # bytes; a connection's buffer holds about twice as much
@@ -46,6 +47,7 @@ class Bridge:
         self._app, self._processes, self._bodies = app, processes, Bodies(most_body_bytes)
         self._proxies = ProxyHeadersMiddleware(self, proxies).trusted_hosts  # type: ignore[arg-type]
         self._threads = ThreadPoolExecutor(THREADS)
+        self._database_threads, self._for_database = ThreadPoolExecutor(DATABASE_THREADS), 0
         self._turns = {queue: asyncio.Lock() for queue in processes}
         self._waiting: Counter[Queue] = Counter()
         most_connections()
@@ -83,6 +85,8 @@ class Bridge:
 
     async def _answer(self, connection: Connection, environ: Environ, body: Body) -> Answer:
         content, body.content = bytes(body.content), bytearray()
+        if uses_database(environ["PATH_INFO"]):
+            return await self._call_with_database(connection, environ, content)
         queue = queue_for(environ["PATH_INFO"], content)
         if queue is None:
             return await self._call(connection, environ, content)
@@ -99,6 +103,24 @@ class Bridge:
                 return await self._processes[queue].answer(environ, content)
         finally:
             self._waiting[queue] -= 1
+
+    async def _call_with_database(
+        self, connection: Connection, environ: Environ, content: bytes
+    ) -> Answer:
+        """Run the app in threads of their own, so that a slow database holds up only classes."""
+
+        def unless_abandoned() -> Answer:
+            if connection.transport.is_closing():
+                return SMALL.refusal
+            return call(self._app, environ, content)
+
+        if self._for_database >= MOST_FOR_DATABASE:
+            return SMALL.refusal
+        self._for_database += 1
+        try:
+            return await asyncio.wrap_future(self._database_threads.submit(unless_abandoned))
+        finally:
+            self._for_database -= 1
 
     async def _call(self, connection: Connection, environ: Environ, content: bytes) -> Answer:
         """Run the app in a thread, unless this client's last request was quick.

@@ -23,6 +23,11 @@ LARGE = Queue(
 )
 
 
+def uses_database(path: str) -> bool:
+    """Say whether a request is for a class. Only a worker's own threads may open the database."""
+    return path.startswith("/class/") or path == "/export/class.csv"
+
+
 def queue_for(path: str, body: bytes) -> Queue | None:
     """Return the queue of a read, a fit, an export or a large body, and None for all else."""
     # Gunicorn reads this module with its settings, before app.py has prepared for numpy.
@@ -30,7 +35,7 @@ def queue_for(path: str, body: bytes) -> Queue | None:
 
     if len(body) > LARGE_BODY:
         return LARGE
-    if path.startswith("/export/") or (path in BY_PATH and BY_PATH[path].work):
+    if path.startswith(("/export/", "/disc/")) or (path in BY_PATH and BY_PATH[path].work):
         return SMALL
     if not body:
         return None

@@ -53,6 +53,12 @@ class Axis:
             return np.log10(np.where(values > 0, values, np.nan))
         return np.sqrt(values) if self.scale == "sqrt" else values
 
+    def value_at(self, places: Floats) -> Floats:
+        """Undo `place`."""
+        if self.scale == "log":
+            return 10**places
+        return places**2 if self.scale == "sqrt" else places
+
     def range(self, shown: list[ArrayLike], held: Range | None) -> Range:
         """Return the ends of the axis. It keeps `held` for as long as that suits what is shown."""
         if self.limits:

@@ -11,26 +11,34 @@ from layouts.frame.toolbar import theme_switch
 from layouts.pages import PAGES
 
 NAME = "Functional Response Explorer"
-NAVIGATION = {page.path: page.title for page in PAGES.values()} | {"/lessons": "Lessons"}
-EARLY_SCRIPTS = ("early.js", "menus.js", "theme.js")  # the rest are modules
+NAVIGATION = {page.path: page.title for page in PAGES.values() if page.is_in_menu}
+NAVIGATION |= {"/lessons": "Lessons", "/class": "Class"}
+FIRST_TASK = "/fit"  # in the menu, the pages from this one on are things to do
 TOO_OLD = (
     "This browser is too old to move the graphs. Open this link in Safari 15.4, Chrome 105, "
     "Firefox 121 or a later one."
 )
+UNLOADED = "Part of this page did not arrive. Reload it to move the graphs."
 
 
 class Resources(NamedTuple):
     """Where the static files are, and the HTML that Dash's renderer looks for."""
 
     folder: str
-    modules: list[str]
+    modules: Mapping[str, list[str]]  # for each, itself and all that it imports
     dash: Markup
+    has_classes: bool = False  # whether this server keeps classes
 
 
 def document(
-    resources: Resources, path: str, title: str, body: h.Node, view: Mapping[str, Any] | None = None
+    resources: Resources,
+    path: str,
+    title: str,
+    body: h.Node,
+    view: Mapping[str, Any] | None = None,
+    script: str = "membership.js",
 ) -> str:
-    """Return a whole page. A model page has a `view`, which its scripts carry on from.
+    """Return a whole page. A model page has a `view` to carry on from, and another page a `script`.
 
     Things load in the order of need: the picture, which is in the HTML, and its style; our modules
     and Dash, which make it move; and Plotly, which the modules fetch last.
@@ -55,11 +63,17 @@ def document(
                     data_wants=view["wants"],
                 ),
             ],
-            h.body(class_=modes)[
+            h.body(class_=modes, data_classes=resources.has_classes and f"{root}class")[
                 h.a(".skip", href="#main")["Skip to the content"],
-                _header(root, folder, path),
+                _header(root, folder, path, resources.has_classes),
                 body,
-                view is not None and [_messages(), _to_follow(resources, folder, view)],
+                _messages(has_model=view is not None),
+                _to_follow(resources, folder, view)
+                if view is not None
+                else [
+                    _preloads(resources, folder, script),
+                    h.script(type="module", src=f"{folder}/{script}"),
+                ],
             ],
         ]
     )
@@ -72,8 +86,12 @@ def _to_follow(resources: Resources, folder: str, view: Mapping[str, Any]) -> h.
         h.script("#first-view", type="application/json")[Markup(text)],
         resources.dash,
         h.link(rel="preload", href=f"{folder}/dash.js", as_="script"),
-        [h.link(rel="modulepreload", href=f"{folder}/{name}") for name in resources.modules],
+        _preloads(resources, folder, "main.js"),
     ]
+
+
+def _preloads(resources: Resources, folder: str, script: str) -> h.Node:
+    return [h.link(rel="modulepreload", href=f"{folder}/{n}") for n in resources.modules[script]]
 
 
 def _root(path: str) -> str:
@@ -81,7 +99,7 @@ def _root(path: str) -> str:
     return "../" * (path.count("/") - 1) or "./"
 
 
-def _header(root: str, folder: str, path: str) -> h.Element:
+def _header(root: str, folder: str, path: str, has_classes: bool) -> h.Element:
     return h.header(".masthead")[
         h.a(".brand", href=root)[
             h.img(src=f"{folder}/icon.svg", alt="", width=24, height=24), h.span[NAME]
@@ -91,22 +109,31 @@ def _header(root: str, folder: str, path: str) -> h.Element:
         ],
         h.nav("#pages", aria_label="Pages")[
             [
-                h.a(href=root + to[1:], aria_current="page" if to == path else None)[title]
+                h.a(
+                    class_={"first-task": to == FIRST_TASK},
+                    href=root + to[1:],
+                    aria_current="page" if to == path else None,
+                )[title]
                 for to, title in NAVIGATION.items()
+                if has_classes or to != "/class"
             ]
         ],
         theme_switch(),
     ]
 
 
-def _messages() -> h.Element:
+def _messages(*, has_model: bool) -> h.Element:
     return h.aside(".messages", aria_label="Messages")[
-        h.noscript[h.p(".message")["The graphs need JavaScript to move."]],
-        h.p("#too-old.message")[TOO_OLD],
-        h.p("#unloaded.message")["Part of this page did not arrive. Reload it to move the graphs."],
-        h.div("#busy", role="progressbar", aria_label="Working", hidden=True)[h.p["Working…"]],
-        h.p("#announcement.unseen", role="status"),
+        has_model
+        and [
+            h.noscript[h.p(".message")["The graphs need JavaScript to move."]],
+            h.p("#too-old.message")[TOO_OLD],
+            h.p("#unloaded.message")[UNLOADED],
+            h.div("#busy", role="progressbar", aria_label="Working", hidden=True)[h.p["Working…"]],
+            h.p("#announcement.unseen", role="status"),
+        ],
         h.div("#offline", role="alert"),
+        h.div("#class-trouble", role="alert"),
         h.div("#notices", role="alert"),
     ]
 
@@ -120,6 +147,7 @@ def not_found(path: str) -> h.Element:
             [
                 h.li[h.h2[h.a(href=root + page.path[1:])[page.title]], h.p[page.question]]
                 for page in PAGES.values()
+                if page.is_in_menu
             ],
             h.li[h.h2[h.a(href=f"{root}lessons")["Lessons"]], h.p["Short, guided tours."]],
         ],

@@ -25,15 +25,21 @@ def show_link(lesson: Lesson, show: str, more: Mapping[str, str] = {}) -> str:
     return f"./lessons?{query_string({'lesson': lesson.name, 'show': show, **more})}"
 
 
-def scanned_link(address: str, name: str, number: int) -> str:
+def scanned_link(address: str, name: str, number: int, class_code: str = "") -> str:
     """Return the whole, lasting link of an unanswered step, given the `address` of any page."""
-    return urljoin(address, f"./lessons?{query_string({'lesson': name, 'step': str(number)})}")
+    keys = {"lesson": name, "step": str(number)} | ({"class": class_code} if class_code else {})
+    return urljoin(address, f"./lessons?{query_string(keys)}")
 
 
 def stamp(step: Step) -> str:
     """Return the name under which a browser keeps a prediction. Editing the question changes it."""
     choices = [(option.text, option.is_right) for option in step.options]
     return f"{zlib.crc32(repr((step.link, step.ask, choices, step.reveal)).encode()):x}"
+
+
+def question_number(lesson: Lesson, step: Step) -> int:
+    """Return the number by which a class knows a step, since a student sends no text."""
+    return zlib.crc32(f"{lesson.name} {stamp(step)}".encode())
 
 
 def step_at(page: Page, settings: Settings) -> Step | None:

@@ -10,7 +10,7 @@ from layouts.charts.sketch import sketch
 from layouts.frame.controls import control
 from layouts.frame.toolbar import share_card, toolbar
 from layouts.frame.workbench import Shown
-from layouts.lessons.places import MODES, scanned_link, show_link, stamp, step_link
+from layouts.lessons.places import MODES, question_number, scanned_link, show_link, stamp, step_link
 from layouts.lessons.reading import Lesson, Option, Step, letter, paragraphs
 from layouts.lessons.staging import Staging, staging
 from layouts.page import Graph
@@ -25,7 +25,8 @@ def stage(shown: Shown, lesson: Lesson, address: str) -> h.Element:
     step = lesson.steps[number - 1]
     staged = staging(step)
     graphs = {side.graph.id: side.graph for side in (staged.before, staged.after)}
-    code = settings["present"] and share_card(scanned_link(address, lesson.name, number))
+    link = scanned_link(address, lesson.name, number, settings["class"])
+    code = settings["present"] and share_card(link)
     return h.main(
         "#main",
         class_=["step", {"revealed": settings["revealed"]}],
@@ -135,6 +136,7 @@ def _question(lesson: Lesson, step: Step, settings: Settings) -> h.Element:
         aria_label="Your prediction",
         autocomplete="off",
         data_stamp=stamp(step),
+        data_question=question_number(lesson, step),
         data_rewind=json.dumps(staged.before.changes),
         data_reveal=json.dumps(staged.after.changes),
     )[
@@ -145,6 +147,7 @@ def _question(lesson: Lesson, step: Step, settings: Settings) -> h.Element:
             [_guess(option, i, settings) for i, option in enumerate(step.options, 1)],
             _elsewhere(step),
         ],
+        _class_part(step),
         h.div(".buttons")[
             h.button(class_={"primary": not is_revealed}, type="submit")[
                 "Show again" if is_revealed else "Show me"
@@ -161,6 +164,22 @@ def _question(lesson: Lesson, step: Step, settings: Settings) -> h.Element:
             )["Recap" if is_last else "Next"],
         ],
         h.p(".unseen", role="status"),
+    ]
+
+
+def _class_part(step: Step) -> h.Node:
+    """Return a student's note on the class, and the lecturer's tools. A script shows either."""
+
+    def switch(name: str, label: str) -> h.Element:
+        return h.button(id=name, type="button", aria_pressed="false")[label]
+
+    return [
+        h.p("#class-note.quiet", aria_live="polite"),
+        h.div("#class-tools", hidden=True)[
+            h.p[h.b("#answered"), " answered · ", h.a(".code-text", href="./class")],
+            switch("show-votes", "Votes"),
+            step.sketch and switch("show-sketches", "Sketches"),
+        ],
     ]
 
 

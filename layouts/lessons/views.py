@@ -26,7 +26,9 @@ def index(shelf: Shelf, notice: h.Node) -> h.Element:
         h.h1["Lessons"],
         h.p[
             "In each step you make a prediction, and the model then shows whether you were right. ",
-            "Your predictions stay in this browser.",
+            "Unless you join a class, your predictions stay in this browser. Or ",
+            h.a(href="./disc")[h.b["be the predator"]],
+            " yourself.",
         ],
         notice,
         [h.p(".caution")[f"A lesson was left out. {mistake}"] for mistake in shelf.mistakes],

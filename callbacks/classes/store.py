@@ -1,0 +1,202 @@
+"""What can be done to a class. Each method is one transaction.
+
+A change first updates the class's own row. That locks the class until the commit, so its counters
+and limits hold across threads, workers and replicas. A refusal rolls the whole change back.
+"""
+
+import hashlib
+import secrets
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from sqlalchemy import ColumnElement, Connection, Row, Table, func, select
+from werkzeug.exceptions import Conflict, Forbidden, NotFound, ServiceUnavailable
+
+from callbacks.classes import limits
+from callbacks.classes.database import Database
+from callbacks.classes.tables import answers, classes, rounds, students
+from layouts.page import CODE_LENGTH
+from model.disc import Kind, Round
+
+CODE_LETTERS = "23456789ABCDEFGHJKMNPQRSTUVWXYZ"  # none of them can be taken for another
+KEY_BYTES = 24
+USE_NOTED_EVERY = 3600  # seconds, for a lecturer who only looks
+
+AnyRow = Row[*tuple[Any, ...]]
+
+
+class NoSuchClass(NotFound):
+    description = "No class has this code. Check it, or ask whether the class has been deleted."
+
+
+def _hashed(key: str) -> str:
+    """A key has 192 random bits, so it cannot be guessed, and a quick hash with no salt serves."""
+    return hashlib.sha256(key.encode()).hexdigest()
+
+
+def _is_alive() -> ColumnElement[bool]:
+    return classes.c.last_used > time.time() - limits.DAYS_KEPT * 86_400
+
+
+def _count(connection: Connection, table: Table, *conditions: ColumnElement[bool]) -> int:
+    return connection.scalar(select(func.count()).select_from(table).where(*conditions)) or 0
+
+
+class Change:
+    """A transaction that holds the lock of one class."""
+
+    def __init__(self, connection: Connection, row: AnyRow) -> None:
+        self.connection, self.row = connection, row
+
+    def set(self, **values: object) -> None:
+        self.connection.execute(classes.update().where(classes.c.code == self.row.code), values)
+
+    def add(self, table: Table, counter: str, most: int, values: Mapping[str, object]) -> int:
+        """Add a row of the class to a table, within a limit, and return its number."""
+        number: int = getattr(self.row, counter) + 1
+        if number > most:
+            raise Conflict(f"This class is full: it holds {most:,} {counter}.")
+        self.connection.execute(table.insert(), {"code": self.row.code, "number": number, **values})
+        self.set(**{counter: number})
+        return number
+
+    def number_in(self, table: Table, **values: int) -> int | None:
+        """Return the number of the class's row that has these values, if there is one."""
+        return self.connection.scalar(
+            select(table.c.number).filter_by(code=self.row.code, **values)
+        )
+
+
+class Store:
+    def __init__(self, database: Database) -> None:
+        self.database = database
+
+    def start_class(self) -> tuple[str, str]:
+        """Return the code and the key of a new class. No class is ever removed to make room."""
+        self.delete_expired()
+        key = secrets.token_urlsafe(KEY_BYTES)
+        with self.database.writing() as connection:
+            if _count(connection, classes) >= limits.MOST_CLASSES:
+                raise Conflict(f"This server is full: it holds {limits.MOST_CLASSES:,} classes.")
+            while True:
+                code = "".join(secrets.choice(CODE_LETTERS) for _ in range(CODE_LENGTH))
+                if not _count(connection, classes, classes.c.code == code):
+                    break
+            row = {"code": code, "key_hash": _hashed(key), "last_used": time.time()}
+            connection.execute(classes.insert(), row)
+        return code, key
+
+    def delete_expired(self) -> None:
+        self._delete(~_is_alive())
+
+    def delete_class(self, code: str) -> None:
+        self._delete(classes.c.code == code)
+
+    def _delete(self, condition: ColumnElement[bool]) -> None:
+        if self._class_where(condition):
+            with self.database.writing() as connection:
+                connection.execute(classes.delete().where(condition))
+            self.database.erase_deleted()
+
+    def _class_where(self, *conditions: ColumnElement[bool]) -> AnyRow | None:
+        if not self.database.exists():
+            return None
+        with self.database.reading() as connection:
+            return connection.execute(select(classes).where(*conditions).limit(1)).first()
+
+    def class_of_key(self, key: str) -> AnyRow:
+        """Return the class of a lecturer, and note that it is in use."""
+        row = self._class_where(classes.c.key_hash == _hashed(key), _is_alive())
+        if row is None:
+            raise Forbidden("No class has this key. The class may have been deleted.")
+        if row.last_used < time.time() - USE_NOTED_EVERY:
+            # A database that is full or read-only must still give its downloads.
+            with suppress(ServiceUnavailable), self.changing(row.code):
+                pass
+        return row
+
+    def class_of_student(self, code: str, device: int) -> AnyRow | None:
+        has_joined = select(students).filter_by(code=code, device=device).exists()
+        return self._class_where(classes.c.code == code, _is_alive(), has_joined)
+
+    @contextmanager
+    def changing(self, code: str) -> Iterator[Change]:
+        if not self.database.exists():
+            raise NoSuchClass
+        with self.database.writing() as connection:
+            update = classes.update().where(classes.c.code == code, _is_alive())
+            changes = {"last_used": time.time(), "revision": classes.c.revision + 1}
+            if not connection.execute(update.values(changes)).rowcount:
+                raise NoSuchClass
+            row = connection.execute(select(classes).where(classes.c.code == code)).one()
+            yield Change(connection, row)
+
+    def answers_to(self, code: str, question: int, after: int, most: int) -> Sequence[AnyRow]:
+        """Return the first answers to a question whose numbers are above `after`."""
+        wanted = select(answers).filter_by(code=code, question=question)
+        with self.database.reading() as connection:
+            later = wanted.where(answers.c.number > after).order_by(answers.c.number).limit(most)
+            return connection.execute(later).all()
+
+    def answer_counts(self, code: str) -> dict[int, int]:
+        counts = select(answers.c.question, func.count()).filter_by(code=code)
+        with self.database.reading() as connection:
+            return dict(connection.execute(counts.group_by(answers.c.question)).all())
+
+    def kinds_played(self, code: str) -> set[Kind]:
+        kinds = select(rounds.c.kind).filter_by(code=code, is_left_out=False).distinct()
+        with self.database.reading() as connection:
+            return set(map(Kind, connection.scalars(kinds)))
+
+    def rows(self, table: Table, **values: object) -> Sequence[AnyRow]:
+        """Return the rows of a table that have these values, in the order of their arrival."""
+        with self.database.reading() as connection:
+            return connection.execute(select(table).filter_by(**values).order_by("number")).all()
+
+
+def student_number(change: Change, device: int, before_adding: Callable[[], None]) -> int:
+    """Return a student's number in the class, which a new student joins here."""
+    if number := change.number_in(students, device=device):
+        return number
+    before_adding()
+    return change.add(students, "students", limits.MOST_STUDENTS, {"device": device})
+
+
+def add_answer(change: Change, student: int, question: int, values: Mapping[str, object]) -> bool:
+    """Store an answer and return True, unless the student has already answered that question."""
+    identity = {"student": student, "question": question}
+    if change.number_in(answers, **identity):
+        return False
+    change.add(answers, "answers", limits.MOST_ANSWERS, {**identity, **values})
+    return True
+
+
+def add_round(change: Change, student: int, serial: int, played: Round, when: float) -> None:
+    """Store a round once. One that was played before a fresh set began joins the set before."""
+    identity = {"student": student, "serial": serial}
+    if change.number_in(rounds, **identity):
+        return
+    own = rounds.c.code == change.row.code, rounds.c.student == student
+    if _count(change.connection, rounds, *own) >= limits.MOST_ROUNDS_EACH:
+        raise Conflict(f"A class takes {limits.MOST_ROUNDS_EACH} rounds from one student.")
+    round_set = change.row.round_set - (when < change.row.set_started)
+    values = {**identity, **played._asdict(), "kind": int(played.kind), "time": when}
+    change.add(rounds, "rounds", limits.MOST_ROUNDS, values | {"round_set": round_set})
+
+
+def leave_out(change: Change, is_left_out: bool, **identity: int) -> None:
+    """Leave a round out of the fit and the download, or put it back."""
+    chosen = rounds.update().filter_by(code=change.row.code, **identity)
+    change.connection.execute(chosen.values(is_left_out=is_left_out))
+
+
+def start_fresh_set(change: Change) -> None:
+    change.set(round_set=change.row.round_set + 1, set_started=time.time())
+
+
+def as_round(row: AnyRow) -> Round:
+    return Round(
+        Kind(row.kind), row.discs, row.caught, row.seconds, row.found, row.handling_seconds
+    )

@@ -1,0 +1,87 @@
+"""The schema of the database of classes. Times are seconds since 1970, in UTC."""
+
+from sqlalchemy import (
+    BigInteger,
+    Boolean,
+    Column,
+    Double,
+    ForeignKey,
+    Index,
+    Integer,
+    MetaData,
+    String,
+    Table,
+    Text,
+)
+
+# A release that changes a table raises this, and migrates older versions in `Database._prepare`.
+VERSION = 1
+
+metadata = MetaData()
+
+
+def _class_code() -> Column[str]:
+    return Column("code", ForeignKey("fr_classes.code", ondelete="CASCADE"), primary_key=True)
+
+
+# The names have a prefix, since a PostgreSQL database may be shared with other programs.
+versions = Table("fr_schema", metadata, Column("version", Integer, primary_key=True))
+
+classes = Table(
+    "fr_classes",
+    metadata,
+    Column("code", String(6), primary_key=True),
+    Column("key_hash", String(64), nullable=False, unique=True),
+    Column("last_used", Double, nullable=False, index=True),
+    Column("revision", Integer, nullable=False, default=0),  # counts the changes to the class
+    # These count the rows of the other tables, and so give each new row its number.
+    Column("students", Integer, nullable=False, default=0),
+    Column("answers", Integer, nullable=False, default=0),
+    Column("rounds", Integer, nullable=False, default=0),
+    Column("round_set", Integer, nullable=False, default=1),  # the number of the current set
+    Column("set_started", Double, nullable=False, default=0),
+)
+
+students = Table(
+    "fr_students",
+    metadata,
+    _class_code(),
+    Column("device", BigInteger, primary_key=True),  # a browser's random number for this class
+    Column("number", Integer, nullable=False),
+)
+
+answers = Table(
+    "fr_answers",
+    metadata,
+    _class_code(),
+    Column("question", BigInteger, primary_key=True),
+    Column("student", Integer, primary_key=True),
+    Column("number", Integer, nullable=False),
+    Column("time", Double, nullable=False),
+    # The server takes these four from the lesson, so that they outlast a change to its file.
+    Column("lesson", Text, nullable=False),
+    Column("step", Integer, nullable=False),
+    Column("choice_text", Text, nullable=False),
+    Column("is_right", Boolean, nullable=False),
+    Column("choice", Integer, nullable=False),
+    Column("sketch", Text, nullable=False),  # JSON: pairs of x and y, in the graph's units
+    Index("fr_answers_in_order", "code", "question", "number"),
+)
+
+rounds = Table(
+    "fr_rounds",
+    metadata,
+    _class_code(),
+    Column("student", Integer, primary_key=True),
+    Column("serial", BigInteger, primary_key=True),  # the browser's random number for the round
+    Column("number", Integer, nullable=False),
+    Column("time", Double, nullable=False),
+    Column("round_set", Integer, nullable=False),
+    Column("is_left_out", Boolean, nullable=False, default=False),
+    Column("kind", Integer, nullable=False),
+    Column("discs", Integer, nullable=False),
+    Column("caught", Integer, nullable=False),
+    Column("seconds", Double, nullable=False),
+    Column("found", Integer),
+    Column("handling_seconds", Double),
+)

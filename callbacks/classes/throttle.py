@@ -1,0 +1,61 @@
+"""Limits on how often one network address may do something. They are kept in memory only."""
+
+import ipaddress
+import threading
+import time
+from collections import OrderedDict
+from collections.abc import Hashable
+from typing import Generic, TypeVar
+
+MOST_REMEMBERED = 10_000
+
+Value = TypeVar("Value")
+
+
+class Recent(Generic[Value]):
+    """A mapping that forgets what was set longest ago, and that threads can share."""
+
+    def __init__(self, most: int = MOST_REMEMBERED) -> None:
+        self._values: OrderedDict[Hashable, Value] = OrderedDict()
+        self._most, self._lock = most, threading.Lock()
+
+    def get(self, key: Hashable) -> Value | None:
+        return self._values.get(key)
+
+    def set(self, key: Hashable, value: Value) -> None:
+        with self._lock:
+            self._values[key] = value
+            self._values.move_to_end(key)
+            if len(self._values) > self._most:
+                self._values.popitem(last=False)
+
+
+class TokenBuckets:
+    """Each address has up to `size` tokens, and gains one every `seconds`."""
+
+    def __init__(self, size: int, seconds: float) -> None:
+        self._size, self._seconds = size, seconds
+        self._full_at: Recent[float] = Recent()  # the moment at which a bucket will be full again
+
+    def has_token(self, address: str) -> bool:
+        missing = ((self._full_at.get(address) or 0) - time.monotonic()) / self._seconds
+        return missing <= self._size - 1
+
+    def take(self, address: str) -> bool:
+        """Take a token if there is one, and return whether there was."""
+        if not self.has_token(address):
+            return False
+        start = max(self._full_at.get(address) or 0, time.monotonic())
+        self._full_at.set(address, start + self._seconds)
+        return True
+
+
+def network_of(address: str | None) -> str:
+    """Return what counts as one address. With IPv6 a single household has a whole /64."""
+    try:
+        ip = ipaddress.ip_address(address or "")
+    except ValueError:
+        return ""
+    if isinstance(ip, ipaddress.IPv6Address):
+        return str(ip.ipv4_mapped or ipaddress.ip_network((ip, 64), strict=False))
+    return str(ip)

@@ -1,0 +1,120 @@
+"""What rounds show: their graph, a sentence, and the fitted values beside the timed ones."""
+
+import math
+from collections.abc import Sequence
+
+import htpy as h
+
+from layouts.disc.graph import rounds_graph
+from layouts.disc.series import LOOKS, Pool, Series, by_kind
+from layouts.pages.fit.linked import write_trials
+from layouts.settings.links import query_string
+from layouts.text import number, rich
+from model.disc import DENSITIES, FEWEST_DENSITIES, Kind, Round, as_trials
+
+SETTLED = 2 * len(DENSITIES)  # rounds, below which the sentence warns of luck
+
+
+def results(rounds: Sequence[Round], pool: Pool | None = None) -> h.Node:
+    """Return the results of a student's own rounds, among those of any class."""
+    own, latest = by_kind(rounds), rounds[-1] if rounds else None
+    told = next((series for series in own if latest and series.kind == latest.kind), None)
+    rows = [("You" if pool else "", own), ("Class", pool.series if pool else [])]
+    return [
+        rounds_graph(own, pool, latest),
+        h.p("#verdict.sentence")[rich(_sentence(told, "your") + _next_step(own))],
+        _table(rows),
+        _links(rounds),
+    ]
+
+
+def class_results(pool: Pool) -> h.Node:
+    """Return the results for the projector. The sentence is on the kind that was played last."""
+    kinds = {series.kind: series for series in pool.series}
+    told = next((kinds[r.round.kind] for r in reversed(pool.rounds) if not r.is_left_out), None)
+    return [
+        rounds_graph([], pool, None),
+        h.p("#verdict.sentence")[rich(_sentence(told, "the class's"))],
+        _table([("", pool.series)]),
+    ]
+
+
+def _sentence(series: Series | None, whose: str) -> str:
+    if series is None or series.fit is None:
+        return (
+            f"Each round adds a point. Once there are {FEWEST_DENSITIES} different numbers of "
+            "discs, a curve is fitted."
+        )
+    handling = series.fitted.handling_time
+    if not any(each.caught for each in series.rounds):
+        return "No disc has been caught yet, so there is no curve to fit."
+    if not handling > 0:
+        return "These points do not level off yet, so the fit finds no handling time."
+    reported = f"**{number(handling, 2)} s** of handling for each disc"
+    luck = " With so few rounds, luck moves a fit a lot." if len(series.rounds) < SETTLED else ""
+    if series.kind == Kind.GUT:
+        return (
+            f"Nothing was carried, yet the fit reports {reported}. **Nobody spent that time:** a "
+            "full gut bends the curve too, and the fit cannot tell the two apart."
+        )
+    text = f"From {whose} points alone, the fit finds {reported}."
+    if series.kind == Kind.CARRYING:
+        text += f" The page timed **{number(series.timed.handling_time, 2)} s**."
+    return text + luck
+
+
+def _next_step(own: Sequence[Series]) -> str:
+    has_carried = [s.kind for s in own] == [Kind.CARRYING] and len(own[0].rounds) >= len(DENSITIES)
+    return " Next, try **With a gut**." if has_carried else ""
+
+
+def _table(rows: Sequence[tuple[str, Sequence[Series]]]) -> h.Node:
+    """Return a row for each series. Each list of series comes with a word for whose they are."""
+
+    def seconds(value: float) -> str:
+        return "–" if math.isnan(value) else f"{number(value, 2)} s"
+
+    def share(value: float) -> str:
+        return "–" if math.isnan(value) else f"{number(100 * value, 2)}%/s"
+
+    body = [
+        h.tr[
+            h.th(scope="row")[series.look.name, f": {whose.lower()}" if whose else ""],
+            h.td[f"{len(series.rounds):,}"],
+            [h.td[seconds(each.handling_time)] for each in (series.timed, series.fitted)],
+            [h.td[share(each.search_rate)] for each in (series.timed, series.fitted)],
+        ]
+        for kind in Kind
+        for whose, found in rows
+        for series in found
+        if series.kind == kind
+    ]
+    return (
+        bool(body)
+        and h.table("#estimates")[
+            h.thead[
+                h.tr[
+                    h.td(rowspan=2),
+                    h.th(rowspan=2, scope="col")["Rounds"],
+                    h.th(colspan=2, scope="colgroup")["Handling time"],
+                    h.th(colspan=2, scope="colgroup")["Search rate"],
+                ],
+                h.tr[[h.th(scope="col")[word] for word in ("timed", "fitted") * 2]],
+            ],
+            h.tbody[body],
+        ]
+    )
+
+
+def _links(rounds: Sequence[Round]) -> h.Node:
+    """Link to the fit page, which takes rounds that were depleted apart from all the others."""
+    replaced = [each for each in rounds if each.kind != Kind.REAL_DEPLETED]
+    depleted = [each for each in rounds if each.kind == Kind.REAL_DEPLETED]
+    labels = ["Open these rounds in Your data", "Open those that were not put back"]
+    links = []
+    for part, label in zip(filter(None, (replaced, depleted)), labels, strict=False):
+        part = sorted(part, key=lambda each: each.kind)
+        groups = [LOOKS[each.kind].name for each in part]
+        trials = as_trials(part, groups if len(set(groups)) > 1 else None)
+        links.append(h.a(href=f"./fit?{query_string({'means': write_trials(trials, ())})}")[label])
+    return h.p(".links")[links, h.a(href="./lessons?lesson=discs")["The lesson"]]

@@ -1,0 +1,77 @@
+"""Rounds sorted by how they were played, each kind with its own fit."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from model import disc
+from model.disc import Estimates, Kind, Round
+from model.fitting import Fit
+
+
+class Look(NamedTuple):
+    name: str
+    colour: str
+    symbol: str
+    dash: str
+
+
+LOOKS = {
+    Kind.CARRYING: Look("Carrying", "predation", "circle", "solid"),
+    Kind.GUT: Look("With a gut", "satiation", "diamond", "dash"),
+    Kind.REAL: Look("Real discs", "oviposition", "square", "dashdot"),
+    Kind.REAL_DEPLETED: Look("Real discs, not put back", "variance", "triangle-up", "longdash"),
+}
+
+
+class Series(NamedTuple):
+    kind: Kind
+    rounds: list[Round]
+    fit: Fit | None
+    timed: Estimates
+    fitted: Estimates
+
+    @property
+    def look(self) -> Look:
+        return LOOKS[self.kind]
+
+
+class PooledRound(NamedTuple):
+    """A round that a student has sent to a class."""
+
+    number: int  # in the order of arrival
+    round: Round
+    is_left_out: bool
+
+
+class Pool(NamedTuple):
+    """The current set of a class's rounds."""
+
+    rounds: list[PooledRound]
+    series: list[Series]  # of the rounds that have not been left out
+    drawn: list[PooledRound]  # a sample that a graph has room for
+
+
+MOST_DRAWN = 400
+
+
+def by_kind(rounds: Sequence[Round]) -> list[Series]:
+    found = []
+    for kind in Kind:
+        if own := [each for each in rounds if each.kind == kind]:
+            fit = disc.fit_rounds(own)
+            timed, fitted = disc.timed_estimates(own), disc.fitted_estimates(fit)
+            found.append(Series(kind, own, fit, timed, fitted))
+    return found
+
+
+def pooled(rounds: list[PooledRound]) -> Pool:
+    """Fit a class's rounds, and choose those to draw.
+
+    The newest round with each result is drawn first, so that a wild point is never hidden. Other
+    rounds fill the room that is left, the newest first.
+    """
+    newest = {(*each.round[:4], each.is_left_out): each.number for each in rounds}
+    is_first = set(newest.values()).__contains__
+    ordered = sorted(rounds, key=lambda each: (is_first(each.number), each.number), reverse=True)
+    kept = [each.round for each in rounds if not each.is_left_out]
+    return Pool(rounds, by_kind(kept), ordered[:MOST_DRAWN])
