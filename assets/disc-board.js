@@ -87,7 +87,7 @@ function animate(playing, before) {
   if (held) carry(time - before);
   board.dataset.state = held ? "carrying" : "searching";
   part("time").setAttribute("width", 100 * (1 - round.progress(time)));
-  const meals = board.querySelectorAll(".meal");
+  const meals = board.querySelectorAll(".swallowed");
   round.gut(time).forEach((left, i) => meals[i].setAttribute("transform", `scale(${Math.sqrt(left)})`));
   if (round.progress(time) < 1) return void requestAnimationFrame(() => animate(playing, time));
   round.isCarrying = false; // a disc in the hand counts
@@ -106,7 +106,7 @@ export const isPlaying = () => round !== null;
 
 export function clearBoard() {
   for (const name of ["uncovered", "stack", "count"]) part(name).replaceChildren();
-  for (const meal of board.querySelectorAll(".meal")) meal.setAttribute("transform", "scale(0)");
+  for (const meal of board.querySelectorAll(".swallowed")) meal.setAttribute("transform", "scale(0)");
   part("time").setAttribute("width", 100);
 }
 

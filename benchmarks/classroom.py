@@ -8,6 +8,7 @@ load generator shares the machine with the server. Each scenario gets a fresh se
 import argparse
 import asyncio
 import base64
+import os
 import random
 import resource
 import sys
@@ -23,7 +24,7 @@ from urllib.parse import urlsplit
 
 import numpy as np
 
-from benchmarks import laggards, stolen
+from benchmarks import answering, laggards, stolen
 from benchmarks.students import CALLBACK, Log, Recording, Student, first_state, record
 from benchmarks.usage import Memory, cpu_seconds, peak_memory
 from benchmarks.worst_case import ask, large_table, large_trials
@@ -247,9 +248,26 @@ async def capacity(room: Room) -> Figures:
     return {"the first class too large": count}
 
 
+async def answers(room: Room) -> Figures:
+    """1,000 students of a class answer within 10 s, with sketches, and then play rounds."""
+    return await answering.answer(room.server) | await answering.play(room.server, room.seconds)
+
+
 SCENARIOS = {
     each.__name__: each
-    for each in (drag, costs, spread, pages, fit, small_fits, slow, arrival, files, capacity)
+    for each in (
+        drag,
+        costs,
+        spread,
+        pages,
+        fit,
+        small_fits,
+        slow,
+        arrival,
+        files,
+        capacity,
+        answers,
+    )
 }
 
 
@@ -269,6 +287,7 @@ def _arguments() -> argparse.Namespace:
     parser.add_argument("--links", nargs="+", help="for costs, spread and pages (default: all)")
     parser.add_argument("--laptops", action="store_true", help="in place of phones")
     parser.add_argument("--seconds", type=float, default=30.0, help="of each load (default: 30)")
+    parser.add_argument("--database", help="a URL for the classes (default: a temporary file)")
     arguments = parser.parse_args()
     if unknown := set(arguments.scenarios) - set(SCENARIOS):
         parser.error(f"there is no scenario {', '.join(unknown)}")
@@ -277,6 +296,8 @@ def _arguments() -> argparse.Namespace:
 
 def main() -> None:
     arguments, recordings = _arguments(), {}
+    if arguments.database:
+        os.environ["FR_EXPLORER_DATABASE"] = arguments.database
     links = ["/"]
     if {"costs", "spread", "pages"} & set(arguments.scenarios or SCENARIOS):
         links += [link for link in arguments.links or (*PAGES, *LESSONS) if link != "/"]

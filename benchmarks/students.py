@@ -76,10 +76,10 @@ def _concerns(request: Recorded, key: str) -> bool:
     return question.get("key") == key or key in dict(question.get("changes", []))
 
 
-def head(target: str, size: int = 0) -> bytes:
+def head(target: str, size: int = 0, more: str = "") -> bytes:
     return (
         f"{'POST' if size else 'GET'} {target} HTTP/1.1\r\nHost: class\r\nAccept-Encoding: gzip\r\n"
-        f"Content-Type: application/json\r\nContent-Length: {size}\r\n\r\n"
+        f"{more}Content-Type: application/json\r\nContent-Length: {size}\r\n\r\n"
     ).encode()
 
 
@@ -107,11 +107,15 @@ class Student:
         self.port, self.log, self.patience = urlsplit(url).port, log, patience
         self.idle: list[tuple[asyncio.StreamReader, asyncio.StreamWriter]] = []
 
-    async def send(self, target: str, body: dict[str, Any] | None = None) -> bytes:
+    async def send(
+        self, target: str, body: dict[str, Any] | None = None, headers: str = ""
+    ) -> bytes:
         payload, start = b"" if body is None else orjson.dumps(body), time.perf_counter()
         try:
             async with asyncio.timeout(self.patience):
-                status, content = await self._exchange(head(target, len(payload)) + payload)
+                status, content = await self._exchange(
+                    head(target, len(payload), headers) + payload
+                )
         except (OSError, EOFError) as error:
             status, content = type(error).__name__, b""
         self.log.times.append(time.perf_counter() - start)

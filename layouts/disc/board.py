@@ -32,12 +32,12 @@ def _gut() -> str:
     first = 91 - 10.5 * (disc.GUT_PLACES - 1)
     places = "".join(
         f'<g transform="translate({first + 10.5 * i} 110)"><circle r="4.4" class="hollow"/>'
-        '<use href="#disc" class="meal"/></g>'
+        '<use href="#disc" class="swallowed"/></g>'
         for i in range(disc.GUT_PLACES)
     )
     return (
-        f'<g class="gut-places"><rect x="{first - 6.5}" y="103.5" width="{104 - first}" height="13" '
-        f'rx="6.5"/>{places}</g>'
+        f'<g class="gut-places"><rect x="{first - 6.5}" y="103.5" width="{104 - first}" '
+        f'height="13" rx="6.5"/>{places}</g>'
     )
 
 

@@ -127,6 +127,7 @@ def test_each_released_step_is_still_on_its_page():
         "greenhouse": ["/patches"] * 4,
         "duration": ["/", "/", "/", "/fit"],
         "enrichment": ["/dynamics"] * 5,
+        "discs": ["/disc-model"] * 3,
     }
 
 

@@ -1,0 +1,90 @@
+"""The results of the disc game, as the server writes them."""
+
+import html
+import re
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from layouts.disc.series import MOST_DRAWN, PooledRound, pooled
+from model.disc import Kind, Round
+from tests.app.fitted import fitted
+from tests.classes.people import carried
+
+CATCHES = {16: 7, 64: 13, 4: 3, 32: 10, 8: 5}
+CARRIED = [carried(*pair) for pair in CATCHES.items()]
+SWALLOWED = [each | {"kind": 1, "handling": 0} for each in CARRIED]
+
+
+@pytest.fixture(scope="module")
+def results(client):
+    def of(rounds):
+        response = client.post("/disc/results", json={"rounds": rounds})
+        assert response.status_code == 200, response.text
+        return response.json["html"]
+
+    return of
+
+
+def sentence(page):
+    return re.sub("<.*?>", "", re.search('id="verdict".*?>(.*?)</p>', page)[1])
+
+
+def test_the_sentence_follows_the_rounds(results):
+    assert "a curve is fitted" in sentence(results(CARRIED[:2]))
+    assert "Type II fit" not in results(CARRIED[:2])
+    assert "fit finds 1.2 s of handling for each disc. The page timed 1.2 s" in sentence(
+        results(CARRIED)
+    )
+    assert "Next, try With a gut" in sentence(results(CARRIED))
+    assert "reports 1.2 s of handling for each disc. Nobody" in sentence(
+        results(CARRIED + SWALLOWED)
+    )
+    assert "no handling time" in sentence(results([carried(n, n // 4) for n in (4, 16, 64)]))
+    assert "No disc has been caught" in sentence(results([carried(n, 0) for n in (4, 16, 64)]))
+
+
+def test_the_fit_page_gives_the_same_fit(results):
+    link = html.unescape(re.search(r'href="./fit\?(.*?)"', results(CARRIED))[1])
+    analysis = fitted(None, link).work.analysis
+    assert analysis.trials.eaten.tolist() == list(CATCHES.values())
+    assert f"<td>{100 * analysis.fit.parameters['attack_rate']:.1f}%/s" in results(CARRIED)
+    assert f"fit finds {analysis.fit.parameters['handling_time']:.1f} s" in sentence(
+        results(CARRIED)
+    )
+
+
+TYPED = st.builds(
+    lambda kind, discs, caught, seconds: {
+        "kind": kind,
+        "discs": discs,
+        "caught": min(caught, discs) if kind == 3 else caught,
+        "seconds": seconds,
+    },
+    *(st.integers(2, 3), st.integers(1, 1000), st.integers(0, 1000), st.integers(1, 3600)),
+)
+PLAYED = st.builds(carried, st.sampled_from(list(CATCHES)), st.integers(0, 30))
+
+
+@given(st.lists(TYPED | PLAYED | PLAYED.map(lambda each: each | {"kind": 1}), max_size=12))
+def test_any_rounds_are_drawn_and_open_on_the_fit_page(results, rounds):
+    page = results(rounds)
+    assert page.count("<use") == len(rounds)
+    assert "nan" not in page
+    links = [html.unescape(link) for link in re.findall(r'href="./fit\?(.*?)"', page)]
+    assert sum(len(fitted(None, link).work.source.trials) for link in links) == len(rounds)
+
+
+def test_too_many_rounds_are_refused(client):
+    assert client.post("/disc/results", json={"rounds": CARRIED * 24}).status_code == 200
+    refused = client.post("/disc/results", json={"rounds": CARRIED * 25})
+    assert (refused.status_code, "at most 120" in refused.text) == (400, True)
+
+
+def test_a_wild_point_is_drawn_however_large_the_class():
+    rounds = [Round(Kind.REAL, 16, 90 if i == 0 else i % 9, 60) for i in range(3000)]
+    pool = pooled([PooledRound(i, each, False) for i, each in enumerate(rounds)])
+    assert len(pool.drawn) == MOST_DRAWN
+    assert {each.round.caught for each in pool.drawn} == {90, *range(9)}
+    assert len(pool.series[0].rounds) == 3000

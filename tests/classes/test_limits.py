@@ -1,0 +1,119 @@
+"""Limits on size, on guessing and on age."""
+
+import re
+import time
+
+import pytest
+from sqlalchemy import func, select
+
+from callbacks.classes import limits, tables
+from callbacks.classes.throttle import Recent, TokenBuckets, network_of
+from tests.classes.people import Class, question
+from tests.harness import ROOT
+
+DAY = 86_400
+
+
+def test_the_manual_states_each_limit():
+    stated = (ROOT / "docs/classes.md").read_text()
+    for name, value in vars(limits).items():
+        if name.isupper():
+            assert re.search(rf"\b{value[0] if isinstance(value, tuple) else value:,}\b", stated), (
+                name
+            )
+
+
+def test_a_flood_of_classes_is_refused_and_removes_none(site, monkeypatch):
+    monkeypatch.setattr(limits, "MOST_CLASSES", 3)
+    first, *_ = [site.start(address=f"10.0.1.{i}") for i in range(3)]
+    refused = site.post("start")
+    assert (refused.status_code, refused.json["message"]) == (
+        409,
+        "This server is full: it holds 3 classes.",
+    )
+    assert first.answer().status_code == 200
+
+
+def test_one_address_cannot_fill_the_server(sqlite_site):
+    most, seconds = limits.NEW_CLASSES
+    assert 2 * (most + limits.DAYS_KEPT * DAY / seconds) < limits.MOST_CLASSES  # with two workers
+    statuses = [sqlite_site.post("start").status_code for _ in range(most + 1)]
+    assert statuses == [200] * most + [429]
+    assert sqlite_site.post("start", address="10.0.0.2").status_code == 200
+
+
+def test_a_full_class_refuses_more_and_keeps_what_it_has(site, monkeypatch):
+    for name in ("MOST_STUDENTS", "MOST_ANSWERS", "MOST_ROUNDS_EACH"):
+        monkeypatch.setattr(limits, name, 2)
+    monkeypatch.setattr(limits, "MOST_ROUNDS", 3)
+    group = site.start()
+    assert [group.answer(device).status_code for device in (1, 2, 3, 1)] == [200, 200, 409, 200]
+    assert "2 answers" in group.answer(question=question("types", 2)).json["message"]
+    assert [group.play(discs, 1).status_code for discs in (4, 8, 16, 4)] == [200, 200, 409, 200]
+    assert [group.play(discs, 1, device=2).status_code for discs in (4, 8)] == [200, 409]
+    assert (len(group.download()), len(group.download("rounds"))) == (2, 3)
+
+
+def test_guessing_stops_while_the_room_at_that_address_goes_on(open_site, url):
+    site, replica = open_site(url), open_site(url)
+    ours, unknown = site.start(address="10.9.9.9"), site.start(address="10.9.9.9")
+    elsewhere = replica.start(address="10.9.9.9")
+    assert ours.student("join").status_code == elsewhere.student("join").status_code == 200
+    guesses = [Class(site, f"0{i:05}", "").student("join").status_code for i in range(80)]
+    assert guesses[:60] == [404] * 60
+    assert guesses[60:].count(429) >= 19  # a slow machine may earn one more
+    Class(site, "000000", "").student("join")
+    assert unknown.student("join").status_code == unknown.answer().status_code == 429
+    assert ours.student("join", device=2).json == {"student": 2}
+    assert Class(site, elsewhere.code, "").answer().status_code == 200
+    assert unknown.student("join", address="10.0.0.2").status_code == 200
+
+
+def test_a_class_lasts_thirty_days_from_its_last_use(site, monkeypatch):
+    answered, looked_at, idle = site.start(), site.start(), site.start()
+    idle.answer()
+    idle.play(4, 3)
+    start = time.time()
+    monkeypatch.setattr(time, "time", lambda: start + 29 * DAY)
+    answered.answer()
+    looked_at.votes()
+    monkeypatch.setattr(time, "time", lambda: start + 30.01 * DAY)
+    assert idle.answer(2).status_code == 404
+    assert idle.lecturer("overview").status_code == 403
+    site.store.delete_expired()
+    with site.database.reading() as connection:
+        kept = [tables.classes, tables.students, tables.answers, tables.rounds]
+        assert [connection.scalar(select(func.count()).select_from(t)) for t in kept] == [
+            2,
+            1,
+            1,
+            0,
+        ]
+    assert looked_at.answer().status_code == 200
+
+
+def test_a_bucket_refills_at_its_rate_up_to_its_size(monkeypatch):
+    buckets, start = TokenBuckets(3, 10), time.monotonic()
+    for seconds, expected in ((0, 3), (5, 0), (21, 2), (1000, 3)):
+        monkeypatch.setattr(time, "monotonic", lambda seconds=seconds: round(start) + seconds)
+        assert sum(buckets.take("a") for _ in range(9)) == expected
+
+
+def test_what_is_remembered_is_bounded():
+    recent = Recent(2)
+    for key in "abac":
+        recent.set(key, 1)
+    assert [recent.get(key) for key in "abc"] == [1, None, 1]
+
+
+@pytest.mark.parametrize(
+    ("one", "other", "is_same"),
+    [
+        ("2001:db8::1", "2001:db8::ffff", True),
+        ("2001:db8::1", "2001:db8:0:1::1", False),
+        ("::ffff:10.0.0.1", "10.0.0.1", True),
+        ("::ffff:10.0.0.1", "::ffff:10.0.0.2", False),
+    ],
+)
+def test_what_counts_as_one_address(one, other, is_same):
+    assert (network_of(one) == network_of(other)) == is_same
