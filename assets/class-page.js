@@ -29,6 +29,11 @@ async function fetchOverview() {
 
 const refresh = repeat(fetchOverview);
 
+function reopener({ code, added }) {
+  const day = new Date(added).toLocaleDateString("en", { month: "short", day: "numeric" });
+  return Object.assign(document.createElement("button"), { type: "button", textContent: `Open ${code} (${day})`, onclick: () => enter(code) });
+}
+
 function showRole(member) {
   const role = member?.key ? "lecturer" : member ? "student" : "visitor";
   const hadFocus = byId("main").contains(document.activeElement);
@@ -36,8 +41,7 @@ function showRole(member) {
   for (const place of document.querySelectorAll("#class-code, .code-text")) place.textContent = member?.code ?? "";
   byId("main").dataset.shows = role;
   if (hadFocus) Object.assign(byId(role), { tabIndex: -1 }).focus({ preventScroll: true });
-  const reopen = (code) => Object.assign(document.createElement("button"), { type: "button", textContent: `Open ${code}`, onclick: () => enter(code) });
-  byId("my-classes").replaceChildren(...classesTaught().map(reopen));
+  byId("my-classes").replaceChildren(...classesTaught().map(reopener));
   refresh();
 }
 
@@ -62,12 +66,12 @@ function on(element, type, task) {
 on(byId("join"), "submit", () => join(byId("code").value));
 on(byId("start"), "click", async () => {
   const { code, key } = await askClass("start");
-  enter(code, { key });
+  enter(code, { key, added: Date.now() });
 });
 on(byId("unlock"), "submit", async ({ target }) => {
   const key = target.querySelector("input").value.trim();
   if (!/^[\w-]{32}$/.test(key)) throw new Error("A key has 32 characters. Use Copy the key on the computer that started the class.");
-  enter((await askClass("overview", {}, key)).code, { key, device: undefined });
+  enter((await askClass("overview", {}, key)).code, { key, added: Date.now(), device: undefined, student: undefined });
   target.reset();
 });
 for (const id of ["leave", "other-class"]) on(byId(id), "click", () => enter(null));

@@ -16,6 +16,13 @@ function putCodeInLink() {
   if (session.view && session.values.class !== code) change("class", code);
 }
 
+/** On a lecturer's step, return the link that opens it for a student: unanswered, and in the class. */
+export function studentsLink() {
+  if (!form || !membership()?.key) return null;
+  const keys = { lesson: form.elements.lesson.value, step: form.elements.step.value, class: membership().code };
+  return new URL(`./lessons?${new URLSearchParams(keys)}`, location.href).href;
+}
+
 /** Send a student's prediction to the class, if there is one. */
 export async function sendPrediction(choice, sketch) {
   if (!membership()?.device) return;
@@ -38,7 +45,7 @@ function showTally() {
     guess.style.setProperty("--share", isOn("show-votes") ? votes / (answers.length || 1) : 0);
     if (!isOn("show-votes")) continue;
     const count = Object.assign(document.createElement("b"), { className: "votes", textContent: votes });
-    count.append(Object.assign(document.createElement("span"), { className: "unseen", textContent: " votes" }));
+    count.prepend(Object.assign(document.createElement("span"), { className: "unseen", textContent: "Votes: " }));
     guess.querySelector("label").append(count);
   }
   showOthers(isOn("show-sketches") ? answers.map(([, , sketch]) => sketch).filter(({ length }) => length) : null);

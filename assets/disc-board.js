@@ -51,6 +51,7 @@ function search(point) {
   const [column, row] = point?.map((along) => Math.min(side - 1, Math.max(0, Math.floor((along * side) / 100)))) ?? [];
   const { place, outcome, gutPlace } = round.tap(now(), point && row * side + column);
   const centre = centreOf(place);
+  part("prompt").textContent = "";
   if (outcome === "miss") return flash("circle", { r: 5 }, [placed(point ?? centre, 0.4), placed(point ?? centre)], 450);
   if (outcome === "refusal") {
     flash("use", { href: "#disc", class: "refused" }, [{ ...placed(centre), opacity: 0.8 }, placed(centre)], 700);
@@ -93,6 +94,7 @@ function animate(playing, before) {
   round.isCarrying = false; // a disc in the hand counts
   showCount();
   for (const place of round.hidden) add(part("uncovered"), "use", { href: "#disc", transform: `translate(${centreOf(place)})` });
+  part("prompt").textContent = `Time is up: ${round.caught} caught`;
   end(round.result());
 }
 
@@ -105,7 +107,7 @@ function end(result) {
 export const isPlaying = () => round !== null;
 
 export function clearBoard() {
-  for (const name of ["uncovered", "stack", "count"]) part(name).replaceChildren();
+  for (const name of ["uncovered", "stack", "count", "prompt"]) part(name).replaceChildren();
   for (const meal of board.querySelectorAll(".swallowed")) meal.setAttribute("transform", "scale(0)");
   part("time").setAttribute("width", 100);
 }
@@ -116,6 +118,7 @@ export function play(kind, discs) {
   clearBoard();
   showCount();
   commentary.textContent = "Search.";
+  part("prompt").textContent = "Tap anywhere to begin";
   animate(round, now());
   return new Promise((resolve) => (finish = resolve));
 }

@@ -8,7 +8,7 @@ import { fill } from "./slots.js";
 
 const [REAL, REAL_DEPLETED] = [2, 3];
 const STORED = "disc rounds"; // a list of { round, serial, code }, where `code` is that of any class it went to
-const PAUSE_MS = 1300; // after a round, so that a late tap does not start the next
+const PAUSE_MS = 1800; // without a tap after a round, so that a late one does not start the next
 const RETRY_SECONDS = 3;
 const byId = (id) => document.getElementById(id);
 const [board, button, typed] = [byId("board"), byId("act"), byId("typed")];
@@ -107,6 +107,7 @@ function remove(isChosen) {
 async function playRound() {
   if (!hasRoom()) return;
   button.textContent = "Tap at random";
+  showClassNote(membership());
   button.focus({ preventScroll: true });
   board.scrollIntoView({ block: "nearest" });
   const round = await play(chosenKind(), nextDensity());
@@ -119,12 +120,22 @@ async function playRound() {
   button.ariaDisabled = true;
   addRound(round);
   byId("commentary").textContent = `Time is up. You caught ${round.caught} among ${round.discs} discs. Next is ${byId("round-title").textContent}.`;
-  setTimeout(() => {
+  waitForPause();
+}
+
+let pause = 0;
+
+function waitForPause() {
+  if (board.dataset.state !== "ended") return;
+  clearTimeout(pause);
+  pause = setTimeout(() => {
     board.dataset.state = "ready";
     button.ariaDisabled = false;
+    clearBoard();
   }, PAUSE_MS);
 }
 
+for (const type of ["pointerdown", "click"]) board.addEventListener(type, waitForPause);
 button.addEventListener("click", () => {
   if (isPlaying()) actAtRandom();
   else if (button.ariaDisabled !== "true") playRound();
@@ -157,9 +168,13 @@ byId("clear").addEventListener("click", () => {
   if (confirm(`Clear your rounds from this browser?${membership()?.device ? " The class keeps those that it has." : ""}`)) keep([]);
 });
 
-onMembership((member) => {
+function showClassNote(member) {
   const note = member?.key ? "You lead this class, so your own rounds stay here." : `Your rounds go to class ${member?.code}.`;
   byId("class-note").textContent = member ? note : "";
+}
+
+onMembership((member) => {
+  showClassNote(member);
   showControls();
   refreshResults();
 });

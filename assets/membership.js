@@ -1,7 +1,7 @@
 // The class that this browser is in, as a student or as its lecturer. Every page runs this.
 // localStorage has the code under "class", and the key or the student's numbers under "class CODE".
 import { namesStartingWith, randomNumber, recalled, remember } from "./local.js";
-import { showClassTrouble } from "./notices.js";
+import { confirmDone, showClassTrouble } from "./notices.js";
 import { Failure, postForJson } from "./requests.js";
 
 const RETRY_MS = 3000;
@@ -17,8 +17,8 @@ export function membership() {
   return code ? { code, ...recalled(`class ${code}`) } : null;
 }
 
-/** Return the codes of the classes whose keys this browser holds. */
-export const classesTaught = () => namesStartingWith("class ").filter((name) => recalled(name).key).map((name) => name.slice(6));
+/** Return { code, key, added } for each class whose key this browser holds. */
+export const classesTaught = () => namesStartingWith("class ").map((name) => ({ code: name.slice(6), ...recalled(name) })).filter(({ key }) => key);
 
 /** Call `listener` with the membership, now and whenever it changes. */
 export function onMembership(listener) {
@@ -69,9 +69,13 @@ function joinFromLink(text) {
     return showClassTrouble(failure.message);
   }
   const known = recalled(`class ${code}`);
-  if (known) return enter(code);
-  enter(code, { device: randomNumber(), previous: recalled("class") });
-  submit("join", {});
+  const isReturning = performance.getEntriesByType("navigation")[0]?.type !== "navigate";
+  // Going back to an old address must not undo leaving that class.
+  if (code === recalled("class") || (known && isReturning)) return;
+  if (known) enter(code);
+  else enter(code, { device: randomNumber(), previous: recalled("class") });
+  const joining = known ? Promise.resolve(true) : submit("join", {});
+  joining.then((hasJoined) => hasJoined && confirmDone(`You are in class ${code}.`, document.getElementById("class-trouble")));
 }
 
 // What a student sends waits in localStorage until the server has confirmed it. The server knows
@@ -104,7 +108,8 @@ async function sendUnsent() {
         retry = setTimeout(sendUnsent, RETRY_MS * (1 + Math.random()));
         break;
       }
-      showClassTrouble(`Class ${body.code}: ${failure.message}`);
+      const hasEnded = failure.status === 404 && recalled(`class ${body.code}`)?.student;
+      showClassTrouble(hasEnded ? `Class ${body.code} has ended. You can go on alone.` : `Class ${body.code}: ${failure.message}`);
       if (failure.status === 404) forgetClass(body.code);
     }
     remember(name, null);
@@ -141,6 +146,7 @@ if (base) {
   onMembership(markMenu);
   for (const type of ["pointerdown", "click"]) addEventListener(type, carryCode, true);
   addEventListener("storage", ({ key }) => key === "class" && events.dispatchEvent(new Event("change")));
+  addEventListener("pageshow", ({ persisted }) => persisted && events.dispatchEvent(new Event("change")));
   addEventListener("online", sendUnsent);
   sendUnsent();
 }

@@ -27,10 +27,10 @@ export function notify(texts, place = notices) {
 }
 
 /** Show a confirmation that goes away by itself. */
-export function confirmDone(text) {
+export function confirmDone(text, place = notices) {
   const item = message(text);
   item.classList.add("done");
-  notices.replaceChildren(item);
+  place.replaceChildren(item);
   setTimeout(() => item.remove(), BRIEF_MS);
 }
 

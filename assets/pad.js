@@ -5,7 +5,7 @@ const share = (value, [low, high]) => (value - low) / (high - low);
 export function addPad(plot) {
   plot.insertAdjacentHTML(
     "beforeend",
-    '<div class="pad"><svg viewBox="0 0 1 1" preserveAspectRatio="none" aria-hidden="true"><g class="others"/><path/></svg><b hidden>Your sketch</b></div>',
+    '<div class="pad"><svg viewBox="0 0 1 1" preserveAspectRatio="none" aria-hidden="true"><g class="others"/><path/></svg><b class="pad-key" hidden>Your sketch</b></div>',
   );
   return plot.lastElementChild;
 }
@@ -32,7 +32,10 @@ export function showCurve(pad, curve, ranges) {
  */
 export function showCurves(pad, curves, base, ranges) {
   const group = pad.querySelector(".others");
+  const key = pad.querySelector("b");
+  key.textContent = curves ? "The class's sketches" : "Your sketch";
   if (!curves) return group.replaceChildren();
+  key.hidden = false;
   for (const curve of curves.slice(group.childElementCount)) {
     group.appendChild(document.createElementNS(group.namespaceURI, "path")).setAttribute("d", outline(curve, base));
   }

@@ -1,4 +1,5 @@
 // Copying the link or the embed snippet, and downloads.
+import { studentsLink } from "./class-step.js";
 import { copyText } from "./clipboard.js";
 import { saveImage } from "./images.js";
 import { confirmDone, notify } from "./notices.js";
@@ -29,7 +30,7 @@ function snippet() {
   return frame.outerHTML;
 }
 
-byId("copy-link").addEventListener("click", () => copy(shared(), "Link", lack()));
+byId("copy-link").addEventListener("click", () => (studentsLink() ? copy(studentsLink(), "Link for students") : copy(shared(), "Link", lack())));
 byId("withheld").addEventListener("click", ({ target }) => {
   if (target.id === "copy-means") copy(address({}, session.view.withheld.withMeans), "Link", ", with the means");
 });

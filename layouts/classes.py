@@ -1,6 +1,5 @@
 """The page /class, and a class's part in a lesson's step. Scripts show the parts for each role."""
 
-from collections import Counter
 from collections.abc import Mapping
 from urllib.parse import urljoin
 
@@ -8,7 +7,7 @@ import htpy as h
 import numpy as np
 
 from layouts.disc.results import class_results
-from layouts.disc.series import Pool, PooledRound
+from layouts.disc.series import LOOKS, Pool, PooledRound
 from layouts.frame.toolbar import is_loopback, share_card
 from layouts.lessons.places import question_number, step_link
 from layouts.lessons.reading import Lesson
@@ -17,6 +16,8 @@ from layouts.text import brief, html, rich
 from model.disc import Kind
 
 MOST_LISTED = 8  # of the rounds that are furthest from the fit, and again of those left out
+
+AnswerCounts = Mapping[int, tuple[int, int]]  # the right answers and all answers, by question
 
 
 def _button(name: str, label: str, style: str | None = None) -> h.Element:
@@ -89,7 +90,7 @@ def _lecturer(days_kept: int) -> h.Element:
             h.details[h.summary["Wild points"], h.div(data_slot="wild")],
         ],
         h.section(".answered", aria_labelledby="answered-title")[
-            h.h2("#answered-title")["Answers in each step"],
+            h.h2("#answered-title")["Lessons", h.span(".quiet")[" right / all answers, by step"]],
             h.div(data_slot="lessons"),
         ],
         h.section(".keeping", aria_labelledby="keeping-title")[
@@ -130,12 +131,10 @@ def invitation(address: str, code: str) -> str:
     return html(h.div(class_={"local": is_loopback(link)})[share_card(link)])
 
 
-def overview(
-    students: int, answers: Mapping[int, int], pool: Pool, kinds: set[Kind]
-) -> dict[str, str]:
+def overview(students: int, answers: AnswerCounts, pool: Pool, kinds: set[Kind]) -> dict[str, str]:
     """Return the parts of the lecturer's page, by slot.
 
-    `answers` counts those to each question, and `kinds` are those of the rounds in any set.
+    `kinds` are those of the rounds in any set.
     """
     files = {"answers": "Download answers"}
     if kinds - {Kind.REAL_DEPLETED}:
@@ -146,7 +145,9 @@ def overview(
         "students": [h.b[f"{students:,}"], " has joined" if students == 1 else " have joined"],
         "rounds": class_results(pool),
         "wild": _wild_points(pool),
-        "lessons": h.ol[[_lesson(each, answers) for each in shelf().lessons.values()]],
+        "lessons": h.ol[
+            [_lesson(n, each, answers) for n, each in enumerate(shelf().lessons.values(), 1)]
+        ],
         "downloads": [
             h.button(id=f"download-{table}", type="button", value=table)[label]
             for table, label in files.items()
@@ -155,35 +156,39 @@ def overview(
     return {name: html(node) for name, node in slots.items()}
 
 
-def _lesson(lesson: Lesson, answers: Mapping[int, int]) -> h.Element:
+def _lesson(position: int, lesson: Lesson, answers: AnswerCounts) -> h.Element:
     """Return a lesson's counts of answers, each of which opens its step on the projector."""
-    counts = [answers.get(question_number(lesson, step), 0) for step in lesson.steps]
+    counts = [answers.get(question_number(lesson, step), (0, 0)) for step in lesson.steps]
     return h.li[
-        h.a(href=step_link(lesson, 1, {"present": "1"}))[rich(lesson.title)],
+        h.a(href=step_link(lesson, 1, {"present": "1"}))[f"{position}. ", rich(lesson.title)],
         h.span(".counts")[
             [
                 h.a(
-                    class_={"some": count > 0},
+                    class_={"some": total > 0},
                     href=step_link(lesson, number, {"present": "1"}),
-                    aria_label=f"{count} in step {number}",
-                )[count]
-                for number, count in enumerate(counts, 1)
+                    title=f"Step {number}",
+                )[h.span(".unseen")[f"Step {number}: "], f"{right}/{total}" if total else "–"]
+                for number, (right, total) in enumerate(counts, 1)
             ]
         ],
     ]
 
 
 def _wild_points(pool: Pool) -> h.Node:
-    """List the rounds with the largest Pearson residuals, and those that were left out last."""
-    misses: Counter[PooledRound] = Counter()
+    """List the rounds that stand out most, and those that were left out last.
+
+    Rounds beyond the graph's axes come first, and then those with the largest Pearson residuals.
+    """
+    misses: dict[PooledRound, float] = {}
     for series in pool.series:
         kept = [r for r in pool.rounds if r.round.kind == series.kind and not r.is_left_out]
         discs, caught, seconds = np.array([each.round[1:4] for each in kept]).T
-        expected = series.fit.predict(discs, duration=seconds) if series.fit else caught.mean()
+        expected = series.fit.predict(discs, duration=seconds) if series.fit else np.median(caught)
         residuals = np.abs(caught - expected) / np.sqrt(np.maximum(expected, 1))
+        residuals[(discs > pool.most_discs) | (caught / seconds > pool.most_rate)] = np.inf
         for i in np.argsort(-residuals, kind="stable")[:MOST_LISTED]:
             misses[kept[i]] = residuals[i]
-    listed = [each for each, _ in misses.most_common(MOST_LISTED)]
+    listed = sorted(misses, key=misses.__getitem__, reverse=True)[:MOST_LISTED]
     listed += [each for each in reversed(pool.rounds) if each.is_left_out][:MOST_LISTED]
     return h.ul[
         [
@@ -194,7 +199,8 @@ def _wild_points(pool: Pool) -> h.Node:
                     value=number,
                     data_leave_out=not is_left_out,
                 )["Put back" if is_left_out else "Leave out"],
-                f" {each.caught} caught among {each.discs} discs in {brief(each.seconds)} s",
+                f" {LOOKS[each.kind].name}: {each.caught} caught among {each.discs} ",
+                f"in {brief(each.seconds)} s",
             ]
             for number, each, is_left_out in listed
         ]

@@ -140,10 +140,13 @@ class Store:
             later = wanted.where(answers.c.number > after).order_by(answers.c.number).limit(most)
             return connection.execute(later).all()
 
-    def answer_counts(self, code: str) -> dict[int, int]:
-        counts = select(answers.c.question, func.count()).filter_by(code=code)
+    def answer_counts(self, code: str) -> dict[int, tuple[int, int]]:
+        """Return the numbers of right answers and of all answers, by question."""
+        right = func.count().filter(answers.c.is_right)
+        counts = select(answers.c.question, right, func.count()).filter_by(code=code)
         with self.database.reading() as connection:
-            return dict(connection.execute(counts.group_by(answers.c.question)).all())
+            rows = connection.execute(counts.group_by(answers.c.question))
+            return {question: (right, total) for question, right, total in rows}
 
     def kinds_played(self, code: str) -> set[Kind]:
         kinds = select(rounds.c.kind).filter_by(code=code, is_left_out=False).distinct()

@@ -58,15 +58,16 @@ _PICTURE = Markup(
 
 BOARD = h.div("#board", data_rules=json.dumps(_RULES), data_state="ready", data_kind="0")[
     _PICTURE,
+    h.p(".prompt", aria_hidden="true"),
     h.div(".cover")[
         h.h2("#round-title"),
         h.p(".if-carrying")[
-            "Discs lie hidden on this board. Tap to feel for one, and drag each find to the jar, "
-            "or tap the jar. It is then put back elsewhere."
+            f"You have {disc.ROUND_SECONDS} s. Tap to feel for hidden discs, and drag each find to "
+            "the jar, or tap the jar. It is then hidden elsewhere."
         ],
         h.p(".if-gut")[
-            "No carrying now: you swallow each find at once, so keep tapping. But the fuller your "
-            "gut, the more finds you refuse."
+            "No carrying now: you swallow each find, so keep tapping. Your gut, below, empties "
+            "slowly. The fuller it is, the more finds you refuse."
         ],
     ],
     h.button("#act.primary", type="button", aria_describedby="round-title keys")["Start"],

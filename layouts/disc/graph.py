@@ -4,12 +4,13 @@ import json
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import htpy as h
 import numpy as np
 from markupsafe import Markup
 
-from layouts.charts.chart import Axis, Chart, Mark
+from layouts.charts.chart import HEADROOM, Axis, Chart, Mark
 from layouts.charts.legend import legend
 from layouts.charts.sketch import sketch
 from layouts.disc.series import LOOKS, Pool, PooledRound, Series
@@ -22,91 +23,113 @@ GOLDEN_RATIO = (5**0.5 - 1) / 2  # its multiples, modulo 1, spread evenly for an
 LEAST_CATCH = 10  # that the upright axis holds, so that it stands still in the first rounds
 
 
-def usual_seconds(rounds: Sequence[Round]) -> float:
-    """Return the most common length of a round, to which the graph scales every catch."""
-    return (
-        Counter(each.seconds for each in rounds).most_common(1)[0][0] if rounds else ROUND_SECONDS
-    )
+class Extent(NamedTuple):
+    """What the axes hold. Every catch is scaled to a round of `seconds`."""
+
+    discs: float
+    catch: float
+    seconds: float
+
+    def coordinates(self, rounds: Sequence[Round]) -> tuple[Floats, Floats]:
+        discs = np.array([each.discs for each in rounds], dtype=np.float64)
+        return discs, np.array([each.caught * self.seconds / each.seconds for each in rounds])
+
+    def jittered(self, rounds: Sequence[PooledRound]) -> tuple[Floats, Floats]:
+        """Return coordinates within the axes, each moved sideways according to its number."""
+        x, y = self.coordinates([each.round for each in rounds])
+        jitter = np.array([each.number for each in rounds]) * GOLDEN_RATIO % 1 * 2 - 1
+        x = x + SPREAD * self.discs * jitter
+        return x.clip(0, 0.99 * self.discs), y.clip(0, 0.98 * self.catch)
 
 
-def _coordinates(rounds: Sequence[Round], seconds: float) -> tuple[Floats, Floats]:
-    discs = np.array([each.discs for each in rounds], dtype=np.float64)
-    return discs, np.array([each.caught * seconds / each.seconds for each in rounds])
+def _extent(own: Sequence[Series], pool: Pool) -> Extent:
+    """Return axes that hold all of a student's own rounds, and the ordinary ones of a class."""
+    own_rounds = [each for series in own for each in series.rounds]
+    rounds = own_rounds + [each for series in pool.series for each in series.rounds]
+    [(seconds, _)] = Counter([each.seconds for each in rounds] or [ROUND_SECONDS]).most_common(1)
+    discs = max([pool.most_discs, *(each.discs for each in own_rounds)])
+    if not rounds or any(series.kind < Kind.REAL for series in (*own, *pool.series)):
+        discs = max(discs, *DENSITIES)
+    rate = max([pool.most_rate, *(each.caught / each.seconds for each in own_rounds)])
+    return Extent(1.1 * discs, HEADROOM * max(rate * seconds, LEAST_CATCH), seconds)
 
 
-def _spread(rounds: Sequence[PooledRound], seconds: float, width: float) -> tuple[Floats, Floats]:
-    """Return coordinates with a horizontal jitter that depends only on each round's number."""
-    x, y = _coordinates([each.round for each in rounds], seconds)
-    jitter = np.array([each.number for each in rounds]) * GOLDEN_RATIO % 1 * 2 - 1
-    return np.maximum(x + SPREAD * width * jitter, 0), y
-
-
-def _points(name: str, kind: Kind, coordinates: tuple[Floats, Floats], size: float) -> Mark:
+def _points(kind: Kind, coordinates: tuple[Floats, Floats], size: float) -> Mark:
     look = LOOKS[kind]
-    return Mark("points", name, *coordinates, look.colour, symbol=look.symbol, size=size)
+    return Mark("points", look.name, *coordinates, look.colour, symbol=look.symbol, size=size)
 
 
-def _class_points(pool: Pool, seconds: float, width: float, own: set[Kind]) -> list[Mark]:
-    """Return a class's points. They are pale where a student has points of their `own`."""
-    marks = []
-    for series in pool.series:
-        drawn = [r for r in pool.drawn if r.round.kind == series.kind and not r.is_left_out]
-        mark = _points(series.look.name, series.kind, _spread(drawn, seconds, width), 7)
-        opacity = 0.3 if own else 0.6
-        marks.append(replace(mark, ringed=False, opacity=opacity, legend=series.kind not in own))
-    if left_out := [each for each in pool.drawn if each.is_left_out]:
-        x, y = _spread(left_out, seconds, width)
-        marks.append(Mark("points", "Left out", x, y, "ghost", symbol="x-thin", size=7, fit=False))
+def _own_points(own: Sequence[Series], extent: Extent, latest: Round | None) -> list[Mark]:
+    """The `latest` round is a live mark of its own, so that a style can let it drop into place."""
+    marks = [
+        _points(series.kind, extent.coordinates([r for r in series.rounds if r is not latest]), 12)
+        for series in own
+    ]
+    if latest:
+        mark = _points(latest.kind, extent.coordinates([latest]), 12)
+        marks.append(replace(mark, legend=False, live=True))
     return marks
 
 
-def _fit_line(series: Series, seconds: float, width: float, whose: str) -> Mark | None:
-    if series.fit is None:
-        return None
-    discs, look = width * np.linspace(0, 1, 49) ** 2, series.look
-    catch = series.fit.predict(discs, duration=seconds)
-    name = f"Type II fit{whose}"
-    return Mark("line", name, discs, catch, look.colour, look.dash, 2.5, fit=False)
+def _class_points(pool: Pool, extent: Extent, own_kinds: set[Kind]) -> list[Mark]:
+    """Return a class's points. They are pale where a student has points of their own."""
+    marks = []
+    for series in pool.series:
+        drawn = [r for r in pool.drawn if r.round.kind == series.kind and not r.is_left_out]
+        mark = _points(series.kind, extent.jittered(drawn), 7)
+        opacity, is_named = 0.3 if own_kinds else 0.6, series.kind in own_kinds
+        marks.append(replace(mark, ringed=False, opacity=opacity, legend=not is_named))
+    if left_out := [each for each in pool.drawn if each.is_left_out]:
+        x, y = extent.jittered(left_out)
+        marks.append(Mark("points", "Left out", x, y, "ghost", symbol="x-thin", size=7))
+    return marks
 
 
-def rounds_graph(own: Sequence[Series], pool: Pool | None, latest: Round | None) -> h.Element:
-    """Return the graph as a card. With a class, the curves are those of the class.
+def _fit_lines(fitted: Sequence[Series], extent: Extent, name: str) -> list[Mark]:
+    discs, lines = extent.discs * np.linspace(0, 1, 49) ** 2, list[Mark]()
+    for series in fitted:
+        if series.fit:
+            catch, look = series.fit.predict(discs, duration=extent.seconds), series.look
+            line = Mark("line", name, discs, catch, look.colour, look.dash, 2.5)
+            lines.append(replace(line, legend=not lines))
+    return lines
 
-    The `latest` round is a mark of its own, so that a style can let it drop into place.
-    """
-    fitted = pool.series if pool and pool.series else own
-    rounds = [each for series in (*own, *(pool.series if pool else ())) for each in series.rounds]
-    seconds = usual_seconds(rounds)
-    width = 1.1 * max([each.discs for each in rounds], default=max(DENSITIES))
-    if any(series.kind < Kind.REAL for series in (*own, *fitted)):
-        width = max(width, 1.1 * max(DENSITIES))
 
-    marks = _class_points(pool, seconds, width, {s.kind for s in own}) if pool else []
-    for series in own:
-        earlier = [each for each in series.rounds if each is not latest]
-        marks.append(_points(series.look.name, series.kind, _coordinates(earlier, seconds), 12))
-    whose = "" if fitted is own or not own else " to the class"
-    lines = filter(None, (_fit_line(series, seconds, width, whose) for series in fitted))
-    marks = [*(replace(line, legend=not i) for i, line in enumerate(lines)), *marks]
-    if latest:
-        mark = _points("Latest", latest.kind, _coordinates([latest], seconds), 12)
-        marks.append(replace(mark, legend=False, live=True))
-
-    upright = Axis(f"Discs caught in {brief(seconds)} s", least=(0, LEAST_CATCH))
-    chart = Chart(Axis("Discs on the board", limits=(0, width)), upright, marks)
-    if pool and pool.rounds and own:
-        chart.note = "Large points are yours. "
-    if pool and len(pool.drawn) < len(pool.rounds):
-        chart.note += f"{len(pool.drawn)} of the class's {len(pool.rounds):,} rounds are drawn."
-    ranges, places = chart.ranges(), None
-    if pool and not own:
-        x, y = _spread(pool.drawn, seconds, width)
-        shares = np.column_stack([x / width, y / ranges[1][1]]).round(4).tolist()
-        places = json.dumps(
-            [[r.number, r.is_left_out, *at] for r, at in zip(pool.drawn, shares, strict=True)]
+def _note(pool: Pool, extent: Extent, has_own: bool) -> str:
+    notes = ["Large points are yours."] if pool.rounds and has_own else []
+    if len(pool.drawn) < len(pool.rounds):
+        notes.append(f"{len(pool.drawn)} of the class's {len(pool.rounds):,} rounds are drawn.")
+    x, y = extent.coordinates([each.round for each in pool.drawn])
+    if beyond := int(((x > extent.discs) | (y > extent.catch)).sum()):
+        notes.append(
+            f"{beyond} {'lie' if beyond > 1 else 'lies'} beyond the axes, shown at the edge."
         )
-    label = f"Graph: discs caught against discs on the board, in {len(rounds)} rounds."
-    return h.figure("#rounds-graph.graph", data_places=places)[
-        h.div(".plot", role="img", aria_label=label)[sketch(chart, ranges, "rounds")],
+    return " ".join(notes)
+
+
+def _places(pool: Pool, extent: Extent) -> str:
+    """Return each drawn round's number, state and place as shares of the plot, for a click."""
+    shares = (np.column_stack(extent.jittered(pool.drawn)) / extent[:2]).round(4).tolist()
+    rows = zip(pool.drawn, shares, strict=True)
+    return json.dumps([[each.number, each.is_left_out, *place] for each, place in rows])
+
+
+def rounds_graph(own: Sequence[Series], pool: Pool, latest: Round | None) -> h.Element:
+    """Return the graph as a card. Where a class has rounds, the curves are those of the class."""
+    extent = _extent(own, pool)
+    fit_name = "Type II fit to the class" if own and pool.series else "Type II fit"
+    chart = Chart(
+        Axis("Discs on the board", limits=(0, extent.discs)),
+        Axis(f"Discs caught in {brief(extent.seconds)} s", limits=(0, extent.catch)),
+        [
+            *_fit_lines(pool.series or own, extent, fit_name),
+            *_class_points(pool, extent, {series.kind for series in own}),
+            *_own_points(own, extent, latest),
+        ],
+        _note(pool, extent, bool(own)),
+    )
+    label = "Graph: discs caught against discs on the board. The table gives its fit."
+    return h.figure("#rounds-graph.graph", data_places=not own and _places(pool, extent))[
+        h.div(".plot", role="img", aria_label=label)[sketch(chart, chart.ranges(), "rounds")],
         h.ul(".legend")[Markup(legend(chart))],
     ]

@@ -10,7 +10,7 @@ from layouts.pages.fit.linked import MOST_ROWS
 from layouts.papers import HOLLING, reference
 from layouts.settings.fields import Choice
 from layouts.text import prose
-from model.disc import ROUND_SECONDS, Kind
+from model.disc import Kind
 
 TITLE = "Be the predator"
 MOST_ROUNDS = MOST_ROWS  # in one browser: as many as a link to the fit page holds
@@ -76,10 +76,7 @@ def disc_page() -> h.Element:
         h.section(".playing", aria_label="Rounds")[
             radio_row(_KIND, _KIND.default, "segments"),
             BOARD,
-            h.p("#keys.quiet")[
-                f"A round lasts {ROUND_SECONDS} s from your first tap. By keyboard, Space taps and "
-                "carries."
-            ],
+            h.p("#keys.quiet")["By keyboard, Space taps and carries, and Escape stops."],
             _TYPED,
             h.p("#class-note.quiet", role="status"),
             h.p("#commentary.unseen", aria_live="assertive"),

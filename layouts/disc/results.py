@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import htpy as h
 
 from layouts.disc.graph import rounds_graph
-from layouts.disc.series import LOOKS, Pool, Series, by_kind
+from layouts.disc.series import LOOKS, Pool, Series, by_kind, pooled
 from layouts.pages.fit.linked import write_trials
 from layouts.settings.links import query_string
 from layouts.text import number, rich
@@ -21,7 +21,7 @@ def results(rounds: Sequence[Round], pool: Pool | None = None) -> h.Node:
     told = next((series for series in own if latest and series.kind == latest.kind), None)
     rows = [("You" if pool else "", own), ("Class", pool.series if pool else [])]
     return [
-        rounds_graph(own, pool, latest),
+        rounds_graph(own, pool or pooled([]), latest),
         h.p("#verdict.sentence")[rich(_sentence(told, "your") + _next_step(own))],
         _table(rows),
         _links(rounds),
@@ -29,9 +29,9 @@ def results(rounds: Sequence[Round], pool: Pool | None = None) -> h.Node:
 
 
 def class_results(pool: Pool) -> h.Node:
-    """Return the results for the projector. The sentence is on the kind that was played last."""
-    kinds = {series.kind: series for series in pool.series}
-    told = next((kinds[r.round.kind] for r in reversed(pool.rounds) if not r.is_left_out), None)
+    """Return the results for the projector. The sentence is on the fit that changed last."""
+    kinds = {series.kind: series for series in pool.series if series.fit}
+    told = next((kinds[r.round.kind] for r in reversed(pool.rounds) if r.round.kind in kinds), None)
     return [
         rounds_graph([], pool, None),
         h.p("#verdict.sentence")[rich(_sentence(told, "the class's"))],
@@ -75,7 +75,7 @@ def _table(rows: Sequence[tuple[str, Sequence[Series]]]) -> h.Node:
         return "–" if math.isnan(value) else f"{number(value, 2)} s"
 
     def share(value: float) -> str:
-        return "–" if math.isnan(value) else f"{number(100 * value, 2)}%/s"
+        return "–" if math.isnan(value) else f"{number(100 * value, 2)}%"
 
     body = [
         h.tr[
@@ -96,8 +96,10 @@ def _table(rows: Sequence[tuple[str, Sequence[Series]]]) -> h.Node:
                 h.tr[
                     h.td(rowspan=2),
                     h.th(rowspan=2, scope="col")["Rounds"],
-                    h.th(colspan=2, scope="colgroup")["Handling time"],
-                    h.th(colspan=2, scope="colgroup")["Search rate"],
+                    h.th(colspan=2, scope="colgroup")["Handling time", h.small["for each disc"]],
+                    h.th(colspan=2, scope="colgroup")[
+                        "Search rate", h.small["board per s"]
+                    ],
                 ],
                 h.tr[[h.th(scope="col")[word] for word in ("timed", "fitted") * 2]],
             ],
@@ -116,5 +118,6 @@ def _links(rounds: Sequence[Round]) -> h.Node:
         part = sorted(part, key=lambda each: each.kind)
         groups = [LOOKS[each.kind].name for each in part]
         trials = as_trials(part, groups if len(set(groups)) > 1 else None)
-        links.append(h.a(href=f"./fit?{query_string({'means': write_trials(trials, ())})}")[label])
+        query = query_string({"means": write_trials(trials, ())})
+        links.append(h.a(href=f"./fit?{query}#graph-fit")[label])
     return h.p(".links")[links, h.a(href="./lessons?lesson=discs")["The lesson"]]

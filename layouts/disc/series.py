@@ -7,6 +7,10 @@ from model import disc
 from model.disc import Estimates, Kind, Round
 from model.fitting import Fit
 
+MOST_DRAWN = 400
+OUTLYING = 4  # times the 90th percentile of a class's values
+FEWEST_FOR_OUTLIERS = 5  # rounds
+
 
 class Look(NamedTuple):
     name: str
@@ -49,9 +53,9 @@ class Pool(NamedTuple):
     rounds: list[PooledRound]
     series: list[Series]  # of the rounds that have not been left out
     drawn: list[PooledRound]  # a sample that a graph has room for
-
-
-MOST_DRAWN = 400
+    # A graph makes room for no more discs than this, and for no greater catch per second.
+    most_discs: float
+    most_rate: float
 
 
 def by_kind(rounds: Sequence[Round]) -> list[Series]:
@@ -74,4 +78,15 @@ def pooled(rounds: list[PooledRound]) -> Pool:
     is_first = set(newest.values()).__contains__
     ordered = sorted(rounds, key=lambda each: (is_first(each.number), each.number), reverse=True)
     kept = [each.round for each in rounds if not each.is_left_out]
-    return Pool(rounds, by_kind(kept), ordered[:MOST_DRAWN])
+    most_discs = _largest_ordinary([each.discs for each in kept])
+    most_rate = _largest_ordinary([each.caught / each.seconds for each in kept])
+    return Pool(rounds, by_kind(kept), ordered[:MOST_DRAWN], most_discs, most_rate)
+
+
+def _largest_ordinary(values: Sequence[float]) -> float:
+    """Return the largest value that is not far beyond the rest, or 0 if there are none."""
+    positive = sorted(filter(None, values))
+    if len(positive) >= FEWEST_FOR_OUTLIERS:
+        limit = OUTLYING * positive[int(0.9 * (len(positive) - 1))]
+        positive = [value for value in positive if value <= limit]
+    return max(positive, default=0)

@@ -38,6 +38,7 @@ def stage(shown: Shown, lesson: Lesson, address: str) -> h.Element:
         ],
         h.div(".scene")[h.h1[rich(step.title)], prose(*paragraphs(step.lines))],
         h.div(".exhibit")[
+            _class_tools(step),
             [_card(shown, graph) for graph in graphs.values()],
             h.p("#description.unseen", data_slot="description", data_announced=True)[
                 shown.slot("description")
@@ -147,7 +148,7 @@ def _question(lesson: Lesson, step: Step, settings: Settings) -> h.Element:
             [_guess(option, i, settings) for i, option in enumerate(step.options, 1)],
             _elsewhere(step),
         ],
-        _class_part(step),
+        h.p("#class-note.quiet", aria_live="polite"),
         h.div(".buttons")[
             h.button(class_={"primary": not is_revealed}, type="submit")[
                 "Show again" if is_revealed else "Show me"
@@ -167,19 +168,16 @@ def _question(lesson: Lesson, step: Step, settings: Settings) -> h.Element:
     ]
 
 
-def _class_part(step: Step) -> h.Node:
-    """Return a student's note on the class, and the lecturer's tools. A script shows either."""
+def _class_tools(step: Step) -> h.Element:
+    """Return the count of a class's answers, and its switches. Only a lecturer is shown them."""
 
     def switch(name: str, label: str) -> h.Element:
         return h.button(id=name, type="button", aria_pressed="false")[label]
 
-    return [
-        h.p("#class-note.quiet", aria_live="polite"),
-        h.div("#class-tools", hidden=True)[
-            h.p[h.b("#answered"), " answered · ", h.a(".code-text", href="./class")],
-            switch("show-votes", "Votes"),
-            step.sketch and switch("show-sketches", "Sketches"),
-        ],
+    return h.div("#class-tools", hidden=True)[
+        h.p[h.b("#answered"), " answered in class ", h.a(".code-text", href="./class")],
+        switch("show-votes", "Votes"),
+        step.sketch and switch("show-sketches", "Sketches"),
     ]
 
 

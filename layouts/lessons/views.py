@@ -26,9 +26,11 @@ def index(shelf: Shelf, notice: h.Node) -> h.Element:
         h.h1["Lessons"],
         h.p[
             "In each step you make a prediction, and the model then shows whether you were right. ",
-            "Unless you join a class, your predictions stay in this browser. Or ",
-            h.a(href="./disc")[h.b["be the predator"]],
-            " yourself.",
+            "Unless you join a class, your predictions stay in this browser.",
+        ],
+        h.p("#game.card")[
+            h.a(".button.primary", href="./disc")["Be the predator"],
+            h.span["Hunt for hidden discs, and draw a curve of your own."],
         ],
         notice,
         [h.p(".caution")[f"A lesson was left out. {mistake}"] for mistake in shelf.mistakes],

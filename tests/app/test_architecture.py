@@ -74,7 +74,7 @@ def test_shared_code_names_no_page_and_no_key_of_one():
     trees = modules("callbacks") | modules("layouts")
     for name, tree in trees.items():
         texts = {node.value for node in ast.walk(tree) if isinstance(node, ast.Constant)}
-        assert name.startswith("layouts.pages") or not texts & own, name
+        assert name.startswith(("layouts.pages", "layouts.disc")) or not texts & own, name
     for script in (ROOT / "assets").glob("*.js"):
         text = script.read_text()
         assert not re.search(r"session\.name\s*[!=]==|\b(observed|fitted|x_max)\b", text), script

@@ -1,12 +1,14 @@
 """The results of the disc game, as the server writes them."""
 
 import html
+import json
 import re
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from layouts.classes import overview
 from layouts.disc.series import MOST_DRAWN, PooledRound, pooled
 from model.disc import Kind, Round
 from tests.app.fitted import fitted
@@ -46,10 +48,10 @@ def test_the_sentence_follows_the_rounds(results):
 
 
 def test_the_fit_page_gives_the_same_fit(results):
-    link = html.unescape(re.search(r'href="./fit\?(.*?)"', results(CARRIED))[1])
+    link = html.unescape(re.search(r'href="./fit\?(.*?)#', results(CARRIED))[1])
     analysis = fitted(None, link).work.analysis
     assert analysis.trials.eaten.tolist() == list(CATCHES.values())
-    assert f"<td>{100 * analysis.fit.parameters['attack_rate']:.1f}%/s" in results(CARRIED)
+    assert f"<td>{100 * analysis.fit.parameters['attack_rate']:.1f}%" in results(CARRIED)
     assert f"fit finds {analysis.fit.parameters['handling_time']:.1f} s" in sentence(
         results(CARRIED)
     )
@@ -72,7 +74,7 @@ def test_any_rounds_are_drawn_and_open_on_the_fit_page(results, rounds):
     page = results(rounds)
     assert page.count("<use") == len(rounds)
     assert "nan" not in page
-    links = [html.unescape(link) for link in re.findall(r'href="./fit\?(.*?)"', page)]
+    links = [html.unescape(link) for link in re.findall(r'href="./fit\?(.*?)#', page)]
     assert sum(len(fitted(None, link).work.source.trials) for link in links) == len(rounds)
 
 
@@ -88,3 +90,16 @@ def test_a_wild_point_is_drawn_however_large_the_class():
     assert len(pool.drawn) == MOST_DRAWN
     assert {each.round.caught for each in pool.drawn} == {90, *range(9)}
     assert len(pool.series[0].rounds) == 3000
+
+
+def test_one_wild_round_does_not_flatten_the_graph_of_a_class():
+    rounds = [Round(Kind.CARRYING, n, c, 20, c, 1.2 * c) for n, c in CATCHES.items()]
+    rounds.append(Round(Kind.REAL, 4, 900, 1))
+    pool = pooled([PooledRound(i, each, False) for i, each in enumerate(rounds)])
+    slots = overview(6, {}, pool, set())
+    places = json.loads(html.unescape(re.search('data-places="(.*?)"', slots["rounds"])[1]))
+    heights = {number: y for number, _, _, y in places}
+    assert 0.2 < heights[1] < heights[5] <= 1
+    assert "1 lies beyond" in slots["rounds"]
+    assert "fit finds 1.2 s" in sentence(slots["rounds"])
+    assert re.search(r'value="(\d+)"', slots["wild"])[1] == "5"

@@ -26,6 +26,7 @@ def test_the_lessons_ship_without_a_mistake():
         "greenhouse",
         "duration",
         "enrichment",
+        "discs",
     ]
 
 

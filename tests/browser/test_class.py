@@ -65,7 +65,7 @@ def test_votes_and_sketches_reach_the_projector(visit, server, lecturer):
     for name in ("Votes", "Sketches"):
         lecturer.get_by_role("button", name=name).click()
     for _ in ("before the reveal", "and after it"):
-        expect(lecturer.locator(".votes")).to_have_text(["1 votes", "1 votes", "0 votes"])
+        expect(lecturer.locator(".votes")).to_have_text(["Votes: 1", "Votes: 1", "Votes: 0"])
         shares = lecturer.evaluate("""() => {
             const outer = document.querySelector(".pad").getBoundingClientRect();
             const line = document.querySelector(".others path");
@@ -129,7 +129,7 @@ def test_densities_are_dealt_and_rounds_are_pooled(visit, server, lecturer):
     expect(student.locator("#estimates tbody tr").last).to_contain_text("class5", timeout=10_000)
     expect(lecturer.locator("#estimates tbody td").first).to_have_text("5")
     wild = lecturer.locator(".points use").evaluate_all(
-        "(all) => all.map((one) => one.getBoundingClientRect().toJSON()).sort((a, b) => a.y - b.y)[0]"
+        "(all) => all.map((e) => e.getBoundingClientRect().toJSON()).sort((a, b) => a.y - b.y)[0]"
     )
     lecturer.mouse.click(wild["x"] + 3, wild["y"] + 3)
     expect(lecturer.locator("#verdict")).to_contain_text("1.7 s")
@@ -166,7 +166,7 @@ def test_the_key_moves_to_another_computer_which_deletes_the_class(visit, server
     student.goto(server.url + STEP)
     settle(student)
     answer(student, 1)
-    expect(student.locator("#class-trouble")).to_contain_text("No class has this code")
+    expect(student.locator("#class-trouble")).to_contain_text("has ended")
     student.locator(".revealed").wait_for()
     assert "class=" not in student.url
 
@@ -179,7 +179,22 @@ def test_a_wrong_code_in_a_link_leaves_a_student_in_their_class(visit, server, l
     expect(student.locator("#student")).to_contain_text(lecturer.code)
     student.get_by_role("button", name="Leave this class").click()
     student.reload()
+    student.go_back()
+    student.get_by_role("link", name="Class", exact=True).click()
     expect(student.locator("#join")).to_be_visible()
+
+
+def test_a_lecturer_copies_the_unanswered_step_and_sees_every_choice(server, lecturer):
+    lecturer.goto(f"{server.url}{STEP}&present=1")
+    settle(lecturer)
+    lecturer.get_by_role("button", name="Votes").click()
+    choices = lecturer.locator("form > fieldset")
+    assert choices.evaluate("(box) => box.scrollHeight - box.clientHeight") <= 1
+    answer(lecturer, 1)
+    lecturer.locator(".revealed").wait_for()
+    lecturer.evaluate("navigator.clipboard.writeText = async (text) => (window.copied = text); 0")
+    lecturer.get_by_role("button", name="Copy link").click()
+    assert lecturer.evaluate("copied") == f"{server.url}{STEP}&class={lecturer.code}"
 
 
 def test_with_no_class_nothing_is_sent(visit, server):

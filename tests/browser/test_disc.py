@@ -68,7 +68,7 @@ def test_a_find_must_reach_the_jar_before_the_search_goes_on(game):
     assert state(page) == "carrying"
     page.clock.run_for(500)
     assert (state(page), page.inner_text(".count")) == ("searching", "1")
-    page.clock.run_for(20_000)
+    page.clock.run_for(17_000)
     assert page.locator(".uncovered use").count() == 16
     assert [(each["discs"], each["caught"]) for each in kept(page)] == [(16, 1)]
     page.locator("#results use").wait_for(state="attached")
@@ -100,7 +100,9 @@ def test_a_round_by_keyboard_is_spoken_and_a_late_press_starts_no_other(game):
     assert {"Found. Carry it.", "1. Search."} <= said
     assert f"You caught {played['caught']} among 16 discs" in page.text_content("#commentary")
     assert 0.3 < played["handling"] / played["caught"] < 2
-    page.keyboard.press("Space")
+    for _ in range(10):
+        page.keyboard.press("Space")
+        page.clock.run_for(400)
     page.clock.run_for(2000)
     assert (state(page), page.inner_text("#round-title")) == ("ready", "Round 2: 64 discs")
     for key in ("Space", "Space", "Escape"):
