@@ -89,7 +89,13 @@ def _arguments() -> argparse.Namespace:
         action="store_true",
         help="offer no classes, and store nothing (or set $FR_EXPLORER_NO_CLASSES to 1)",
     )
+    parser.add_argument("--version", action="store_true", help="print the version, and stop")
     arguments = parser.parse_args()
+    if arguments.version:
+        from model import __version__  # only now, because importing the models takes a second
+
+        print(f"{parser.prog} {__version__}")
+        parser.exit()
     for flag in FOLDERS:
         if (folder := getattr(arguments, flag)) and not os.path.isdir(folder):
             parser.error(f"--{flag} {folder} is not a folder")

@@ -104,7 +104,7 @@ on(lecturer.querySelector("[data-slot=wild]"), "click", async ({ target }) => {
 on(lecturer.querySelector("[data-slot=rounds]"), "pointerup", async ({ target, clientX, clientY }) => {
   const graph = target.closest("[data-places]");
   if (!graph) return;
-  const { left, bottom, width, height } = graph.querySelector(".sketch").getBoundingClientRect();
+  const { left, bottom, width, height } = graph.querySelector(".svg-chart").getBoundingClientRect();
   const distance = ([, , x, y]) => Math.hypot(left + x * width - clientX, bottom - y * height - clientY);
   const [nearest] = JSON.parse(graph.dataset.places).sort((one, other) => distance(one) - distance(other));
   if (nearest && distance(nearest) < REACH) await askAsLecturer("leave-out", { number: nearest[0], is_left_out: !nearest[1] });

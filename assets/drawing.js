@@ -39,7 +39,7 @@ function start() {
     pad.hidden = !blank && !(session.view.suitsDrawing && shown && !(toggle && isOpen()));
     byId("rub-out").disabled = !curve.length;
     if (pad.hidden) return;
-    const axes = (blank ?? plot).querySelector(":scope > .sketch");
+    const axes = (blank ?? plot).querySelector(":scope > .svg-chart");
     const figure = Object.values(session.view.figures)[0];
     if (axes) fitPad(pad, axes.style.getPropertyValue("--characters"), axes.matches(".titled"));
     else fitPad(pad, figure.labelRoom, Boolean(figure.layout.xaxis.title.text));

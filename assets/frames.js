@@ -1,7 +1,7 @@
 // The server's frames along a slider: fetching them, and the cubic that leads from one to the next.
 import { ask } from "./server.js";
 import { question, session } from "./session.js";
-import { plotOf } from "./stage.js";
+import { plotOf } from "./plot-state.js";
 
 const sweeps = new Map(); // by slider: what its frames depend on, and the frames
 
@@ -25,7 +25,7 @@ function suitsAxes({ ranges }) {
   );
 }
 
-/** Undo the differences that callbacks/sweep/marks.py takes. Return a row for each frame. */
+/** Undo the differences that callbacks/frames/marks.py takes. Return a row for each frame. */
 function summed({ differences, gaps }) {
   const rows = [];
   for (const row of differences) {
@@ -56,7 +56,7 @@ export async function prepare(key) {
     const sweep = { signature: signature(key), ranges, frames: old?.frames };
     sweeps.set(key, sweep);
     // Without frames the slider still works, and the graphs follow on release.
-    sweep.arrival = ask("sweep", { ...question(), ranges, key }).then(
+    sweep.arrival = ask("frames", { ...question(), ranges, key }).then(
       (answer) => {
         if (answer) sweep.frames = { sentence: answer.sentence, graphs: decoded(answer), ranges };
         else if (sweeps.get(key) === sweep) sweeps.delete(key); // overtaken

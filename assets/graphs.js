@@ -2,10 +2,10 @@
 import { loadScript } from "./loading.js";
 import { onView, session } from "./session.js";
 import { fill } from "./slots.js";
-import { isGesturing, plotOf, plotted } from "./stage.js";
+import { isGesturing, plotOf, plotted } from "./plot-state.js";
 
 const CONFIG = { displayModeBar: false, doubleClick: false, showTips: false };
-// At a scale of 1. These and the places of the titles are also in sketch.css.
+// At a scale of 1. These and the places of the titles are also in svg-chart.css.
 const MARGIN = { l: 26, r: 19, t: 8, b: 42 };
 const CHARACTER = 8; // the width of one in a tick's label
 const NAME_WIDTH = 128; // that the full name of a category needs

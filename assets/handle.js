@@ -3,7 +3,7 @@
 // release. By keyboard, the settings' own boxes do the same.
 import { ask } from "./server.js";
 import { changeAll, onView, question, session } from "./session.js";
-import { hold, makeRoom, moveMarks } from "./stage.js";
+import { hold, makeRoom, moveMarks } from "./plot-state.js";
 
 const EDGE = 0.004; // of the plot: how near to an axis the point may come
 
@@ -19,7 +19,7 @@ function start(card) {
   function show() {
     const figure = session.view.figures[card.dataset.graph];
     if (!figure || !ranges) return;
-    const sketch = plot.querySelector(":scope > .sketch");
+    const sketch = plot.querySelector(":scope > .svg-chart");
     reach.style.setProperty("--characters", sketch?.style.getPropertyValue("--characters") || figure.labelRoom);
     const values = drag?.values ?? dropped ?? fields.map(([key]) => session.view.values[key]);
     const [x, y] = ranges.map(([low, high], axis) => (values[axis] - low) / (high - low));

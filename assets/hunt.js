@@ -2,10 +2,10 @@
 import { Days } from "./days.js";
 import { Leaf } from "./leaf.js";
 import { notify } from "./notices.js";
-import { Reel } from "./reel.js";
+import { DayBuffer } from "./day-buffer.js";
 import { valueAt } from "./scale.js";
 import { onView } from "./session.js";
-import { reducedMotion } from "./stage.js";
+import { reducedMotion } from "./plot-state.js";
 
 const TICK = 1 / 30; // seconds of her walk that are worked out at a time
 const LONGEST_FRAME = 0.25;
@@ -138,7 +138,7 @@ function takeView({ values }) {
 
   const first = isSameMite && reel ? reel.number + (reel.hour > 0) : 0;
   if (reel) reel.isOver = true;
-  reel = facts && !facts.refusal ? new Reel(first, run, (fault) => notify([fault])) : null;
+  reel = facts && !facts.refusal ? new DayBuffer(first, run, (fault) => notify([fault])) : null;
   [news, leaf.target] = [null, null];
   picture.classList.toggle("refused", Boolean(facts?.refusal));
   if (facts) markGauge();

@@ -4,7 +4,7 @@ import { drawing } from "./drawing.js";
 import { glide } from "./play.js";
 import { answers, keepAnswer } from "./progress.js";
 import { address, change, changeAll, onView, session, settled } from "./session.js";
-import { reducedMotion } from "./stage.js";
+import { reducedMotion } from "./plot-state.js";
 
 const byId = (id) => document.getElementById(id);
 const [main, form] = [byId("main"), document.querySelector("form#lesson")];

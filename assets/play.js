@@ -4,7 +4,7 @@ import { giveRoomBack, makeRoomAlong } from "./preview.js";
 import { positionOf, valueAt } from "./scale.js";
 import { settled } from "./session.js";
 import { move, release } from "./sliders.js";
-import { reducedMotion } from "./stage.js";
+import { reducedMotion } from "./plot-state.js";
 
 const SECONDS_PER_LENGTH = 4;
 const STILL_MS = 1200;

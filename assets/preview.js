@@ -3,7 +3,7 @@ import { between, framesOf, prepare } from "./frames.js";
 import { showWhileSlow } from "./notices.js";
 import { followSentence, releaseSentence } from "./sentence.js";
 import { onView, session } from "./session.js";
-import { eased, hold, makeRoom, moveMarks } from "./stage.js";
+import { eased, hold, makeRoom, moveMarks } from "./plot-state.js";
 
 let gesture = null; // its slider, position and value, and the axes that it began with
 

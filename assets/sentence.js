@@ -1,4 +1,4 @@
-// The sentence during a drag. callbacks/sweep/words.py says what its frames hold.
+// The sentence during a drag. callbacks/frames/words.py says what its frames hold.
 import { between } from "./frames.js";
 import { forget } from "./slots.js";
 

@@ -11,8 +11,8 @@ from isal import igzip
 
 from benchmarks.students import Log, Student
 from benchmarks.usage import Memory, cpu_seconds
+from layouts.lessons.catalogue import lesson_catalogue
 from layouts.lessons.places import question_number
-from layouts.lessons.shelf import shelf
 from model.disc import DENSITIES
 from tests.classes.people import carried
 from tests.harness import Server
@@ -30,7 +30,7 @@ async def _ask(who: Student, route: str, body: dict[str, Any], key: str = "") ->
 
 async def answer(server: Server) -> dict[str, float]:
     """Have each student send a choice and a sketch of 81 points, which also joins the class."""
-    lesson, log, luck = shelf().lessons["types"], Log.empty(), random.Random(1)
+    lesson, log, luck = lesson_catalogue().lessons["types"], Log.empty(), random.Random(1)
     question, projector = question_number(lesson, lesson.steps[0]), Student(server.url, Log.empty())
     started, before = await _ask(projector, "start", {}), cpu_seconds(server)
     sent_at: dict[int, float] = {}

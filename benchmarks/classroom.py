@@ -28,7 +28,7 @@ from benchmarks import answering, laggards, stolen
 from benchmarks.students import CALLBACK, Log, Recording, Student, first_state, record
 from benchmarks.usage import Memory, cpu_seconds, peak_memory
 from benchmarks.worst_case import ask, large_table, large_trials
-from layouts.lessons.shelf import shelf
+from layouts.lessons.catalogue import lesson_catalogue
 from tests.harness import LAPTOP, PHONE, ROOT, Server, callback_body, serving
 
 HIDDEN = {"gunicorn": "", "uvicorn": "sys.modules['gunicorn'] = None; "}
@@ -46,7 +46,7 @@ PAGES = (
 )
 LESSONS = tuple(  # the first step of each that has a slider to drag
     f"/lessons?lesson={name}&step={number}&revealed=1"
-    for name, lesson in shelf().lessons.items()
+    for name, lesson in lesson_catalogue().lessons.items()
     for number in islice(
         (
             n

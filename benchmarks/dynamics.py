@@ -14,11 +14,11 @@ from layouts.pages.dynamics import stability
 from model import Parameters, steady_state
 from model.arrays import Floats
 from model.data.van_rijn import PARAMETERS
-from model.populations.course import follow
 from model.populations.cycles import long_run
 from model.populations.response import mite
 from model.populations.system import System
-from model.satiation import solver
+from model.populations.trajectory import solve_trajectory
+from model.satiation.steady import solver
 
 DAYS, START = np.arange(1001.0), (0.05, 0.002)
 MITE = PARAMETERS["cucumeris-1"]
@@ -33,7 +33,9 @@ CASES = {  # the mite, growth, capacity, recruitment and mortality
 
 def ours(p: Parameters, *rates: float) -> Floats:
     solver._cached.cache_clear()
-    return np.array(follow(System(mite.__wrapped__(p), *rates), START, DAYS[-1]).on(DAYS)[1:])
+    return np.array(
+        solve_trajectory(System(mite.__wrapped__(p), *rates), START, DAYS[-1]).on(DAYS)[1:]
+    )
 
 
 def scipys(

@@ -16,9 +16,9 @@ import numpy as np
 from openpyxl import Workbook
 
 from model import read_trials
-from model.trials.calamine_child import MAX_ELEMENTS
-from model.trials.cells import MAX_CELLS, MAX_COLUMNS
-from model.trials.file_to_table import MAX_BYTES
+from model.trials.files.calamine_child import MAX_ELEMENTS
+from model.trials.files.cells import MAX_CELLS, MAX_COLUMNS
+from model.trials.files.file_to_table import MAX_BYTES
 from model.trials.record import MAX_ROWS
 from model.trials.summary import summarise
 

@@ -12,8 +12,8 @@ from model import Parameters, steady_state
 from model.arrays import Floats
 from model.data.van_rijn import PARAMETERS
 from model.satiation.capture import NO_TABLE
-from model.satiation.mesh import FINE
-from model.satiation.solver import _cached, solve_all
+from model.satiation.steady.mesh import FINE
+from model.satiation.steady.solver import _cached, solve_all
 from tests.reference import rows
 
 MITE = PARAMETERS["cucumeris-1"]

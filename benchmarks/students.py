@@ -17,7 +17,7 @@ from benchmarks import stolen
 from layouts.pages import PAGES, mites
 from tests.harness import callback_body, chromium, settle, thumb
 
-GESTURE = ["sweep-answer.data", "view-answer.data"]
+GESTURE = ["frames-answer.data", "view-answer.data"]
 PERIOD, DRAG_SECONDS = 5.0, 1.0
 CONNECTIONS = 6  # that a browser opens to one server
 CALLBACK = "/_dash-update-component"

@@ -10,8 +10,8 @@ import numpy as np
 
 from layouts.pages.mites import PUBLISHED
 from model import feeding_trial
-from model.satiation import trial
-from model.satiation.simulation import simulate
+from model.satiation.simulated.simulation import simulate
+from model.satiation.transient import trial
 from tests.harness import ROOT
 from tests.model.test_feeding_trial import anywhere, keywords
 

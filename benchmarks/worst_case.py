@@ -58,7 +58,7 @@ def heavy_links(url: str) -> None:
             assert not view["notices"], view["notices"]
             for key in () if page.work else page.sliders:
                 times[f"sweep of {key}"], _ = ask(
-                    url, "sweep", key=key, ranges=view["ranges"], **question
+                    url, "frames", key=key, ranges=view["ranges"], **question
                 )
         if name == "explore":
             link += "&free=a,b,c,z,w_p,psi,omega"

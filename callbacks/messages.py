@@ -34,11 +34,11 @@ class ViewRequest(PageRequest):
     fingerprints: dict[str, int] = {}  # of the sketches that the browser holds
 
 
-class SweepRequest(PageRequest):
+class FramesRequest(PageRequest):
     key: str
 
 
-class FilmRequest(PageRequest):
+class AnimationRequest(PageRequest):
     first: Annotated[int, Field(ge=0, le=10**9)] = 0
     state: tuple[_Share, _Share] | None = None
 

@@ -14,10 +14,10 @@ from layouts.disc.page import TITLE, disc_page
 from layouts.frame.shell import NAVIGATION, Resources, document, not_found
 from layouts.frame.workbench import Shown, workbench
 from layouts.lessons import views, worksheet
+from layouts.lessons.catalogue import lesson_catalogue
 from layouts.lessons.places import MODES, opening, step_at, step_link
-from layouts.lessons.shelf import shelf
-from layouts.lessons.stage import stage, way_back
-from layouts.page import Page, is_staged
+from layouts.lessons.step_page import step_page, way_back
+from layouts.page import Page, shows_step
 from layouts.pages import BY_PATH
 from layouts.settings.links import read_link
 from layouts.text import plain
@@ -60,13 +60,13 @@ def _model_page(resources: Resources, page: Page, query: str) -> Response:
     name, number = state.settings["lesson"], state.settings["step"]
     step = step_at(page, state.settings)
     state = opening(page, step, state)
-    if is_staged(state.settings):
-        lesson, view = shelf().lessons[name], screen(asked, state)
-        body: h.Node = stage(Shown(page, state.settings, view), lesson, request.base_url)
+    if shows_step(state.settings):
+        lesson, view = lesson_catalogue().lessons[name], screen(asked, state)
+        body: h.Node = step_page(Shown(page, state.settings, view), lesson, request.base_url)
         title = f"{plain(lesson.title)}, step {number}"
         return Response(document(resources, "/lessons", title, body, view))
     view = screen(asked, state, PATIENCE)
-    note = way_back(shelf().lessons[name], state.settings) if step else None
+    note = way_back(lesson_catalogue().lessons[name], state.settings) if step else None
     if name and not step:
         note = views.no_such_step(name, number)
     body = workbench(Shown(page, state.settings, view), note)
@@ -74,12 +74,14 @@ def _model_page(resources: Resources, page: Page, query: str) -> Response:
 
 
 def _lessons(resources: Resources) -> AnyResponse:
-    offered, given = shelf(), request.args
+    offered, given = lesson_catalogue(), request.args
     name, show = given.get("lesson", ""), given.get("show")
     lesson, number = offered.lessons.get(name), given.get("step", 1, int)
 
     def respond(title: str, body: h.Node, status: int = 200) -> Response:
-        return Response(document(resources, request.path, title, body, script="shelf.js"), status)
+        return Response(
+            document(resources, request.path, title, body, script="lesson-pages.js"), status
+        )
 
     if lesson and show == "text":
         return Response(lesson.source, mimetype="text/plain")

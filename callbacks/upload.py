@@ -13,15 +13,15 @@ from layouts.pages.fit import form, preview
 from layouts.settings.fields import Number
 from layouts.settings.form import refusal
 from layouts.text import html
-from model.trials.columns import Choices, Guess, find_column
-from model.trials.conversions import ImpossibleRows
-from model.trials.file_to_table import SheetError, read_table
+from model.trials.building.conversions import ImpossibleRows
+from model.trials.building.table_to_trials import Reading, trials_from
+from model.trials.files.file_to_table import SheetError, read_table
+from model.trials.files.table import Table
 from model.trials.measures import why_not_counts
 from model.trials.record import Trials
+from model.trials.roles.columns import Choices, Guess, find_column
+from model.trials.roles.inspection import Inspection, inspect_table
 from model.trials.stored import brought_up_to_date
-from model.trials.survey import Survey, survey
-from model.trials.table import Table
-from model.trials.table_to_trials import Reading, trials_from
 
 
 def read(request: ReadRequest) -> dict[str, Any]:
@@ -34,7 +34,7 @@ def read(request: ReadRequest) -> dict[str, Any]:
     try:
         table = read_table(content, request.sheet, request.layout, request.columns)
         columns = _still_there(request.columns, table)
-        found = survey(table, columns)
+        found = inspect_table(table, columns)
         answer |= {
             "preview": html(preview.preview(found)),
             "doubts": html(
@@ -89,7 +89,7 @@ def _reading(request: ReadRequest, columns: Choices) -> Reading:
     )
 
 
-def _trials(found: Survey, reading: Reading) -> Trials:
+def _trials(found: Inspection, reading: Reading) -> Trials:
     trials = trials_from(found, reading)
     if not trials.offered.any():
         raise ValueError("No row has any prey on offer, so there is nothing to fit.")
@@ -103,7 +103,7 @@ def _readings(request: ReadRequest, content: bytes) -> Iterator[Trials]:
     for columns in (request.columns, {"predators": "", **request.columns}):
         with suppress(ValueError):
             table = read_table(content, chosen=columns)
-            yield trials_from(survey(table, columns), _reading(request, columns))
+            yield trials_from(inspect_table(table, columns), _reading(request, columns))
 
 
 def _questions(request: ReadRequest, guess: Guess) -> list[str]:

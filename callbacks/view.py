@@ -10,12 +10,12 @@ from callbacks.messages import ViewRequest
 from layouts.charts.description import describe
 from layouts.charts.figure import figure
 from layouts.charts.ghosts import add_ghosts, pin_list
-from layouts.charts.sketch import fingerprint, sketch
+from layouts.charts.svg import fingerprint, to_svg
 from layouts.frame.controls import is_hidden, shown_text
 from layouts.frame.toolbar import LONGEST_IN_QR, share_card, withheld_from_code, withheld_menu
 from layouts.lessons.places import scanned_link, step_at
-from layouts.lessons.staging import staging
-from layouts.page import Graph, Page, is_staged
+from layouts.lessons.step_plan import plan_step
+from layouts.page import Graph, Page, shows_step
 from layouts.settings.changes import revised
 from layouts.settings.fields import Settings
 from layouts.settings.form import Scene, model_changes, preset_values
@@ -49,8 +49,8 @@ def screen(request: ViewRequest, state: State, patience: float = math.inf) -> di
             "label": progress.label,
         }
 
-    step = step_at(page, settings) if is_staged(settings) else None
-    figures, ranges, prints, sketches = {}, {}, {}, {}
+    step = step_at(page, settings) if shows_step(settings) else None
+    figures, ranges, prints, svgs = {}, {}, {}, {}
     slots: dict[str, h.Node] = {
         "source": rich(page.presets[settings["preset"]].source),
         "pins": pin_list(page, state.pins),
@@ -67,9 +67,9 @@ def screen(request: ViewRequest, state: State, patience: float = math.inf) -> di
             add_ghosts(chart, page, item.draw, scene, state.pins)
             ends = chart.ranges(None if refit else request.held(item.id))
             if step:
-                staged = staging(step)
-                ends = staged.frame(item.id, chart, ends)
-                answer["suitsDrawing"] = staged.after.is_like(item.id, chart)
+                plan = plan_step(step)
+                ends = plan.frame(item.id, chart, ends)
+                answer["suitsDrawing"] = plan.after.is_like(item.id, chart)
                 slots["description"] = describe(chart)
             if chart.backdrop:
                 chart.marks[0] = chart.backdrop(*ends)
@@ -78,14 +78,14 @@ def screen(request: ViewRequest, state: State, patience: float = math.inf) -> di
             prints[item.id] = fingerprint(chart)
             if prints[item.id] != request.fingerprints.get(item.id):
                 is_first = item.id not in request.fingerprints
-                sketches[item.id] = str(sketch(chart, ends, item.id, live_lines=is_first))
+                svgs[item.id] = str(to_svg(chart, ends, item.id, live_lines=is_first))
         else:
             slots[item.id] = item.write(scene)
     return answer | {
         "figures": figures,
         "ranges": ranges,
         "fingerprints": prints,
-        "sketches": sketches,
+        "svgs": svgs,
         "slots": {name: html(node) for name, node in slots.items()},
         "isPartial": is_partial,
         "caption": page.rules.caption(scene)
@@ -132,7 +132,7 @@ def _sharing(
 
 def _students_link(request: ViewRequest, settings: Settings, link: str) -> str:
     """Return the whole address of a link's settings, outside presenter mode and with no answer."""
-    if is_staged(settings):
+    if shows_step(settings):
         return scanned_link(
             request.address, settings["lesson"], settings["step"], settings["class"]
         )

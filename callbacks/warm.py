@@ -12,13 +12,13 @@ from pathlib import Path
 
 import psutil
 
-from callbacks.film import film
-from callbacks.messages import FilmRequest, SweepRequest, ViewRequest
+from callbacks.animation import animation
+from callbacks.frames import drag_frames
+from callbacks.messages import AnimationRequest, FramesRequest, ViewRequest
 from callbacks.static import pack_plotly
-from callbacks.sweep import sweep
 from callbacks.view import view
 from layouts.datasets.offer import catalogue
-from layouts.lessons.shelf import shelf
+from layouts.lessons.catalogue import lesson_catalogue
 from layouts.page import Page
 from layouts.pages import PAGES
 from layouts.pages.fit.sources import link_to
@@ -36,9 +36,9 @@ def _draw(page: Page) -> None:
     if page.lead[0].batched:
         # A graph whose axis is the first slider stands still along it, so the second is needed too.
         for key in list(page.sliders)[:2]:
-            sweep(SweepRequest(name=page.name, link="", ranges=ranges, key=key))
+            drag_frames(FramesRequest(name=page.name, link="", ranges=ranges, key=key))
     if page.picture:
-        film(FilmRequest(name=page.name, link=""))
+        animation(AnimationRequest(name=page.name, link=""))
     for link in page.warming:
         view(ViewRequest(name=page.name, link=link))
 
@@ -115,5 +115,5 @@ def warm_up() -> None:
             print(f"  {doubt}", file=sys.stderr)
     for mistake in catalogue().mistakes:
         print(f"A data set was left out. {mistake}", file=sys.stderr)
-    for mistake in shelf().mistakes:
+    for mistake in lesson_catalogue().mistakes:
         print(f"A lesson was left out. {mistake}", file=sys.stderr)

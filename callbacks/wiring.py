@@ -9,16 +9,16 @@ from typing import Any
 
 from dash import ClientsideFunction, Dash, Input, Output, dcc
 
-from callbacks.film import film
-from callbacks.messages import FilmRequest, ReadRequest, SweepRequest, ViewRequest
-from callbacks.sweep import sweep
+from callbacks.animation import animation
+from callbacks.frames import drag_frames
+from callbacks.messages import AnimationRequest, FramesRequest, ReadRequest, ViewRequest
 from callbacks.upload import read
 from callbacks.view import view
 
 CHANNELS: dict[str, tuple[Any, Callable[[Any], dict[str, Any]]]] = {
     "view": (ViewRequest, view),
-    "sweep": (SweepRequest, sweep),
-    "film": (FilmRequest, film),
+    "frames": (FramesRequest, drag_frames),
+    "animation": (AnimationRequest, animation),
     "read": (ReadRequest, read),
 }
 

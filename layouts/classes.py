@@ -7,11 +7,11 @@ import htpy as h
 import numpy as np
 
 from layouts.disc.results import class_results
-from layouts.disc.series import LOOKS, Pool, PooledRound
+from layouts.disc.series import STYLES, Pool, PooledRound
 from layouts.frame.toolbar import is_loopback, share_card
+from layouts.lessons.catalogue import lesson_catalogue
 from layouts.lessons.places import question_number, step_link
 from layouts.lessons.reading import Lesson
-from layouts.lessons.shelf import shelf
 from layouts.text import brief, html, rich
 from model.disc import Kind
 
@@ -146,7 +146,10 @@ def overview(students: int, answers: AnswerCounts, pool: Pool, kinds: set[Kind])
         "rounds": class_results(pool),
         "wild": _wild_points(pool),
         "lessons": h.ol[
-            [_lesson(n, each, answers) for n, each in enumerate(shelf().lessons.values(), 1)]
+            [
+                _lesson(n, each, answers)
+                for n, each in enumerate(lesson_catalogue().lessons.values(), 1)
+            ]
         ],
         "downloads": [
             h.button(id=f"download-{table}", type="button", value=table)[label]
@@ -199,7 +202,7 @@ def _wild_points(pool: Pool) -> h.Node:
                     value=number,
                     data_leave_out=not is_left_out,
                 )["Put back" if is_left_out else "Leave out"],
-                f" {LOOKS[each.kind].name}: {each.caught} caught among {each.discs} ",
+                f" {STYLES[each.kind].name}: {each.caught} caught among {each.discs} ",
                 f"in {brief(each.seconds)} s",
             ]
             for number, each, is_left_out in listed

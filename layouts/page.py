@@ -65,7 +65,7 @@ class Picture:
     drawing: Slot  # what follows the settings: its key, and what the script needs to know
     controls: tuple[Field, ...]
     # The next stretch of what happens, from the number of its first day and the state till then.
-    film: Callable[[Scene, int, tuple[float, float] | None], dict[str, Any]]
+    animation: Callable[[Scene, int, tuple[float, float] | None], dict[str, Any]]
 
 
 Item = Field | Graph | Slot | Strip | h.Element
@@ -218,7 +218,7 @@ class Page:
 
     def shown(self, settings: Settings) -> list[Graph | Slot | Summary]:
         """Return the graphs and texts that are on the screen."""
-        if is_staged(settings):
+        if shows_step(settings):
             return [self.graphs[settings["graph"]]]
         if settings["present"]:
             drawing = [self.picture.drawing] if self.picture else []
@@ -236,7 +236,7 @@ class Page:
         return f".{self.path}"
 
 
-def is_staged(settings: Settings) -> bool:
+def shows_step(settings: Settings) -> bool:
     """Return whether a lesson's step, with its one graph, stands in place of the whole page."""
     return bool(settings["lesson"]) and not settings["whole"]
 

@@ -18,10 +18,12 @@ from model.fitting.inference import bootstrap_intervals, compare_groups, fit_res
 from model.fitting.ranking import Rank, Ranking
 from model.fitting.resampling import Intervals
 from model.satiation.parameters import Parameters
-from model.satiation.solver import SteadyState, steady_state
-from model.satiation.trial import FeedingTrial, feeding_trial
+from model.satiation.steady.solver import SteadyState, steady_state
+from model.satiation.transient.trial import FeedingTrial, feeding_trial
+from model.trials.building.table_to_trials import read_trials
 from model.trials.record import Trials
-from model.trials.table_to_trials import read_trials
+
+__version__ = "1.1.0"
 
 __all__ = [
     "MODELS",

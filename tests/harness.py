@@ -92,7 +92,7 @@ def settle(page):
     """Wait until the page has drawn the answer to everything that it has asked, with Plotly."""
     page.wait_for_function(
         """() => window.Plotly && document.querySelector("main[aria-busy=false]")
-            && ![...document.querySelectorAll(".sketch")].some((sketch) => sketch.offsetWidth)"""
+            && ![...document.querySelectorAll(".svg-chart")].some((sketch) => sketch.offsetWidth)"""
     )
 
 

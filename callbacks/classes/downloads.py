@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from datetime import UTC, datetime
 
 from callbacks.classes.store import AnyRow
-from layouts.disc.series import LOOKS
+from layouts.disc.series import STYLES
 from layouts.lessons.reading import letter
 from layouts.page import Columns
 from model.disc import Kind
@@ -36,7 +36,7 @@ def round_columns(rows: Sequence[AnyRow], *, depleted: bool) -> Columns:
     """
     rows = [row for row in rows if (row.kind == Kind.REAL_DEPLETED) == depleted]
     has_sets = len({row.round_set for row in rows}) > 1
-    names = [LOOKS[Kind(row.kind)].name for row in rows]
+    names = [STYLES[Kind(row.kind)].name for row in rows]
     if has_sets:
         names = [f"{name} (set {row.round_set})" for name, row in zip(names, rows, strict=True)]
     return {

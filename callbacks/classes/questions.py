@@ -6,10 +6,10 @@ from numpy.typing import NDArray
 from werkzeug.exceptions import BadRequest, Gone
 
 from callbacks.classes.messages import Answer, Sketch
+from layouts.lessons.catalogue import lesson_catalogue
 from layouts.lessons.places import question_number
 from layouts.lessons.reading import Lesson, Step
-from layouts.lessons.shelf import shelf
-from layouts.lessons.staging import staging
+from layouts.lessons.step_plan import plan_step
 from layouts.text import plain
 
 MARGIN = 0.05  # of an axis, by which a sketch may pass its ends
@@ -18,7 +18,7 @@ DIGITS = 4
 
 def find_question(question: int) -> tuple[Lesson, int, Step]:
     """Return the lesson that has a question, the number of its step, and that step."""
-    for lesson in shelf().lessons.values():
+    for lesson in lesson_catalogue().lessons.values():
         for number, step in enumerate(lesson.steps, 1):
             if question_number(lesson, step) == question:
                 return lesson, number, step
@@ -45,7 +45,7 @@ def _in_units(sketch: Sketch, step: Step) -> str:
     """Return a sketch as JSON. A browser gives positions along axes that need not be linear."""
     if not sketch:
         return "[]"
-    before, after = staging(step)[:2]
+    before, after = plan_step(step)[:2]
     ends, positions = np.hstack([before.ranges, after.ranges]), np.array(sketch)
     low, high = ends.min(axis=1), ends.max(axis=1)
     margin = MARGIN * (high - low)
@@ -60,6 +60,6 @@ def _in_units(sketch: Sketch, step: Step) -> str:
 
 def as_positions(sketch: str, step: Step) -> NDArray[np.float32]:
     """Return a stored sketch as positions along the axes, as a browser draws them."""
-    chart, points = staging(step).after.chart, np.array(orjson.loads(sketch)).reshape(-1, 2)
+    chart, points = plan_step(step).after.chart, np.array(orjson.loads(sketch)).reshape(-1, 2)
     positions = np.column_stack([chart.x.place(points[:, 0]), chart.y.place(points[:, 1])])
     return positions.astype(np.float32)

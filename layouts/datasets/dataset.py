@@ -4,12 +4,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from layouts.datasets.description import column_key
-from model.trials.conversions import ImpossibleRows
-from model.trials.file_to_table import read_table
+from model.trials.building.conversions import ImpossibleRows
+from model.trials.building.table_to_trials import Reading, trials_from
+from model.trials.files.file_to_table import read_table
 from model.trials.messages import listed
 from model.trials.record import Trials
-from model.trials.survey import Survey, survey
-from model.trials.table_to_trials import Reading, trials_from
+from model.trials.roles.inspection import Inspection, inspect_table
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -44,7 +44,7 @@ def trials_of(
     """
     reading = Reading(**keywords)
     table = read_table(content, reading.sheet, reading.layout, reading.columns)
-    found = survey(table, reading.columns)
+    found = inspect_table(table, reading.columns)
     guess = found.guess
     lines = {text: f"{column_key(role)}: NAME" for role, text in guess.questions.items()}
     if not ("duration" in keywords or "duration" in guess.columns | guess.questions):
@@ -65,7 +65,7 @@ def trials_of(
     return trials, _doubts(found, reading, described_in)
 
 
-def _doubts(found: Survey, reading: Reading, described_in: str) -> tuple[str, ...]:
+def _doubts(found: Inspection, reading: Reading, described_in: str) -> tuple[str, ...]:
     """Return what the page's form would call out, each with a line in place of its button."""
     remedies = {text: ["sheet: NAME", "sheets: all"] for text in found.table.warnings}
     if found.repeats and not reading.keep_last:

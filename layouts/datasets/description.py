@@ -7,9 +7,9 @@ from difflib import get_close_matches
 from typing import Any, NamedTuple
 
 from layouts.settings.fields import Number
-from model.trials.columns import COVARIATES, ROLES
 from model.trials.messages import listed, quoted
 from model.trials.record import DAYS_PER_UNIT
+from model.trials.roles.columns import COVARIATES, ROLES
 
 _POSITIVE = Number("", "", 1, 1e-6, 1e9)
 _SHORT_UNITS = {"d": "day", "h": "hour", "hr": "hour", "min": "minute", "sec": "second"}

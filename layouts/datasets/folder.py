@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from layouts.datasets.dataset import DataSet, trials_of
 from layouts.datasets.description import entries, read_description
-from model.trials.decoding import decode
-from model.trials.file_to_table import MAX_BYTES
+from model.trials.files.decoding import decode
+from model.trials.files.file_to_table import MAX_BYTES
 from model.trials.messages import listed, quoted
 
 MOST_FILES, MOST_SETS, MOST_ROWS = 1000, 100, 200_000  # in a folder

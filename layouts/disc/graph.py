@@ -12,8 +12,8 @@ from markupsafe import Markup
 
 from layouts.charts.chart import HEADROOM, Axis, Chart, Mark
 from layouts.charts.legend import legend
-from layouts.charts.sketch import sketch
-from layouts.disc.series import LOOKS, Pool, PooledRound, Series
+from layouts.charts.svg import to_svg
+from layouts.disc.series import STYLES, Pool, PooledRound, Series
 from layouts.text import brief
 from model.arrays import Floats
 from model.disc import DENSITIES, ROUND_SECONDS, Kind, Round
@@ -55,8 +55,8 @@ def _extent(own: Sequence[Series], pool: Pool) -> Extent:
 
 
 def _points(kind: Kind, coordinates: tuple[Floats, Floats], size: float) -> Mark:
-    look = LOOKS[kind]
-    return Mark("points", look.name, *coordinates, look.colour, symbol=look.symbol, size=size)
+    style = STYLES[kind]
+    return Mark("points", style.name, *coordinates, style.colour, symbol=style.symbol, size=size)
 
 
 def _own_points(own: Sequence[Series], extent: Extent, latest: Round | None) -> list[Mark]:
@@ -89,8 +89,8 @@ def _fit_lines(fitted: Sequence[Series], extent: Extent, name: str) -> list[Mark
     discs, lines = extent.discs * np.linspace(0, 1, 49) ** 2, list[Mark]()
     for series in fitted:
         if series.fit:
-            catch, look = series.fit.predict(discs, duration=extent.seconds), series.look
-            line = Mark("line", name, discs, catch, look.colour, look.dash, 2.5)
+            catch, style = series.fit.predict(discs, duration=extent.seconds), series.style
+            line = Mark("line", name, discs, catch, style.colour, style.dash, 2.5)
             lines.append(replace(line, legend=not lines))
     return lines
 
@@ -130,6 +130,6 @@ def rounds_graph(own: Sequence[Series], pool: Pool, latest: Round | None) -> h.E
     )
     label = "Graph: discs caught against discs on the board. The table gives its fit."
     return h.figure("#rounds-graph.graph", data_places=not own and _places(pool, extent))[
-        h.div(".plot", role="img", aria_label=label)[sketch(chart, chart.ranges(), "rounds")],
+        h.div(".plot", role="img", aria_label=label)[to_svg(chart, chart.ranges(), "rounds")],
         h.ul(".legend")[Markup(legend(chart))],
     ]

@@ -4,7 +4,7 @@ import htpy as h
 
 from layouts.disc.board import BOARD
 from layouts.disc.results import results
-from layouts.disc.series import LOOKS
+from layouts.disc.series import STYLES
 from layouts.frame.controls import radio_row
 from layouts.pages.fit.linked import MOST_ROWS
 from layouts.papers import HOLLING, reference
@@ -16,7 +16,7 @@ TITLE = "Be the predator"
 MOST_ROUNDS = MOST_ROWS  # in one browser: as many as a link to the fit page holds
 MOST_DISCS, MOST_CAUGHT, MOST_SECONDS = 1000, 1000, 3600  # in a typed round
 
-_KINDS = {str(kind.value): LOOKS[kind].name for kind in (Kind.CARRYING, Kind.GUT, Kind.REAL)}
+_KINDS = {str(kind.value): STYLES[kind].name for kind in (Kind.CARRYING, Kind.GUT, Kind.REAL)}
 _KIND = Choice("kind", "Kind of round", "0", _KINDS)
 
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import htpy as h
 
 from layouts.disc.graph import rounds_graph
-from layouts.disc.series import LOOKS, Pool, Series, by_kind, pooled
+from layouts.disc.series import STYLES, Pool, Series, by_kind, pooled
 from layouts.pages.fit.linked import write_trials
 from layouts.settings.links import query_string
 from layouts.text import number, rich
@@ -79,7 +79,7 @@ def _table(rows: Sequence[tuple[str, Sequence[Series]]]) -> h.Node:
 
     body = [
         h.tr[
-            h.th(scope="row")[series.look.name, f": {whose.lower()}" if whose else ""],
+            h.th(scope="row")[series.style.name, f": {whose.lower()}" if whose else ""],
             h.td[f"{len(series.rounds):,}"],
             [h.td[seconds(each.handling_time)] for each in (series.timed, series.fitted)],
             [h.td[share(each.search_rate)] for each in (series.timed, series.fitted)],
@@ -97,9 +97,7 @@ def _table(rows: Sequence[tuple[str, Sequence[Series]]]) -> h.Node:
                     h.td(rowspan=2),
                     h.th(rowspan=2, scope="col")["Rounds"],
                     h.th(colspan=2, scope="colgroup")["Handling time", h.small["for each disc"]],
-                    h.th(colspan=2, scope="colgroup")[
-                        "Search rate", h.small["board per s"]
-                    ],
+                    h.th(colspan=2, scope="colgroup")["Search rate", h.small["board per s"]],
                 ],
                 h.tr[[h.th(scope="col")[word] for word in ("timed", "fitted") * 2]],
             ],
@@ -116,7 +114,7 @@ def _links(rounds: Sequence[Round]) -> h.Node:
     links = []
     for part, label in zip(filter(None, (replaced, depleted)), labels, strict=False):
         part = sorted(part, key=lambda each: each.kind)
-        groups = [LOOKS[each.kind].name for each in part]
+        groups = [STYLES[each.kind].name for each in part]
         trials = as_trials(part, groups if len(set(groups)) > 1 else None)
         query = query_string({"means": write_trials(trials, ())})
         links.append(h.a(href=f"./fit?{query}#graph-fit")[label])

@@ -12,18 +12,18 @@ OUTLYING = 4  # times the 90th percentile of a class's values
 FEWEST_FOR_OUTLIERS = 5  # rounds
 
 
-class Look(NamedTuple):
+class Style(NamedTuple):
     name: str
     colour: str
     symbol: str
     dash: str
 
 
-LOOKS = {
-    Kind.CARRYING: Look("Carrying", "predation", "circle", "solid"),
-    Kind.GUT: Look("With a gut", "satiation", "diamond", "dash"),
-    Kind.REAL: Look("Real discs", "oviposition", "square", "dashdot"),
-    Kind.REAL_DEPLETED: Look("Real discs, not put back", "variance", "triangle-up", "longdash"),
+STYLES = {
+    Kind.CARRYING: Style("Carrying", "predation", "circle", "solid"),
+    Kind.GUT: Style("With a gut", "satiation", "diamond", "dash"),
+    Kind.REAL: Style("Real discs", "oviposition", "square", "dashdot"),
+    Kind.REAL_DEPLETED: Style("Real discs, not put back", "variance", "triangle-up", "longdash"),
 }
 
 
@@ -35,8 +35,8 @@ class Series(NamedTuple):
     fitted: Estimates
 
     @property
-    def look(self) -> Look:
-        return LOOKS[self.kind]
+    def style(self) -> Style:
+        return STYLES[self.kind]
 
 
 class PooledRound(NamedTuple):

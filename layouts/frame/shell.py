@@ -80,7 +80,7 @@ def document(
 
 
 def _to_follow(resources: Resources, folder: str, view: Mapping[str, Any]) -> h.Node:
-    rest = {**view, "slots": {}, "sketches": {}}  # these are in the page already
+    rest = {**view, "slots": {}, "svgs": {}}  # these are in the page already
     text = orjson.dumps(rest, option=orjson.OPT_SERIALIZE_NUMPY).decode().replace("<", r"\u003c")
     return [
         h.script("#first-view", type="application/json")[Markup(text)],

@@ -46,7 +46,7 @@ def workbench(shown: Shown, lesson: h.Node) -> h.Node:
             h.div(".sentence", data_slot="sentence", data_announced=True)[shown.slot("sentence")],
             _controls(shown),
         ],
-        h.div(".stage")[
+        h.div(".below")[
             h.ul(".pins", data_slot="pins", aria_label="Pinned settings")[shown.slot("pins")],
             [_item(shown, item) for item in page.below],
             h.section(".more", aria_label="More")[
@@ -164,7 +164,7 @@ def graph_card(shown: Shown, graph: Graph) -> h.Element:
             ".plot",
             role="img",
             aria_label=f"Graph: {plain(graph.title)}. The sentence and tables give its numbers.",
-        )[Markup(view["sketches"][graph.id]) if figure else PENDING],
+        )[Markup(view["svgs"][graph.id]) if figure else PENDING],
         h.ul(".legend")[figure and Markup(figure["legend"])],
     ]
 

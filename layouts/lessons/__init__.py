@@ -1,5 +1,5 @@
-"""Lessons: `reading` parses a file, `checks` tests it and the `shelf` keeps it.
+"""Lessons: `reading` parses a file, `checks` tests it and the `lesson_catalogue` keeps it.
 
-`staging` chooses a step's graph, controls and axes, and `places` says what a link to it opens. It
+`plan_step` chooses a step's graph, controls and axes, and `places` says what a link to it opens. It
 is seen on its `stage`, on a `worksheet`, and in the list and the recap (`views`).
 """

@@ -4,9 +4,9 @@ import zlib
 from collections.abc import Mapping
 from urllib.parse import urljoin
 
+from layouts.lessons.catalogue import lesson_catalogue
 from layouts.lessons.reading import Lesson, Step
-from layouts.lessons.shelf import shelf
-from layouts.lessons.staging import staging
+from layouts.lessons.step_plan import plan_step
 from layouts.page import Page
 from layouts.settings.fields import Settings
 from layouts.settings.form import model_part
@@ -44,7 +44,7 @@ def question_number(lesson: Lesson, step: Step) -> int:
 
 def step_at(page: Page, settings: Settings) -> Step | None:
     """Return the step that a page's settings name, if there is one and it runs on this page."""
-    lesson = shelf().lessons.get(settings["lesson"]) if settings["lesson"] else None
+    lesson = lesson_catalogue().lessons.get(settings["lesson"]) if settings["lesson"] else None
     steps = lesson.steps[settings["step"] - 1 :] if lesson else []
     return steps[0] if steps and steps[0].page is page else None
 
@@ -65,7 +65,7 @@ def opening(page: Page, step: Step | None, linked: State) -> State:
         return linked
     if step is None:
         return State(given | {"whole": True}, linked.pins, linked.problems)
-    before, after = staging(step)[:2]
+    before, after = plan_step(step)[:2]
     telling = [*model_part(page, given), *(key for key, _ in step.changes if key in given)]
 
     def has(settings: Settings) -> bool:

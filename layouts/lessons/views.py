@@ -1,4 +1,4 @@
-"""The list of lessons and a lesson's recap. `shelf.js` adds what this browser has answered."""
+"""The list of lessons and a lesson's recap. `lesson-pages.js` adds what this browser has answered."""
 
 import json
 from collections.abc import Mapping
@@ -6,10 +6,10 @@ from itertools import pairwise
 
 import htpy as h
 
+from layouts.lessons.catalogue import LessonCatalogue
 from layouts.lessons.places import show_link, stamp, step_link
 from layouts.lessons.reading import Lesson, Step, letter, paragraphs
-from layouts.lessons.shelf import Shelf
-from layouts.lessons.staging import picture, staging
+from layouts.lessons.step_plan import picture, plan_step
 from layouts.lessons.worksheet import still
 from layouts.text import prose, rich
 
@@ -21,7 +21,7 @@ def no_such_step(name: str, number: int) -> h.Element:
     ]
 
 
-def index(shelf: Shelf, notice: h.Node) -> h.Element:
+def index(lesson_catalogue: LessonCatalogue, notice: h.Node) -> h.Element:
     return h.main("#main.reading")[
         h.h1["Lessons"],
         h.p[
@@ -33,8 +33,13 @@ def index(shelf: Shelf, notice: h.Node) -> h.Element:
             h.span["Hunt for hidden discs, and draw a curve of your own."],
         ],
         notice,
-        [h.p(".caution")[f"A lesson was left out. {mistake}"] for mistake in shelf.mistakes],
-        h.ol(".cards")[[_listed(lesson, i) for i, lesson in enumerate(shelf.lessons.values(), 1)]],
+        [
+            h.p(".caution")[f"A lesson was left out. {mistake}"]
+            for mistake in lesson_catalogue.mistakes
+        ],
+        h.ol(".cards")[
+            [_listed(lesson, i) for i, lesson in enumerate(lesson_catalogue.lessons.values(), 1)]
+        ],
     ]
 
 
@@ -64,13 +69,13 @@ def _listed(lesson: Lesson, number: int) -> h.Element:
     ]
 
 
-def recap(lesson: Lesson, shelf: Shelf, modes: Mapping[str, str]) -> h.Element:
+def recap(lesson: Lesson, lesson_catalogue: LessonCatalogue, modes: Mapping[str, str]) -> h.Element:
     """Return each question with its answer, what to remember, and the way to the next lesson.
 
     `modes` are those in which the steps were shown.
     """
-    following = dict(pairwise(shelf.lessons)).get(lesson.name)
-    onward = shelf.lessons[following] if following else None
+    following = dict(pairwise(lesson_catalogue.lessons)).get(lesson.name)
+    onward = lesson_catalogue.lessons[following] if following else None
     looks = {"framed": "embed" in modes, "projected": "present" in modes}
     return h.main("#main", class_=["reading", "recap", looks], data_lesson=lesson.name)[
         h.p(".quiet")["Recap"],
@@ -109,7 +114,7 @@ def _to_remember(lesson: Lesson) -> h.Node:
 
 
 def _recalled(step: Step, number: int, link: str) -> h.Element:
-    after, right = staging(step).after, letter(step.options.index(step.answer) + 1)
+    after, right = plan_step(step).after, letter(step.options.index(step.answer) + 1)
     return h.li(".card", data_stamp=stamp(step), data_ranges=json.dumps(after.ranges))[
         h.div[
             h.h2[h.a(href=link)[f"{number}. ", rich(step.title)]],

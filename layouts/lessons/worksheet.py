@@ -10,11 +10,11 @@ from markupsafe import Markup
 from layouts.charts.chart import DASHES, Chart, Mark
 from layouts.charts.description import describe
 from layouts.charts.legend import legend
-from layouts.charts.sketch import sketch
+from layouts.charts.svg import to_svg
 from layouts.frame.toolbar import LONGEST_IN_QR, SERVE_THE_ROOM, is_loopback, share_card
 from layouts.lessons.places import scanned_link, show_link, step_link
 from layouts.lessons.reading import Lesson, Step, letter, paragraphs
-from layouts.lessons.staging import Ranges, Staging, staging
+from layouts.lessons.step_plan import Ranges, StepPlan, plan_step
 from layouts.text import html, plain, prose, rich
 
 
@@ -86,7 +86,7 @@ def still(title: str, chart: Chart, ranges: Ranges, name: str) -> h.Element:
     return h.figure(".still")[
         h.figcaption[rich(title)],
         h.div(".plot", role="img", aria_label=f"Graph: {plain(title)}. {describe(chart)}")[
-            sketch(chart, ranges, name)
+            to_svg(chart, ranges, name)
         ],
         h.ul(".legend")[Markup(legend(chart))],
     ]
@@ -112,30 +112,30 @@ def _question(step: Step, for_teacher: bool) -> h.Node:
 
 def _pictures(step: Step, name: str, for_teacher: bool) -> h.Element:
     """Return the step's graph, and beside it the answer or the axes to sketch one on."""
-    staged = staging(step)
-    before, after = staged.before, staged.after
+    plan = plan_step(step)
+    before, after = plan.before, plan.after
     if for_teacher:
         title, chart = "After the reveal", after.chart
         title += f": {after.graph.title}" * (after.graph is not before.graph)
     else:
         title = f"Sketch {step.sketch or 'what you expect'}"
-        chart = replace(after.chart, marks=_guides(staged) if staged.keeps_axes else [], note="")
+        chart = replace(after.chart, marks=_guides(plan) if plan.keeps_axes else [], note="")
     return h.div(".pair")[
         still(before.graph.title, _in_one_ink(before.chart), before.ranges, f"{name}-before"),
         still(title, _in_one_ink(chart), after.ranges, f"{name}-after"),
     ]
 
 
-def _guides(staged: Staging) -> list[Mark]:
+def _guides(plan: StepPlan) -> list[Mark]:
     """Return what a sketch is drawn against: the old curve, and the levels that never move."""
-    lines = [mark for mark in staged.before.chart.marks if mark.kind == "line" and not mark.tag]
+    lines = [mark for mark in plan.before.chart.marks if mark.kind == "line" and not mark.tag]
     old = [
         replace(mark, name="Before", colour="ghost", width=2.4, legend=i == 0)
         for i, mark in enumerate(line for line in lines if line.pinned)
     ]
 
     def stays(line: Mark) -> bool:
-        twins = (mark for mark in staged.after.chart.marks if mark.uid == line.uid)
+        twins = (mark for mark in plan.after.chart.marks if mark.uid == line.uid)
         return any(np.array_equal(twin.y, line.y) for twin in twins)
 
     return [line for line in lines if not (line.live or line.pinned) and stays(line)] + old

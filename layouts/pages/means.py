@@ -15,7 +15,7 @@ import numpy as np
 from layouts.settings.fields import Number
 from model.arrays import MAX_DENSITY, Floats
 from model.fitting.means import Observed
-from model.satiation import trial
+from model.satiation.transient import trial
 from model.trials.record import Trials
 from model.trials.summary import Means, summarise
 

@@ -15,7 +15,7 @@ from layouts.text import percent, prose
 from model.arrays import Floats
 from model.data import metz, sabelis, van_rijn
 from model.satiation.parameters import Batch, Parameters, efficiency
-from model.satiation.solver import SteadyState, distribution, solve
+from model.satiation.steady.solver import SteadyState, distribution, solve
 
 PUBLISHED = van_rijn.PARAMETERS | sabelis.DERIVED | {"metz": metz.MITE}
 _DEFAULT = PUBLISHED["cucumeris-1"]
@@ -120,7 +120,7 @@ def _parameters(preset: str, cap: bool, values: tuple[float, ...]) -> Parameters
     return Parameters(a, b, c, z, w_p, psi, omega, g_max, PUBLISHED[preset].shape)
 
 
-def felt(settings: Settings, density: Floats) -> Floats:
+def effective_density(settings: Settings, density: Floats) -> Floats:
     """Return the density that the predator in effect meets, given the efficiency factor."""
     if not settings["eta"]:
         return density
@@ -131,9 +131,9 @@ def batch(scene: Scene, density: Floats) -> tuple[Batch, Floats]:
     """Return the predator in each of the scene's frames, and the densities that it meets."""
     settings = scene.settings
     if scene.along is None:
-        return parameters(settings).batch(), felt(settings, density[None])
+        return parameters(settings).batch(), effective_density(settings, density[None])
     key, values = scene.along
-    return parameters(settings).batch(key, values), felt(
+    return parameters(settings).batch(key, values), effective_density(
         settings | {key: values[:, None]}, density[None]
     )
 
@@ -141,7 +141,10 @@ def batch(scene: Scene, density: Floats) -> tuple[Batch, Floats]:
 def state_at(scene: Scene, density: Floats, *, variance: bool = False) -> SteadyState:
     settings = scene.settings
     return solve(
-        parameters(settings), felt(settings, density), draft=scene.draft, variance=variance
+        parameters(settings),
+        effective_density(settings, density),
+        draft=scene.draft,
+        variance=variance,
     )
 
 

@@ -30,7 +30,7 @@ def _apply(form: Form, state: State, key: str, text: str, data: Mapping[str, Any
         state.problems += loaded.problems
     elif key == "reset":
         fresh = preset_values(form, before["preset"]) | kept | {"tab": before["tab"]}
-        state.settings = fresh | form.rules.follow(Scene(fresh, data), "preset")
+        state.settings = fresh | form.rules.dependent_changes(Scene(fresh, data), "preset")
     elif key in form.rules.actions:
         try:
             state.settings = before | form.rules.actions[key](Scene(before, data))
@@ -38,7 +38,7 @@ def _apply(form: Form, state: State, key: str, text: str, data: Mapping[str, Any
             state.problems.append(str(problem))
     elif changed := read_values(form, [(key, text)], state.problems):
         after = before | (_from_preset(form, text) if key == "preset" else changed)
-        after |= form.rules.follow(Scene(after, data), key)
+        after |= form.rules.dependent_changes(Scene(after, data), key)
         state.settings = settle(form, after, before, state.problems)
 
 

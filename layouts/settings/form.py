@@ -87,7 +87,7 @@ class Rules(NamedTuple):
     # For each key whose value cannot stand beside the others, what is allowed.
     conflicts: Callable[[Settings], dict[str, str]] = lambda settings: {}
     # What else changes when the user changes a key.
-    follow: Callable[[Scene, str], Settings] = lambda scene, key: {}
+    dependent_changes: Callable[[Scene, str], Settings] = lambda scene, key: {}
     # Buttons that work out new settings. They may raise ValueError with a sentence for the user.
     actions: Mapping[str, Callable[[Scene], Settings]] = {}
     # A name for a pin in place of its preset's, and the keys that this name tells.

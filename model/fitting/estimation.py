@@ -13,7 +13,7 @@ from model.fitting.curvature import Errors, on_boundary, standard_errors
 from model.fitting.fitted import Arena, Fit
 from model.fitting.likelihood import NAMES, SPARED, outcome
 from model.fitting.options import Options
-from model.fitting.search import estimate_sigma, peak
+from model.fitting.search import estimate_sigma, maximise
 from model.fitting.surface import Surface
 from model.trials.messages import cautions_among
 from model.trials.record import Trials
@@ -42,7 +42,7 @@ def estimate(
     unknown = dict.fromkeys(curve.parameters, np.nan)
     errors = Errors(unknown, unknown, unknown, [each for each in unknown if each not in held])
     if surface.eaten.any():
-        point, settled = peak(surface, _nested_maximum(trials, surface))
+        point, settled = maximise(surface, _nested_maximum(trials, surface))
         if not all_eaten:
             errors = standard_errors(surface, point)
     else:
@@ -104,7 +104,7 @@ def _nested_maximum(trials: Trials, surface: Surface) -> Floats | None:
     simpler = curve.having(name for name in curve.parameters if name not in added)
     held = {name: value for name, value in surface.held.items() if name in simpler.parameters}
     nested = Surface(trials, simpler, NAMES[surface.likelihood], held, surface.covariates)
-    values = nested.values_at(peak(nested, effort=NESTED_EFFORT)[0][None])[0]
+    values = nested.values_at(maximise(nested, effort=NESTED_EFFORT)[0][None])[0]
     found = dict(zip(simpler.parameters, values, strict=True))
     return surface.point_at(dict.fromkeys(curve.parameters, 0.0) | found)
 

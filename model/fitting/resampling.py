@@ -12,9 +12,9 @@ from model.arrays import Floats, Integers
 from model.curves.compiled import LARGEST_EFFECT
 from model.curves.families import IVLEV, POWER, SSS
 from model.fitting.curvature import curvature_at, mean_freedom
-from model.fitting.descent import bounded_step, descend
 from model.fitting.fitted import Fit
 from model.fitting.likelihood import LEAST_SQUARES, NAMES, SIZE, TOTAL, Setting, moments
+from model.fitting.scoring import bounded_step, fisher_scoring
 from model.fitting.surface import Surface
 from model.jit import kernel
 from model.tabular import Columns, Tabular, columns_of
@@ -169,7 +169,7 @@ def _refit_each(
             drawn[SIZE, i], drawn[TOTAL, i] = sizes[n, cell], totals[n, cell]
         for j in range(len(point)):
             points[n, j] = point[j]
-        descend(setting, points[n], limits, drawn, STEPS, TOLERANCE)
+        fisher_scoring(setting, points[n], limits, drawn, STEPS, TOLERANCE)
     return points
 
 

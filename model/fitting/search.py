@@ -4,30 +4,32 @@ import numpy as np
 
 from model.arrays import Floats
 from model.curves.compiled import EXPOSURE, LOG_RATE, SHAPE, SLOTS, TIME
-from model.fitting.descent import descend
 from model.fitting.likelihood import NORMAL, losses
+from model.fitting.scoring import fisher_scoring
 from model.fitting.surface import Surface
 
 TOLERANCE = 1e-9  # in log-likelihood
-SURVEY_CELLS, DRAFT_CELLS = 200, 2000
+COARSE_CELLS, DRAFT_CELLS = 200, 2000
 STAGE_WORK = 2_400_000  # values of the curve that the last stage may compute
 DYING_WORK = 3  # such values that one costs where prey also run down by dying
 FEWEST_STEPS, MOST_STEPS = 2, 200
 SWIFT = 7.0  # the ln attack rate of a predator that is all but limited by its time per prey
 
 
-def peak(surface: Surface, hint: Floats | None = None, effort: float = 1) -> tuple[Floats, bool]:
+def maximise(
+    surface: Surface, hint: Floats | None = None, effort: float = 1
+) -> tuple[Floats, bool]:
     """Return the maximum of the likelihood, and whether the search settled on it.
 
     Starts from a grid, and any `hint`, are refined on a sample of the cells. The winner is refined
     on a larger sample, and only then on all cells, with that share of the usual `effort`. Where the
     variance is estimated, the surface is left weighed by it.
     """
-    survey = _sample(surface.cells, SURVEY_CELLS)
-    starts = np.vstack([*_starts(surface, survey), *([] if hint is None else [hint])])
-    points = np.vstack([starts, *_swift_starts(surface, survey)])
+    coarse_cells = _sample(surface.cells, COARSE_CELLS)
+    starts = np.vstack([*_starts(surface, coarse_cells), *([] if hint is None else [hint])])
+    points = np.vstack([starts, *_swift_starts(surface, coarse_cells)])
     for point in points:
-        descend(surface.setting, point, surface.limits, survey, 40, TOLERANCE)
+        fisher_scoring(surface.setting, point, surface.limits, coarse_cells, 40, TOLERANCE)
     # A sample may miss the few rows where prey were eaten, so the starts stay in the running.
     draft = _sample(surface.cells, DRAFT_CELLS)
     points = np.vstack([starts, points])
@@ -35,13 +37,13 @@ def peak(surface: Surface, hint: Floats | None = None, effort: float = 1) -> tup
     found[2 * len(starts) :] += 1e-6  # a tie goes to the lower attack rate
     point = points[np.argmin(found)].copy()
     if draft.shape != surface.cells.shape:
-        descend(surface.setting, point, surface.limits, draft, 30, 1e-3)
+        fisher_scoring(surface.setting, point, surface.limits, draft, 30, 1e-3)
     cells = surface.cells.shape[1]
     is_dying = "mortality" in surface.model.places and not surface.setting[1]
     work = cells * (surface.count + 1) * (DYING_WORK if is_dying else 1)
     steps = int(np.clip(effort * STAGE_WORK / work, FEWEST_STEPS, MOST_STEPS))
     estimate_sigma(surface, point)
-    _, settled = descend(
+    _, settled = fisher_scoring(
         surface.setting, point, surface.limits, surface.cells, steps, TOLERANCE * cells
     )
     estimate_sigma(surface, point)

@@ -14,7 +14,6 @@ import numpy as np
 
 from model.arrays import Floats, Integers
 from model.jit import brief_kernel, inner_kernel
-from model.populations.course import Start
 from model.populations.response import look_up
 from model.populations.stepping import LOG_CEILING, advance, first_step, point, within
 from model.populations.system import (
@@ -27,6 +26,7 @@ from model.populations.system import (
     System,
     rates_of,
 )
+from model.populations.trajectory import Start
 from model.sampling import join
 
 SLIGHT = 0.01  # ln(peak/trough) of prey, below which a lap is as good as the balance

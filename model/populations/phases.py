@@ -13,8 +13,8 @@ import numpy as np
 
 from model.arrays import Floats
 from model.jit import brief_kernel, inline_kernel, inner_kernel
-from model.populations.course import DAY, Rows, Span, Start, U, V, highest, integrate, state_at
 from model.populations.system import PREDATORS, PREY, System, rates_of
+from model.populations.trajectory import DAY, Rows, Span, Start, U, V, highest, integrate, state_at
 
 TOLERANCE = 1e-4  # of ln N and ln P, in one step
 POINTS, FIRST_POINTS = 7, 16  # in a quadrant; the first cycle's may have to hold a whole run

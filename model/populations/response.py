@@ -15,9 +15,9 @@ from model.adaptive import Sampling, adaptive_curves
 from model.arrays import Floats, Integers
 from model.jit import brief_kernel, inline_kernel, inner_kernel
 from model.satiation.capture import table_of
-from model.satiation.mesh import DRAFT
 from model.satiation.parameters import Batch, Parameters, efficiency
-from model.satiation.solver import solve_all, solve_batch
+from model.satiation.steady.mesh import DRAFT
+from model.satiation.steady.solver import solve_all, solve_batch
 
 SPACING = 0.2  # of the table, in ln N
 MITE_TOP = 1e4  # prey per cm². Beyond it her F goes on as a power of N, and her R stays level
@@ -77,7 +77,7 @@ def mite(parameters: Parameters, eta: Efficiency | None = None) -> Response:
     return _laying(places, state.predation, state.oviposition)
 
 
-def draft_mites(batch: Batch, eta: Efficiency | None) -> Response:
+def preview_mites(batch: Batch, eta: Efficiency | None) -> Response:
     """As `mite`, for several predators. Most densities are interpolated, to about 0.1%."""
     places, density = _places(batch, eta)
     density = density.repeat(max(len(batch.cases) // len(density), 1), axis=0)

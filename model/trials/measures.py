@@ -4,8 +4,8 @@ import numpy as np
 
 from model.arrays import Floats
 from model.trials.messages import quoted
-from model.trials.names import names_a_rate, names_an_amount
 from model.trials.record import Trials
+from model.trials.roles.names import names_a_rate, names_an_amount
 
 UNCOUNTABLE = 10_000  # prey eaten in a typical arena
 FEW = 0.2  # of the rows; so many may be estimates, or corrected for a loss

@@ -43,8 +43,8 @@ def summarise(trials: Trials, *, most: int = 40) -> Means:
         unknown if values is None else values / effort
         for values in (trials.se, trials.eggs, trials.eggs_se)
     )
-    predation, predation_se, arenas = _pool(bins, trials.eaten / effort, se, n)
-    oviposition, oviposition_se, oviposition_n = _pool(bins, eggs, eggs_se, n)
+    predation, predation_se, arenas = pool_means(bins, trials.eaten / effort, se, n)
+    oviposition, oviposition_se, oviposition_n = pool_means(bins, eggs, eggs_se, n)
     design = np.array([effort / trials.predators, trials.area / trials.predators])
     typical = np.array([np.bincount(bins, n * values) / arenas for values in design])
     return Means(
@@ -69,7 +69,9 @@ def _levels(density: Floats) -> tuple[Floats, Integers]:
     return values[is_new], (np.cumsum(is_new) - 1)[index]
 
 
-def _pool(bins: Integers, rate: Floats, se: Floats, n: Floats) -> tuple[Floats, Floats, Floats]:
+def pool_means(
+    bins: Integers, rate: Floats, se: Floats, n: Floats
+) -> tuple[Floats, Floats, Floats]:
     """Return the mean, its SE and the number of arenas in each bin, as if from the raw counts.
 
     A row that is the mean m of n arenas adds n·(n − 1)·SE² + n·(m − mean)² to the sum of squares.

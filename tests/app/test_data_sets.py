@@ -10,7 +10,7 @@ from markupsafe import escape
 
 import app
 from layouts.datasets.offer import FOLDER_VARIABLE
-from layouts.lessons import shelf
+from layouts.lessons import catalogue
 from tests.harness import callback_body
 
 TITLE, SOURCE = "=<b>*Süd*</b> [a](./fit) w_{p}", "<i>Lee</i> & *Ng* 2020"
@@ -123,7 +123,7 @@ def test_each_app_has_its_own_sets_in_pages_and_lessons(
 ):
     lessons = tmp_path_factory.mktemp("lessons")
     (lessons / "ours.txt").write_text(LESSON)
-    monkeypatch.setenv(shelf.FOLDER_VARIABLE, str(lessons))
+    monkeypatch.setenv(catalogue.FOLDER_VARIABLE, str(lessons))
     other = deployed(tmp_path, ABOUT.replace(TITLE, "Made up") + "simulated: yes")
     for path in (
         "/fit?source=set:ours",

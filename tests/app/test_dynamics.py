@@ -12,15 +12,15 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from scipy.optimize import curve_fit
 from scipy.spatial import KDTree
+from tests.app.test_data_frames import decoded, interpolate
 
 from layouts.charts.ticks import rulers
 from layouts.pages import PAGES, mites
 from layouts.pages.dynamics.settings import START, start, system
 from layouts.settings.links import query_string
 from model import steady_state
-from model.populations.course import DAY, U, V, follow
 from model.populations.cycles import by_capacity
-from tests.app.test_sweep import decoded, interpolate
+from model.populations.trajectory import DAY, U, V, solve_trajectory
 from tests.claims import cautioned, claimed, said, scene_at, sliders
 from tests.reference import rows
 
@@ -96,7 +96,9 @@ def test_the_verdict_is_what_a_long_run_does(link):
     populations, begin = system(scene.settings), start(scene.settings)
     text = said(PAGE, scene).partition(" With the type II")[0]
     # The deepest first crash takes some 10¹¹ days to recover from. Most runs use up their steps.
-    steps = follow.__wrapped__(populations, begin, 1e15 if "escape" in text else 1e13).steps
+    steps = solve_trajectory.__wrapped__(
+        populations, begin, 1e15 if "escape" in text else 1e13
+    ).steps
     prey, predators = np.exp(steps[-1, [U, V]])
     if claimed("every # days", text):
         check_cycle(text, populations, steps)
@@ -119,7 +121,7 @@ def test_the_reason_holds_for_the_solvers_own_curve(link):
     if s["preset"] not in mites.PRESETS or math.isinf(prey):
         return
     near = prey * np.exp([-0.005, 0, 0.005])
-    state = steady_state(mites.parameters(s), mites.felt(s, near))
+    state = steady_state(mites.parameters(s), mites.effective_density(s, near))
     assert s["recruitment"] * state.oviposition[1] == pytest.approx(s["mortality"], rel=0.01)
     slope = 100 * math.log(state.predation[2] / state.predation[0])
     assert slope < 1 or "safer in numbers, which" not in text
@@ -205,7 +207,9 @@ def test_a_first_crash_is_named_though_the_equations_settle():
 def test_a_crash_names_the_predators_if_only_they_fall_too_low():
     rates = "preset=lotka-volterra&attack_rate=1000&growth=0.01"
     scene = scene_at(PAGE, f"{rates}&prey_start=0.005&predators_start=0.00005")
-    late = follow(system(scene.settings), start(scene.settings), 1000).on(np.arange(1000.0))
+    late = solve_trajectory(system(scene.settings), start(scene.settings), 1000).on(
+        np.arange(1000.0)
+    )
     assert late.predators.min() < 1e-6 < late.prey.min()
     assert "real predators would be extinct" in said(PAGE, scene)
 
@@ -267,7 +271,11 @@ def test_the_graph_of_capacities_forks_at_the_onset_and_is_of_the_long_run():
     assert y[(x > 0.045) & (x < 0.1437)] == pytest.approx(0.0448164, rel=1e-4)
     for capacity in np.unique(x[(x > 0.15) & (x < 1)]):
         populations = system(scene_at(PAGE, f"growth=0.17&capacity={capacity}").settings)
-        late = follow(populations, (0.05, 0.002), 9000).on(np.linspace(8000, 9000, 20_000)).prey
+        late = (
+            solve_trajectory(populations, (0.05, 0.002), 9000)
+            .on(np.linspace(8000, 9000, 20_000))
+            .prey
+        )
         assert y[x == capacity] == pytest.approx([late.max(), late.min()], rel=1e-3, abs=0)
 
 
@@ -312,7 +320,7 @@ def hausdorff(one, other):
 def test_a_dragged_path_stays_close_to_the_exact_one(ask, view, link):
     first, luck, errors = view("dynamics", link), np.random.default_rng(1), []
     for key in sorted(PAGE.sliders.keys() - first["hidden"]):
-        sweep = ask("sweep", name="dynamics", link=link, ranges=first["ranges"], key=key)
+        sweep = ask("frames", name="dynamics", link=link, ranges=first["ranges"], key=key)
         for position in luck.random(4).tolist():
             exact = view("dynamics", link, (key, repr(PAGE.sliders[key].at(position))))
             path = next(t for t in exact["figures"]["phase"]["data"] if t["name"] == "Path")

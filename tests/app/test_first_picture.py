@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 from callbacks import routes
 from layouts.charts.chart import Axis, Chart, Mark
-from layouts.charts.sketch import SIDE, sketch
+from layouts.charts.svg import SIDE, to_svg
 from layouts.charts.ticks import even_ruler
 from layouts.pages import PAGES
 from model import Parameters, steady_state
@@ -64,14 +64,14 @@ def test_text_from_a_link_stays_text(client):
 
 def test_a_sketch_is_sent_again_only_if_more_than_its_live_marks_changed(view):
     held = {"fingerprints": view()["fingerprints"]}
-    assert view("explore", "", ("a", "9"), **held)["sketches"] == {}
-    assert list(view("explore", "", ("x_max", "9"), **held)["sketches"]) == [
+    assert view("explore", "", ("a", "9"), **held)["svgs"] == {}
+    assert list(view("explore", "", ("x_max", "9"), **held)["svgs"]) == [
         "predation",
         "oviposition",
     ]
-    assert len(view("explore", "", ("pin", ""), **held)["sketches"]) == 3
+    assert len(view("explore", "", ("pin", ""), **held)["svgs"]) == 3
     held = {"fingerprints": view("mixtures")["fingerprints"]}
-    assert "diet" in view("mixtures", "", ("egg", "3"), **held)["sketches"]  # it was not measured
+    assert "diet" in view("mixtures", "", ("egg", "3"), **held)["svgs"]  # it was not measured
 
 
 VALUES = st.one_of(st.floats(-1e12, 1e12), st.just(np.nan))
@@ -85,7 +85,7 @@ VALUES = st.one_of(st.floats(-1e12, 1e12), st.just(np.nan))
 def test_any_mark_gives_well_formed_svg_with_a_place_for_each_known_point(kind, points, name):
     x, y = np.array(points, dtype=float).reshape(-1, 2).T
     chart = Chart(Axis("x"), Axis("y"), [Mark(kind, name, x, y, "ink")])
-    svg = re.search("<svg.*</svg>", sketch(chart, ((0, 1), (0, 1)), "test"))[0]
+    svg = re.search("<svg.*</svg>", to_svg(chart, ((0, 1), (0, 1)), "test"))[0]
     root = ElementTree.fromstring(svg)
     path = "".join(element.get("d") for element in root.iterfind(".//svg/path"))
     assert "nan" not in svg

@@ -92,7 +92,7 @@ def test_it_has_every_part_and_needs_nothing_else(saved):
         "Methods",
         "Reproduce it",
     ]
-    assert text.count('class="sketch') == 2
+    assert text.count('class="svg-chart') == 2
     assert "1.248" in text
     assert re.search("predators.{1,6} as number of predators", text)
     assert "(Beddington 1975; DeAngelis" in text

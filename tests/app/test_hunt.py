@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from layouts.pages import PAGES
-from layouts.pages.explore.hunt import CAPTURES_A_REEL, MOST_A_DAY
+from layouts.pages.explore.hunt import CAPTURES_PER_REQUEST, MOST_A_DAY
 
 GLUTTON = "hunt=1&a=10&b=10000&c=1&leaf=100"
 
@@ -18,7 +18,7 @@ def facts(answer):
 def days(ask, link, count):
     found, state = [], None
     while len(found) < count:
-        reel = ask("film", name="explore", link=link, first=len(found), state=state)
+        reel = ask("animation", name="explore", link=link, first=len(found), state=state)
         found, state = found + reel["days"], reel["state"]
     return found
 
@@ -40,9 +40,9 @@ def test_each_reel_goes_on_from_the_last_and_a_link_fixes_it(ask):
 
 
 def test_a_reel_is_short_and_too_busy_a_mite_is_refused(ask, view):
-    busy = ask("film", name="explore", link="a=10&b=10000&c=1&leaf=4")["days"]
-    assert 0 < sum(len(day["captures"]) for day in busy) < 2 * CAPTURES_A_REEL
-    assert ask("film", name="explore", link=GLUTTON)["days"] == []
+    busy = ask("animation", name="explore", link="a=10&b=10000&c=1&leaf=4")["days"]
+    assert 0 < sum(len(day["captures"]) for day in busy) < 2 * CAPTURES_PER_REQUEST
+    assert ask("animation", name="explore", link=GLUTTON)["days"] == []
     assert f"only {MOST_A_DAY:,} can be followed" in facts(view("explore", GLUTTON))["refusal"]
 
 
@@ -50,7 +50,7 @@ def test_a_reel_is_short_and_too_busy_a_mite_is_refused(ask, view):
     "question", [{"name": "handling"}, {"state": [2, 0]}, {"first": -1}, {"state": "full"}]
 )
 def test_a_bad_question_is_refused(post, question):
-    assert post("film", **{"name": "explore", "link": ""} | question).status_code == 400
+    assert post("animation", **{"name": "explore", "link": ""} | question).status_code == 400
 
 
 def test_her_leaf_stays_on_the_axis_or_the_graph_says_not(view):

@@ -10,13 +10,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from layouts.lessons.catalogue import BUILT_IN
 from layouts.lessons.checks import verify, verify_lesson
 from layouts.lessons.claims import numbers_in, read_claim
 from layouts.lessons.reading import paragraphs, read_lesson
-from layouts.lessons.shelf import BUILT_IN
 from layouts.pages import PAGES
-from layouts.pages.dynamics.looks import log_axis
 from layouts.pages.dynamics.settings import fitted_at, system, systems
+from layouts.pages.dynamics.styles import log_axis
 from layouts.settings.form import Scene, model_part
 from layouts.text import html, prose, rich
 from model.data import sabelis, van_rijn
@@ -214,7 +214,7 @@ def test_a_lesson_ends_with_two_or_three_sentences_a_picture_and_a_prompt(client
     assert len(re.findall(r"\.(?: |$)", " ".join(lesson.closing).strip())) in (2, 3)
     recap = client.get(f"/lessons?lesson={name}&show=recap").text.partition('id="remember"')[2]
     assert html(prose(*paragraphs(lesson.closing))) in recap
-    assert 'class="sketch' in recap
+    assert 'class="svg-chart' in recap
     following = names[names.index(name) + 1 :][:1]
     assert re.findall(r'id="next-lesson"[^>]*lesson=(\w+)&amp;step=1', recap) == following
     sheet = client.get(f"/lessons?lesson={name}&show=worksheet").text

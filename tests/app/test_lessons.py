@@ -3,9 +3,9 @@ import re
 
 import pytest
 
+from layouts.lessons.catalogue import BUILT_IN, FOLDER_VARIABLE, lesson_catalogue
 from layouts.lessons.checks import verify, verify_lesson
 from layouts.lessons.reading import read_lesson
-from layouts.lessons.shelf import BUILT_IN, FOLDER_VARIABLE, shelf
 from tests.harness import ROOT
 
 FILES = sorted(BUILT_IN.iterdir())
@@ -15,7 +15,7 @@ EXAMPLE = re.search(r"```text\n(.*?)```", MANUAL, re.DOTALL)[1]
 
 
 def test_the_lessons_ship_without_a_mistake():
-    found = shelf()
+    found = lesson_catalogue()
     assert found.mistakes == []
     assert list(found.lessons) == [
         "types",
@@ -65,7 +65,7 @@ def test_a_teachers_own_file_is_offered_and_read_again_when_it_changes(client, o
 def test_a_mistake_names_its_file_and_step_and_spares_the_others(client, own, old, new, named):
     assert old in EXAMPLE
     own.write_text(EXAMPLE.replace(old, new))
-    found = shelf()
+    found = lesson_catalogue()
     assert found.mistakes[0].startswith("mine.txt, step 1 (“Twice as fast”)")
     assert named in found.mistakes[0]
     assert len(found.lessons) == len(FILES)
@@ -101,7 +101,7 @@ def test_the_manuals_claims_hold_in_its_example():
 def test_a_file_in_the_released_format_still_works(client, own, path):
     source = path.read_text()
     own.write_text(source)
-    found = shelf()
+    found = lesson_catalogue()
     assert found.mistakes == []
     lesson = found.lessons["mine"]
     verify_lesson(lesson)

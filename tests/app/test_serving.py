@@ -69,7 +69,7 @@ def test_only_an_embedded_page_may_be_framed(client):
                 "view", {"name": "fit", "link": "", "data": {"trials": {"offered": [1]}}}
             )
         },
-        {"json": callback_body("sweep", {"name": "explore", "link": "", "key": "preset"})},
+        {"json": callback_body("frames", {"name": "explore", "link": "", "key": "preset"})},
         {"json": callback_body("read", {"content": "not base 64"})},
         {"data": gzip.compress(b"{}"), "headers": {"Content-Encoding": "gzip"}},
     ],

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from layouts.pages import PAGES, mites
-from layouts.pages.explore import evidence, hours, own_data, responses
+from layouts.pages.explore import goodness_of_fit, hours, own_data, responses
 from layouts.pages.fit import intake
 from layouts.pages.means import means_of, read_means
 from layouts.pages.protocol import first_satiation
@@ -207,8 +207,8 @@ def test_hour_by_hour_follows_data_whose_prey_were_replaced():
 )
 def test_the_design_comes_from_the_data(design):
     scene = with_data(exact_means(MITE, **design))
-    observed = evidence.measured(scene).observed["predation"]
-    assert evidence.judgements(scene)["predation"].test.f < 1e-3
+    observed = goodness_of_fit.measured(scene).observed["predation"]
+    assert goodness_of_fit.judgements(scene)["predation"].test.f < 1e-3
     assert ("may wiggle" in cautioned(PAGE, scene)) == ("area" in design)
     assert ("their share" in cautioned(PAGE, scene)) == ("predators" in design)
     drawn = lines(scene._replace(settings=scene.settings | {"x_max": 13}))["In the trial"]
@@ -241,8 +241,8 @@ def test_a_search_that_is_cut_short_improves_and_says_so(monkeypatch):
         patch.setattr(own_data, "MOST_KILLS", 300)
         moved = scene._replace(settings=scene.settings | own_data.fit(scene))
     assert (
-        evidence.judgements(moved)["predation"].test.f
-        < evidence.judgements(scene)["predation"].test.f
+        goodness_of_fit.judgements(moved)["predation"].test.f
+        < goodness_of_fit.judgements(scene)["predation"].test.f
     )
     assert "Press Fit again" in html(own_data._report(moved))
 
@@ -293,7 +293,7 @@ def test_a_curve_far_below_the_means_is_called_low_when_the_f_test_cannot_tell()
     trials = read_trials(path, replaced=False, duration=1, area=25)
     link = {"data": means_of(trials, simulated=False, has_area=True), "trial": "1"}
     scene = scene_at(PAGE, link)
-    assert evidence.judgements(scene)["predation"].test.p == pytest.approx(0.53, abs=0.005)
+    assert goodness_of_fit.judgements(scene)["predation"].test.p == pytest.approx(0.53, abs=0.005)
     assert "runs too low: it is below all 14 means" in said(PAGE, scene)
     assert claimed("at #% of their height", said(PAGE, scene)) == [29.7]
     few = scene_at(PAGE, "data=1:15:6:2,2:18::1,3:19::1")
@@ -303,7 +303,7 @@ def test_a_curve_far_below_the_means_is_called_low_when_the_f_test_cannot_tell()
 @pytest.mark.parametrize("trial", ["trial=1", "trial=1&hours=0.5&hunger=starved&area=1"])
 def test_sabeliss_points_are_not_tested_against_a_trial_that_he_never_ran(trial):
     plain, run = (scene_at(PAGE, f"preset=persimilis-eggs&{link}") for link in ("", trial))
-    assert evidence.judgements(run) == evidence.judgements(plain)
+    assert goodness_of_fit.judgements(run) == goodness_of_fit.judgements(plain)
     assert "his points test the long run" in said(PAGE, run)
 
 

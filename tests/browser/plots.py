@@ -3,7 +3,7 @@
 # The points of the first live line, or the ends of all bars, as shares of the plot's height.
 HEIGHTS = """(graph) => {
     const plot = document.querySelector(`#graph-${graph} .plot`);
-    const sketch = plot.querySelector(".sketch");
+    const sketch = plot.querySelector(".svg-chart");
     const frame = (sketch ?? plot.querySelector(".nsewdrag")).getBoundingClientRect();
     const line = sketch
         ? sketch.querySelector(".line[data-live] path")
@@ -20,12 +20,12 @@ HEIGHTS = """(graph) => {
 
 # The labels of the upright axis.
 TICKS = """(graph) => [...document.querySelectorAll(
-    `#graph-${graph} .plot.sketched .upright span, #graph-${graph} .plot:not(.sketched) .ytick`
+    `#graph-${graph} .plot.showing-svg .upright span, #graph-${graph} .plot:not(.showing-svg) .ytick`
 )].filter((tick) => tick.getClientRects().length).map((tick) => tick.textContent)"""
 
 # Each label, point and corner of a line: its name, its place, and whether it is on the plot.
 PLACES = """() => [...document.querySelectorAll(".plot")].flatMap((plot) => {
-    const isSketch = Boolean(plot.querySelector(".sketch"));
+    const isSketch = Boolean(plot.querySelector(".svg-chart"));
     if (!plot.offsetWidth) return [];
     const texts = plot.querySelectorAll(isSketch ? "span, .x-title, text" : ".main-svg text");
     const labels = [...texts].flatMap((text) => {
@@ -35,7 +35,7 @@ PLACES = """() => [...document.querySelectorAll(".plot")].flatMap((plot) => {
         if (!width || text.closest(".across")?.offsetWidth === 0) return [];
         return [[text.textContent.replaceAll("\\u200b", ""), x + width / 2, y + height / 2, true]];
     });
-    const frame = plot.querySelector(isSketch ? ".sketch" : ".nsewdrag").getBoundingClientRect();
+    const frame = plot.querySelector(isSketch ? ".svg-chart" : ".nsewdrag").getBoundingClientRect();
     const inside = (x, y) => x > frame.left && x < frame.right && y > frame.top && y < frame.bottom;
     const middle = (element) => {
         const { x, y, width, height } = element.getBoundingClientRect();

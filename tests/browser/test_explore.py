@@ -91,7 +91,7 @@ def test_a_copied_link_restores_the_screen(visit, server):
     page.get_by_role("button", name="Copy link").click()
     page.get_by_text("To serve the room").wait_for()
     other = visit(page.evaluate("navigator.clipboard.readText()"))
-    assert other.locator(".stage").inner_text() == page.locator(".stage").inner_text()
+    assert other.locator(".below").inner_text() == page.locator(".below").inner_text()
     assert "A: Mite eats flower thrips" in other.locator("#graph-predation .legend").inner_text()
     assert other.get_by_label("Metz's").is_checked()
     assert not other.locator("#switch-cap input").is_checked()

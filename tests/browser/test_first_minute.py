@@ -123,7 +123,7 @@ def test_everything_works_before_plotly_and_an_image_waits_for_it(arrive):
     page, gate = arrive("/", "**/plotly.min.js")
     page.locator("#value-a").fill("9")
     page.get_by_label("Waste and eggs").check()
-    page.locator("#graph-waste .sketch").wait_for()
+    page.locator("#graph-waste .svg-chart").wait_for()
     sketched = page.evaluate(HEIGHTS, "predation")
     page.get_by_role("button", name="Download").click()
     with page.expect_download() as download:
@@ -147,7 +147,7 @@ def test_a_large_script_that_is_lost_on_the_way_is_fetched_again(visit, server, 
 
 def test_a_module_that_is_lost_on_the_way_is_reported(visit, server):
     page = visit("about:blank")
-    page.route("**/stage.js", lambda route: route.abort())
+    page.route("**/plot-state.js", lambda route: route.abort())
     page.goto(server.url)
     page.get_by_text("Part of this page did not arrive").wait_for()
 
@@ -165,7 +165,7 @@ def test_a_browser_with_trials_shows_no_stand_in_before_them(visit, server, scri
     gate.wait()
     if "dash" in script:
         page.get_by_text("Working…").wait_for()
-    for stand_in in (".sentence", "[data-slot=stand-in]", "#graph-fit .sketch"):
+    for stand_in in (".sentence", "[data-slot=stand-in]", "#graph-fit .svg-chart"):
         assert not page.locator(stand_in).is_visible()
     gate.open()
     assert fitted(page) == sentence

@@ -3,7 +3,7 @@
 import pytest
 
 from layouts.pages import BY_PATH
-from tests.browser.test_stage import IN_VIEW
+from tests.browser.test_steps import IN_VIEW
 from tests.harness import PHONE, settle, thumb
 
 LANDSCAPE = {"width": 844, "height": 390}

@@ -132,4 +132,4 @@ def test_the_switch_for_interference_and_a_report_that_opens_alone(visit, server
     expect(page.locator("h1")).to_contain_text("trials.csv")
     expect(page.locator("main")).to_contain_text("this fit ignores it")
     expect(page.locator("pre")).to_contain_text("resamples=999")
-    assert page.locator(".sketch .marks").first.bounding_box()["height"] > 200
+    assert page.locator(".svg-chart .marks").first.bounding_box()["height"] > 200

@@ -9,12 +9,12 @@ from callbacks.classes.database import Database
 from callbacks.classes.routes import class_routes
 from callbacks.classes.store import Store
 from callbacks.guards import add_guards
+from layouts.lessons.catalogue import lesson_catalogue
 from layouts.lessons.places import question_number
-from layouts.lessons.shelf import shelf
 
 
 def question(name="types", number=1):
-    lesson = shelf().lessons[name]
+    lesson = lesson_catalogue().lessons[name]
     return question_number(lesson, lesson.steps[number - 1])
 
 

@@ -9,8 +9,8 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from layouts.lessons.shelf import shelf
-from layouts.lessons.staging import staging
+from layouts.lessons.catalogue import lesson_catalogue
+from layouts.lessons.step_plan import plan_step
 from model import fit_response, read_trials
 from tests.classes.people import Class, carried, question
 
@@ -129,7 +129,7 @@ def test_an_impossible_round_is_refused(sqlite_site, changes):
 
 SKETCHED = [
     (name, number)
-    for name, lesson in shelf().lessons.items()
+    for name, lesson in lesson_catalogue().lessons.items()
     for number, step in enumerate(lesson.steps, 1)
     if step.sketch
 ]
@@ -138,7 +138,7 @@ SKETCHED = [
 @settings(suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(st.sampled_from(SKETCHED), st.lists(st.tuples(st.floats(0, 1), st.floats(0, 1)), min_size=1))
 def test_a_sketch_comes_back_where_it_was_drawn(sqlite_site, place, shares):
-    after = staging(shelf().lessons[place[0]].steps[place[1] - 1]).after
+    after = plan_step(lesson_catalogue().lessons[place[0]].steps[place[1] - 1]).after
     (low, high), group = np.transpose(after.ranges), sqlite_site.start()
     drawn = low + np.array(shares) * (high - low)
     group.answer(question=question(*place), sketch=drawn.tolist())

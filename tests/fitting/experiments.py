@@ -12,8 +12,8 @@ from model import Trials, compare_groups, fit_response, steady_state
 from model.data.van_rijn import PARAMETERS
 from model.fitting import predict, type_test
 from model.fitting.means import Observed, lack_of_fit
-from model.satiation.experiment import virtual_trials
-from model.satiation.trial import Protocol
+from model.satiation.simulated.experiment import virtual_trials
+from model.satiation.transient.trial import Protocol
 
 SCATTERS = ("Poisson", "overdispersed", "gut-limited", "wrong curve")
 MITE = PARAMETERS["cucumeris-1"]

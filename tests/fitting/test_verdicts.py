@@ -11,8 +11,8 @@ from scipy.optimize import minimize
 
 from model import compare_groups, fit_response, rank_models, read_trials
 from model.fitting import predict
-from model.fitting.descent import bounded_step
 from model.fitting.scatter import Regression
+from model.fitting.scoring import bounded_step
 from model.tabular import p_phrase
 from tests.fitting import experiments as ex
 from tests.fitting.experiments import Groups, share

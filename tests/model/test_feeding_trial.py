@@ -12,17 +12,17 @@ from hypothesis import strategies as st
 
 from layouts.pages import mites
 from model import Parameters, feeding_trial, steady_state
-from model.satiation import trial
-from model.satiation.experiment import virtual_trials
-from model.satiation.trial import EXACT, PREVIEW, Protocol, trial_table
-from model.satiation.trial_curves import mean_curves, time_course
-from model.satiation.waiting import Fineness
+from model.satiation.simulated.experiment import virtual_trials
+from model.satiation.transient import trial
+from model.satiation.transient.trial import EXACT, PREVIEW, Protocol, trial_table
+from model.satiation.transient.trial_curves import mean_curves, time_course
+from model.satiation.transient.waiting import GridAccuracy
 from tests.model.plain_trials import simulated
 
 MITE = mites.PUBLISHED["cucumeris-1"]
 with (Path(__file__).parent.parent / "reference" / "arena.csv").open() as lines:
     REFERENCE = list(csv.DictReader(lines))
-FINEST = EXACT.resolution._replace(lattice=Fineness(16.0, 128.0, 2.0, 0.7, 1e-10), groups=10**9)
+FINEST = EXACT.resolution._replace(lattice=GridAccuracy(16.0, 128.0, 2.0, 0.7, 1e-10), groups=10**9)
 
 
 def anywhere(seed):

@@ -11,10 +11,10 @@ from hypothesis import strategies as st
 from model import steady_state
 from model.data import metz, van_rijn
 from model.data.van_rijn import derive
-from model.satiation import approximations
-from model.satiation.approximations import FORMS
 from model.satiation.capture import Shape
-from model.satiation.sensitivity import sensitivity as batch_sensitivity
+from model.satiation.steady import approximations
+from model.satiation.steady.approximations import FORMS
+from model.satiation.steady.sensitivity import sensitivity as batch_sensitivity
 
 MITE = van_rijn.PARAMETERS["cucumeris-1"]
 ENDS = np.array([0.1, 4])

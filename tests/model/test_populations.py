@@ -12,10 +12,10 @@ from scipy.optimize import curve_fit
 
 from model import steady_state
 from model.data import sabelis, van_rijn
-from model.populations.course import follow
 from model.populations.cycles import by_capacity, long_run
 from model.populations.response import fit_type2, lookalike, mite, textbook
 from model.populations.system import System
+from model.populations.trajectory import solve_trajectory
 from tests.reference import rows
 
 MITES = van_rijn.PARAMETERS | sabelis.DERIVED
@@ -51,7 +51,9 @@ def test_the_reference(row):
     given = {key: float(text) for key, text in row.items() if key != "preset"}
     rates = [given[key] for key in ("growth", "capacity", "recruitment", "mortality")]
     system, day = System(mite(MITES[row["preset"]]), *rates), given["day"]
-    end = follow(system, (given["prey_start"], given["predators_start"]), day).on(np.array([day]))
+    end = solve_trajectory(system, (given["prey_start"], given["predators_start"]), day).on(
+        np.array([day])
+    )
     prey, *others = (*np.ravel(end[1:]), *system.steady, *system.balance[2:])
     expected = list(given.values())[-6:]
     # The reference itself is 0.07% off in its deepest trough, which the next test checks.
@@ -67,7 +69,7 @@ def test_the_deepest_trough_of_the_reference_with_no_table():
         return 0.17 * (1 - prey / 4) - risk * predators, 0.1 * state.oviposition[0] - 0.1
 
     exact = solve_ivp(change, (0, 20), np.log([1, 0.02]), rtol=1e-9, atol=1e-9, max_step=0.1).y
-    ours = follow(replace(CUCUMERIS, capacity=4), (1, 0.02), 20).on(np.array([20.0]))
+    ours = solve_trajectory(replace(CUCUMERIS, capacity=4), (1, 0.02), 20).on(np.array([20.0]))
     assert np.ravel(ours[1:]) == pytest.approx(np.exp(exact[:, -1]), rel=5e-5, abs=0)
 
 
@@ -100,7 +102,7 @@ def test_a_run_is_scipys(kind, growth, capacity, conversion, mortality, start):
     system = System(textbook(kind, 10, 0.1), growth, capacity, conversion, mortality)
     days = np.linspace(0, 150, 41)
     theirs = by_scipy(kind, system, start, 150, t_eval=days, events=None).y
-    ours = follow(system, start, 150).on(days)
+    ours = solve_trajectory(system, start, 150).on(days)
     assert np.array(ours[1:]) == pytest.approx(np.exp(theirs), rel=2e-3, abs=1e-300)
 
 
@@ -118,7 +120,7 @@ def test_lotka_and_volterras_quantity_is_conserved(growth, mortality, away):
         x, y = prey / balance[0], predators / balance[1]
         return mortality * (x - np.log(x)) + growth * (y - np.log(y))
 
-    run, end = follow(system, start, 1000).on(np.arange(1001.0)), long_run(system, start)
+    run, end = solve_trajectory(system, start, 1000).on(np.arange(1001.0)), long_run(system, start)
     known = (run.prey > 1e-300) & (run.predators > 1e-300)
     level = pytest.approx(conserved(*start), rel=1e-5)
     assert conserved(run.prey[known], run.predators[known]) == level
@@ -162,7 +164,7 @@ def test_a_small_push_fades_below_that_capacity_and_grows_above_it(name):
     for factor, fate in ((0.99, "settle"), (1.01, "cycle")):
         near = replace(system, capacity=factor * system.balance.cycling_capacity)
         start = 1.01 * near.steady[0], near.steady[1]
-        prey = follow(near, start, 2000).on(np.arange(2000.0)).prey
+        prey = solve_trajectory(near, start, 2000).on(np.arange(2000.0)).prey
         assert (np.ptp(prey[-300:]) > np.ptp(prey[:300])) == (fate == "cycle")
         assert long_run(near, start).fate == fate
 
@@ -172,7 +174,7 @@ def test_a_stable_balance_can_lie_inside_a_cycle():
     system = System(response, 0.0126, 4, 0.159, 0.01)
     assert system.capacity < system.balance.cycling_capacity
     for start, fate in ((tuple(1.1 * np.array(system.steady)), "settle"), ((2, 0.09), "cycle")):
-        late = follow(system, start, 60_000).on(np.linspace(40_000, 60_000, 999)).prey
+        late = solve_trajectory(system, start, 60_000).on(np.linspace(40_000, 60_000, 999)).prey
         assert long_run(system, start).fate == fate
         assert (np.ptp(late) > 1) == (fate == "cycle")
 
@@ -189,7 +191,7 @@ def test_the_lookalike_lays_the_same_eggs_and_stays_stable_for_longer():
 
 def test_prey_that_escape_grow_exponentially_up_to_the_ceiling():
     system = System(textbook(2, 10, 0.1), 1, math.inf, 0.001, 1)
-    run = follow(system, (1, 1e-6), 2000)
+    run = solve_trajectory(system, (1, 1e-6), 2000)
     assert run.last_day == pytest.approx(100 * math.log(10), rel=1e-4)
     prey = run.on(np.array([100.0, 2000.0])).prey
     assert prey == pytest.approx([math.exp(100), 1e100], rel=1e-4)

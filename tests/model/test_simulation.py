@@ -3,10 +3,10 @@ import pytest
 
 from model import Parameters, steady_state
 from model.data import metz, van_rijn
-from model.satiation.experiment import virtual_trials
-from model.satiation.simulation import MOST_CAPTURES, simulate
-from model.satiation.solver import distribution
-from model.satiation.trial import Protocol
+from model.satiation.simulated.experiment import virtual_trials
+from model.satiation.simulated.simulation import MOST_CAPTURES, simulate
+from model.satiation.steady.solver import distribution
+from model.satiation.transient.trial import Protocol
 
 MITE = van_rijn.PARAMETERS["cucumeris-1"]
 

@@ -10,9 +10,9 @@ from scipy import integrate
 
 from model import Parameters, steady_state
 from model.data import metz, van_rijn
-from model.satiation import solver
 from model.satiation.capture import NO_TABLE, Shape
 from model.satiation.parameters import LIMITS, efficiency
+from model.satiation.steady import solver
 from tests.reference import rows
 
 MITE = van_rijn.PARAMETERS["cucumeris-1"]

@@ -30,7 +30,7 @@ def queue_of(sent):
         (head("/"), None),
         (head("/assets/v/plotly.min.js"), None),
         (post(SLIDER), None),
-        (post(question("sweep", name="patches", link="", key="runs")), None),
+        (post(question("frames", name="patches", link="", key="runs")), None),
         (head("/fit?seed=2"), SMALL),
         (head("/export/fit.csv"), SMALL),
         (post(SMALL_FIT), SMALL),

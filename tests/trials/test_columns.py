@@ -1,8 +1,8 @@
 import pytest
 
-from model.trials.columns import guess_columns
-from model.trials.file_to_table import read_table
-from model.trials.names import role_of
+from model.trials.files.file_to_table import read_table
+from model.trials.roles.columns import guess_columns
+from model.trials.roles.names import role_of
 
 NAMES = {
     "offered": ["Prey density", "NPREY", "N0", "initial", "eggs_start", "No. offered", "prey"],

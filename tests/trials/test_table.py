@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from model import read_trials
-from model.trials.file_to_table import MAX_BYTES, read_table
+from model.trials.files.file_to_table import MAX_BYTES, read_table
 
 CLEAN = "density,eaten,species\n5,2.5,Süß\n10,4,Süß\n5,3,Forêt\n20,7.25,Forêt\n"
 HEAD, BODY = CLEAN.split("\n", 1)

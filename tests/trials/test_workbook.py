@@ -11,9 +11,9 @@ from openpyxl import Workbook
 from python_calamine import CalamineWorkbook
 
 from model import read_trials
-from model.trials import calamine_child
-from model.trials.calamine_child import MAX_ELEMENTS, MAX_UNPACKED
-from model.trials.file_to_table import read_table
+from model.trials.files import calamine_child
+from model.trials.files.calamine_child import MAX_ELEMENTS, MAX_UNPACKED
+from model.trials.files.file_to_table import read_table
 
 ROWS = [["density", "eaten"], [5, 2], [10, 4]]
 SHEET = "xl/worksheets/sheet1.xml"

@@ -6,7 +6,7 @@
 from functools import partial
 
 from layouts.page import Export, Graph, Page, Section, Slot, Summary
-from layouts.pages.dynamics import courses, settings, stability, tables, words
+from layouts.pages.dynamics import settings, stability, tables, trajectories, words
 from layouts.papers import Paper
 from layouts.settings.form import Rules
 
@@ -33,8 +33,8 @@ PAGE = Page(
     ),
     rules=Rules(link_only=(settings.TABLE,), implied=settings.implied),
     lead=(
-        _graph("time", "Over time", courses.time_chart, controls=(settings.SCALE,)),
-        _graph("phase", "Phase plane", courses.phase_chart, handle=settings.START),
+        _graph("time", "Over time", trajectories.time_chart, controls=(settings.SCALE,)),
+        _graph("phase", "Phase plane", trajectories.phase_chart, handle=settings.START),
     ),
     summary=Summary(words.sentence, words.cautions, most_frames=33),
     below=(

@@ -10,9 +10,16 @@ import numpy as np
 from layouts.pages import mites
 from layouts.settings.fields import Choice, Field, Number, Settings, Switch
 from layouts.settings.form import Preset, Scene, once_per_scene
-from model.populations.course import Start
-from model.populations.response import Efficiency, Response, draft_mites, lookalike, mite, textbook
+from model.populations.response import (
+    Efficiency,
+    Response,
+    lookalike,
+    mite,
+    preview_mites,
+    textbook,
+)
 from model.populations.system import System
+from model.populations.trajectory import Start
 
 EXTINCT = 1e-6  # per cm², or one in 100 m². It is illustrative
 TYPES = {"lotka-volterra": 1, "type1": 1, "rosenzweig-macarthur": 2, "type3": 3}
@@ -159,7 +166,7 @@ def systems(scene: Scene) -> tuple[System, System | None]:
         key, values = scene.along
         moved, response = scene.by_frame(), own.response
         if key in _FEEDING_KEYS and is_mite(s):
-            response = draft_mites(mites.parameters(s).batch(key, values), _efficiency(moved))
+            response = preview_mites(mites.parameters(s).batch(key, values), _efficiency(moved))
         elif key in _FEEDING_KEYS:
             response = textbook(TYPES[s["preset"]], moved["attack_rate"], moved["handling_time"])
         own = _with_prey(moved, response)

@@ -7,9 +7,9 @@ from functools import lru_cache
 import numpy as np
 
 from layouts.charts.chart import Axis, Chart, Mark, band, spread
-from layouts.pages.dynamics import looks
-from layouts.pages.dynamics.looks import PREDATORS, PREY, RIVAL, RIVAL_NAME, dot, guide, line
+from layouts.pages.dynamics import styles
 from layouts.pages.dynamics.settings import CAPACITY, EXTINCT, fitted_at, start, systems
+from layouts.pages.dynamics.styles import PREDATORS, PREY, RIVAL, RIVAL_NAME, dot, guide, line
 from layouts.settings.fields import Settings
 from layouts.settings.form import Scene
 from layouts.text import brief, number
@@ -60,7 +60,7 @@ def _fork(name: str, scene: Scene, branches: Branches, row: int, colour: str, da
     (capacities, rows), back = branches, slice(None, STEADY - 2, -1)
     x = np.concatenate([capacities, capacities[..., back]], axis=-1)
     y = np.concatenate([rows[row + 1], rows[row][..., back]], axis=-1)
-    mark = line(name, x, looks.drawable(y), colour, dash)
+    mark = line(name, x, styles.drawable(y), colour, dash)
     mark.fit = bool(y.min() > EXTINCT)  # troughs soon run off any plot
     if not scene.draft:
         template = f"{name}: %{{customdata[0]:.3g}} at a capacity of %{{customdata[1]:.3g}}"
@@ -71,7 +71,7 @@ def _fork(name: str, scene: Scene, branches: Branches, row: int, colour: str, da
 def capacity_chart(scene: Scene) -> Chart:
     own, other = systems(scene)
     branches, (prey, _, _, onset) = _branches(own), own.balance
-    troughs, peaks = looks.drawable(branches[1][:2, ..., STEADY - 1 :])
+    troughs, peaks = styles.drawable(branches[1][:2, ..., STEADY - 1 :])
     swing = band("Swing", branches[0][..., STEADY - 1 :], troughs, peaks, PREY, live=True)
     swing.legend = swing.fit = False
     marks = [
@@ -86,7 +86,7 @@ def capacity_chart(scene: Scene) -> Chart:
     begins = dot("Cycles begin", np.where(is_on_plot, onset, math.inf), prey)
     if not scene.draft:
         begins.labels = [f"Cycles begin at a capacity of {number(onset)}"]
-    is_limited, upright = not scene.settings["unlimited"], [1 / looks.FAR, looks.FAR]
+    is_limited, upright = not scene.settings["unlimited"], [1 / styles.FAR, styles.FAR]
     now = own.capacity * np.ones(2)
     marks += [
         begins,
@@ -94,7 +94,7 @@ def capacity_chart(scene: Scene) -> Chart:
     ]
     axis = Axis("Capacity (prey per cm², log scale)", "log", ENDS, ticks=_DECADES)
     note = "" if is_limited else "As if food were limited: this run has no capacity."
-    return Chart(axis, looks.log_axis(), [*marks, looks.extinction(ENDS)], note)
+    return Chart(axis, styles.log_axis(), [*marks, styles.extinction(ENDS)], note)
 
 
 def _fitted_range(settings: Settings, top: float) -> Mark:

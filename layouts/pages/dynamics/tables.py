@@ -8,16 +8,16 @@ import numpy as np
 
 from layouts.charts.ticks import even_ruler
 from layouts.page import Columns
-from layouts.pages.dynamics.looks import RIVAL_NAME
 from layouts.pages.dynamics.settings import CAPACITY, is_mite, start, system, systems
+from layouts.pages.dynamics.styles import RIVAL_NAME
 from layouts.settings.fields import Settings
 from layouts.settings.form import Scene
 from layouts.text import brief, number, table
 from model.arrays import Floats, check_each
-from model.populations.course import follow
 from model.populations.cycles import LongRun, by_capacity, long_run
 from model.populations.stepping import CEILING
 from model.populations.system import System
+from model.populations.trajectory import solve_trajectory
 
 _MEASURES = (
     "Prey at the balance (per cm²)",
@@ -47,7 +47,7 @@ def numbers(scene: Scene, at: Floats | None) -> Columns:
 
 
 def _by_day(populations: System, s: Settings, at: Floats) -> Columns:
-    rows = follow(populations, start(s), max(s["days"], float(at.max())), CEILING).on(at)
+    rows = solve_trajectory(populations, start(s), max(s["days"], float(at.max())), CEILING).on(at)
     return {"prey": rows.prey, "predators": rows.predators}
 
 

@@ -11,10 +11,10 @@ from layouts.pages.dynamics.settings import EXTINCT, fitted_at, start, system, s
 from layouts.settings.form import Scene
 from layouts.text import brief, equation, number, prose
 from model.data import van_rijn
-from model.populations.course import follow
 from model.populations.cycles import DRAFT, ROUGH, LongRun, Search, long_run, long_runs
 from model.populations.stepping import CEILING
 from model.populations.system import Balance, System
+from model.populations.trajectory import solve_trajectory
 
 NEAR = 0.1  # of the balance, for a run to look as if it has settled
 UNDECIDED = 0.003  # of the capacity: a draft cannot tell on which side an onset this near lies
@@ -160,21 +160,21 @@ def _sentence(own: Outlook, other: Outlook | None) -> str:
 
 def cautions(scene: Scene) -> list[h.Node]:
     s, own = scene.settings, systems(scene)[0]
-    end, course = long_run(own, start(s)), follow(own, start(s), s["days"], CEILING)
+    end, trajectory = long_run(own, start(s)), solve_trajectory(own, start(s), s["days"], CEILING)
     notes = []
-    day, who = min(zip(course.first_below(EXTINCT), ("prey", "predators"), strict=True))
+    day, who = min(zip(trajectory.first_below(EXTINCT), ("prey", "predators"), strict=True))
     if math.isfinite(day) and not _is_fatal(end) and (own.steady[1] or who == "prey"):
         notes.append(
             f"On day {number(day)} the {who} fall below one in 100 m². Real ones would be extinct "
             "by then."
         )
-    last = course.on(np.array([course.last_day]))
+    last = trajectory.on(np.array([trajectory.last_day]))
     if end.fate == "settle" and not np.allclose(np.ravel(last[1:]), own.steady, NEAR, 0):
         notes.append("They have not settled by the last day shown.")
     if end.period > s["days"]:
         notes.append("One cycle takes longer than the days shown.")
-    if course.last_day < s["days"]:
-        notes.append(f"The calculation stops on day {number(course.last_day)}, at 10¹⁰⁰ prey.")
+    if trajectory.last_day < s["days"]:
+        notes.append(f"The calculation stops on day {number(trajectory.last_day)}, at 10¹⁰⁰ prey.")
     return [" ".join(filter(None, [*notes, _on_extrapolation(scene), _on_efficiency(scene)]))]
 
 

@@ -12,7 +12,7 @@ from layouts.charts.overlays import overlay_field
 from layouts.page import Export, Graph, Page, Section, Slot, Summary
 from layouts.pages import mites
 from layouts.pages.explore import (
-    evidence,
+    goodness_of_fit,
     hours,
     hunt,
     inside,
@@ -57,8 +57,10 @@ PAGE = Page(
         link_only=(*own_data.LINK_ONLY, SEED),
         implied=own_data.implied,
         conflicts=mites.axis_conflicts,
-        follow=lambda scene, key: (
-            own_data.follow(scene, key) | hunt.follow(scene, key) | trial.follow(scene, key)
+        dependent_changes=lambda scene, key: (
+            own_data.dependent_changes(scene, key)
+            | hunt.dependent_changes(scene, key)
+            | trial.dependent_changes(scene, key)
         ),
         actions={"fit": own_data.fit, "share": own_data.share},
         name_pin=trial.name_pin,
@@ -94,7 +96,7 @@ PAGE = Page(
             "Numbers",
             (Slot("numbers", responses.number_table), Slot("ratios", sensitivity.ratio_table)),
         ),
-        Section("fit", "Lack of fit", (Slot("tests", evidence.tests),)),
+        Section("fit", "Lack of fit", (Slot("tests", goodness_of_fit.tests),)),
         hours.TAB,
         inside.GUT,
         inside.WASTE,

@@ -14,8 +14,8 @@ from layouts.settings.fields import Settings
 from layouts.settings.form import Scene
 from layouts.text import brief, number, percent
 from model.arrays import Floats
-from model.satiation.solver import solve_batch
-from model.satiation.trial_curves import time_course
+from model.satiation.steady.solver import solve_batch
+from model.satiation.transient.trial_curves import time_course
 
 NOTICEABLE = 0.02  # of a rate
 

@@ -11,14 +11,14 @@ import numpy as np
 from layouts.charts.chart import Chart, Mark
 from layouts.page import Picture, Slot, framewise
 from layouts.pages.explore import leaf
-from layouts.pages.mites import felt, parameters, state_at
+from layouts.pages.mites import effective_density, parameters, state_at
 from layouts.settings.fields import Choice, Number, Settings, Switch
 from layouts.settings.form import Scene
 from layouts.text import brief, number, percent, rich
-from model.satiation.life import Morning, first_morning, live_a_day
+from model.satiation.simulated.days import Morning, first_morning, live_a_day
 
 MOST_A_DAY = 2000  # captures; a busier mite is not followed
-CAPTURES_A_REEL, MOST_DAYS_A_REEL = 600, 30
+CAPTURES_PER_REQUEST, MOST_DAYS_PER_REQUEST = 600, 30
 DRAWN = (2, 48)  # prey; the patch that is shown grows or shrinks to keep within these
 DAYS, MEAN = "One day (simulated)", "Mean of those days"
 
@@ -56,7 +56,7 @@ def _rate(scene: Scene) -> float:
     return float(state_at(scene, np.array([float(scene.settings["leaf"])])).predation[0])
 
 
-def follow(scene: Scene, key: str) -> Settings:
+def dependent_changes(scene: Scene, key: str) -> Settings:
     """Stretch the density axis to hold her leaf."""
     settings = scene.settings
     if not (settings["hunt"] and key in ("leaf", "hunt", "preset")):
@@ -105,13 +105,15 @@ def sentence(scene: Scene) -> str:
     )
 
 
-def _film(scene: Scene, first: int, state: tuple[float, float] | None) -> dict[str, Any]:
+def _animation(scene: Scene, first: int, state: tuple[float, float] | None) -> dict[str, Any]:
     """Return her next days, in hours. With no `state` she is adapted to the density."""
     settings, rate = scene.settings, _rate(scene)
     p, seed = parameters(settings), settings["seed"]
-    density = float(felt(settings, np.array([float(settings["leaf"])]))[0])
+    density = float(effective_density(settings, np.array([float(settings["leaf"])]))[0])
     morning = Morning(*state) if state else first_morning(p, density, seed=seed, number=first)
-    count = min(math.ceil(CAPTURES_A_REEL / (rate + 1)), MOST_DAYS_A_REEL) * (rate <= MOST_A_DAY)
+    count = min(math.ceil(CAPTURES_PER_REQUEST / (rate + 1)), MOST_DAYS_PER_REQUEST) * (
+        rate <= MOST_A_DAY
+    )
     days = []
     for i in range(count):
         day = live_a_day(p, density, morning, seed=seed, number=first + i)
@@ -200,4 +202,4 @@ INTRO = h.div(".intro.card")[
         h.a(".button", href="./lessons?lesson=types")["Start lesson 1"],
     ],
 ]
-PICTURE = Picture(SWITCH, _still, Slot("hunt", _caption), (PACE, DENSITY), _film)
+PICTURE = Picture(SWITCH, _still, Slot("hunt", _caption), (PACE, DENSITY), _animation)

@@ -11,7 +11,7 @@ from layouts.pages.mites import (
     capture_chart,
     carry,
     density_axis,
-    felt,
+    effective_density,
     parameters,
     satiation_shares,
     state_at,
@@ -20,14 +20,14 @@ from layouts.settings.fields import Number
 from layouts.settings.form import Scene
 from layouts.text import brief, prose
 from model.satiation.parameters import efficiency
-from model.satiation.solver import wasted_share
+from model.satiation.steady.solver import wasted_share
 
 AT = Number("at", "How full she is at", 0.1, 0.001, 1000, "log", unit="per cm²", view=True)
 
 
 def distribution_chart(scene: Scene) -> Chart:
     settings = scene.settings
-    density = felt(settings, np.array([settings["at"]], dtype=np.float64))[0]
+    density = effective_density(settings, np.array([settings["at"]], dtype=np.float64))[0]
     middles, shares = satiation_shares(parameters(settings), density)
     width = 0.85 / len(middles)
     bars = Mark("bars", "Model", middles, shares, "satiation", width=width, live=True, pinned=True)

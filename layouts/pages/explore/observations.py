@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from layouts.charts.chart import Axis, Mark, points
-from layouts.pages.explore.evidence import measured, quoted
+from layouts.pages.explore.goodness_of_fit import measured, quoted
 from layouts.settings.form import Scene
 from layouts.text import brief, number
 from model.data import sabelis, van_rijn

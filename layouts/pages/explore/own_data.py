@@ -8,10 +8,10 @@ from markupsafe import Markup
 
 from layouts.datasets.offer import DATA_SETS, chosen
 from layouts.page import Section, Slot, Strip
-from layouts.pages.explore import evidence, trial
+from layouts.pages.explore import goodness_of_fit, trial
 from layouts.pages.explore.own_means import hosted_means, own_means
 from layouts.pages.means import read_means
-from layouts.pages.mites import CAPTURE, EGGS, carry, felt, parameters, span_densities
+from layouts.pages.mites import CAPTURE, EGGS, carry, effective_density, parameters, span_densities
 from layouts.settings.fields import Choice, Number, Settings, Several, Text
 from layouts.settings.form import Scene, Withheld
 from layouts.settings.links import query_string
@@ -19,8 +19,8 @@ from layouts.text import listing, number, prose, rich
 from model.arrays import Floats
 from model.data.sabelis import DERIVED
 from model.fitting.means import STEP, Exhausted, Problem, best_position, precision, promising
-from model.satiation.solver import solve
-from model.satiation.trial import PREVIEW
+from model.satiation.steady.solver import solve
+from model.satiation.transient.trial import PREVIEW
 
 SLIDERS = {field.key: field for field in (*CAPTURE, *EGGS)}
 _OPTIONS = {key: f"*{field.symbol}*" for key, field in SLIDERS.items()}
@@ -44,15 +44,17 @@ LINK_ONLY = (
 
 def _problem(scene: Scene, keys: tuple[str, ...], rough: bool = False) -> tuple[Problem, Floats]:
     """Return what to fit, and where the sliders are. A `rough` one drafts the steady state."""
-    data = evidence.measured(scene)
+    data = goodness_of_fit.measured(scene)
     if data is None:
         raise ValueError(
             "There are no measured points to fit. Add your data, or pick a preset on spider mites."
         )
     observed = data.observed
-    density = {response: felt(scene.settings, o.density) for response, o in observed.items()}
+    density = {
+        response: effective_density(scene.settings, o.density) for response, o in observed.items()
+    }
 
-    plan, followed = None if rough else evidence.design(scene), 0.0
+    plan, followed = None if rough else goodness_of_fit.design(scene), 0.0
 
     def predict(position: Floats) -> list[Floats]:
         nonlocal followed
@@ -81,17 +83,21 @@ def _values(keys: tuple[str, ...], position: Floats) -> Settings:
 
 def _hints(scene: Scene, keys: tuple[str, ...], problem: Problem) -> Iterator[Floats]:
     """A short trial's catch rises in steps, on which a search stalls. The steady state has none."""
-    if evidence.design(scene):
+    if goodness_of_fit.design(scene):
         yield best_position(*_problem(scene, keys, rough=True))
         yield from promising(problem, len(keys))
 
 
 def fit(scene: Scene) -> Settings:
     """Move the ticked sliders to the values that fit the measured points best."""
-    keys, data = scene.settings["free"], evidence.measured(scene)
+    keys, data = scene.settings["free"], goodness_of_fit.measured(scene)
     if not keys:
         raise ValueError("Tick at least one slider to fit.")
-    if data and "oviposition" not in data.observed and set(keys) & set(evidence.EGG_PARAMETERS):
+    if (
+        data
+        and "oviposition" not in data.observed
+        and set(keys) & set(goodness_of_fit.EGG_PARAMETERS)
+    ):
         raise ValueError("ψ and ω affect only eggs, and these points have none. Untick them.")
     problem, here = _problem(scene, keys)
     best = _values(keys, best_position(problem, here, _hints(scene, keys, problem)))
@@ -123,7 +129,7 @@ def implied(given: Settings) -> Settings:
     return room | ({"observed": "link"} if given.get("data") else {})
 
 
-def follow(scene: Scene, key: str) -> Settings:
+def dependent_changes(scene: Scene, key: str) -> Settings:
     """Forget a fit once its model or data change, and make room for newly shown data."""
     own = own_means(scene)
     changes: Settings = {}
@@ -142,7 +148,10 @@ def _controls_and_report(scene: Scene) -> h.Node:
         scene.settings["observed"] == "mine"
         and h.button(type="button", data_change="share")["Put my means in the link"],
     ]
-    return [buttons, bool(scene.settings["fitted"] and evidence.measured(scene)) and _report(scene)]
+    return [
+        buttons,
+        bool(scene.settings["fitted"] and goodness_of_fit.measured(scene)) and _report(scene),
+    ]
 
 
 def interval(slider: Number, position: float, margin: float) -> str:

@@ -21,10 +21,10 @@ from layouts.settings.fields import Settings
 from layouts.settings.form import Scene
 from layouts.text import brief, percent, table
 from model.arrays import Floats
-from model.satiation import approximations
-from model.satiation.drafts import draft_curves
-from model.satiation.solver import SteadyState, wasted_share
-from model.satiation.trial import EXACT
+from model.satiation.steady import approximations
+from model.satiation.steady.preview import preview_curves
+from model.satiation.steady.solver import SteadyState, wasted_share
+from model.satiation.transient.trial import EXACT
 
 TITLES = {"predation": "Prey killed per day", "oviposition": "Eggs laid per day"}
 
@@ -76,7 +76,7 @@ def response_chart(response: str, scene: Scene) -> Chart:
     axis = density_axis(scene.settings)
     x = spread(axis)
     if scene.along:
-        state = draft_curves(*batch(scene, x))
+        state = preview_curves(*batch(scene, x))
         overlays = _approximate_frames(scene, state, response)
     else:
         state = state_at(scene, x)

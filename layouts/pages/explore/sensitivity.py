@@ -12,7 +12,7 @@ from layouts.settings.fields import Choice, Number
 from layouts.settings.form import Scene
 from layouts.text import brief, rich, table
 from model.arrays import Floats
-from model.satiation.sensitivity import Sensitivity, sensitivity
+from model.satiation.steady.sensitivity import Sensitivity, sensitivity
 
 CONTROLS = (
     Choice(

@@ -17,7 +17,7 @@ from layouts.settings.form import Scene, once_per_scene
 from layouts.text import brief
 from model.arrays import Floats
 from model.satiation.parameters import Batch
-from model.satiation.trial import (
+from model.satiation.transient.trial import (
     EXACT,
     PREVIEW,
     Accuracy,
@@ -27,7 +27,7 @@ from model.satiation.trial import (
     outcomes,
     trial_table,
 )
-from model.satiation.trial_curves import mean_curves
+from model.satiation.transient.trial_curves import mean_curves
 
 MOST_SOLVED = 100  # more densities than these are interpolated, as a curve is
 CORNERS = np.arange(1.0, 7)  # the numbers of prey at which the curve's corners can be seen
@@ -196,7 +196,7 @@ def as_link(settings: Settings) -> dict[str, str]:
     return {f.key: f.write(settings[f.key]) for f in FIELDS[1:] if f.when and f.when(settings)}
 
 
-def follow(scene: Scene, key: str) -> Settings:
+def dependent_changes(scene: Scene, key: str) -> Settings:
     """Begin with the commonest design, which shows what a trial can do to a curve."""
     is_begun = key == SWITCH.key and scene.settings[key] and scene.settings["hunger"] == "adapted"
     return {"hunger": "starved"} if is_begun else {}

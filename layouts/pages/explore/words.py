@@ -6,14 +6,14 @@ import htpy as h
 import numpy as np
 
 from layouts.datasets.offer import chosen
-from layouts.pages.explore import evidence, hours, hunt, trial
+from layouts.pages.explore import goodness_of_fit, hours, hunt, trial
 from layouts.pages.explore.own_means import own_means
 from layouts.pages.means import Design
-from layouts.pages.mites import PUBLISHED, batch, felt, parameters, state_at
+from layouts.pages.mites import PUBLISHED, batch, effective_density, parameters, state_at
 from layouts.settings.form import Scene
 from layouts.text import brief, number, percent, rich
 from model.data import sabelis, van_rijn
-from model.satiation.solver import solve, solve_batch
+from model.satiation.steady.solver import solve, solve_batch
 
 # Sabelis (1990) neglects handling while it takes under a tenth of the day.
 DOUBTFUL_HANDLING = 0.1
@@ -29,7 +29,7 @@ def sentence(scene: Scene) -> list[str]:
     if plan := trial.design(scene):
         return _of_trial(scene, plan)
     high = scene.settings["high"]
-    own = [value for value in evidence.quoted(scene, "predation") if value.own_study]
+    own = [value for value in goodness_of_fit.quoted(scene, "predation") if value.own_study]
     scarce, ample = own[:-1], own[-1:]
     density = [high, van_rijn.HIGH_DENSITY, *(value.density for value in scarce)]
     state = solve_batch(*batch(scene, np.array(density, dtype=np.float64)), draft=scene.draft)
@@ -56,7 +56,7 @@ def sentence(scene: Scene) -> list[str]:
 
 
 def _of_trial(scene: Scene, plan: Design) -> list[str]:
-    sentences, data = hours.sentence(scene, plan), evidence.measured(scene)
+    sentences, data = hours.sentence(scene, plan), goodness_of_fit.measured(scene)
     if not data or (scene.draft and len(data.observed["predation"].mean) > MOST_DRAGGED_MEANS):
         return [f"{text} " for text in sentences]
     frames = zip(sentences, scene.frames(), strict=True)
@@ -94,10 +94,10 @@ def _where_scarce(quoted: van_rijn.Quoted, model: float) -> str:
 
 
 def _against_measured(scene: Scene) -> str:
-    found = evidence.judgements(scene).items()
+    found = goodness_of_fit.judgements(scene).items()
     results = [f"{response} {each.clause}" for response, each in found if each.clause]
     opening = "Against the points, the model's"
-    if trial.design(scene) and not evidence.design(scene):
+    if trial.design(scene) and not goodness_of_fit.design(scene):
         opening = "Sabelis's mites were adapted, so his points test the long run, whose"
     return f"{opening} {' and its '.join(results)}." if results else ""
 
@@ -114,7 +114,9 @@ def _balance(scene: Scene) -> str:
     ratios = (mite.psi / derived.psi, mite.omega / derived.omega)
     if _is_balanced(pace) or all(map(_is_balanced, ratios)):
         return ""
-    density = felt(scene.settings, np.array([scene.settings["high"]], dtype=np.float64))
+    density = effective_density(
+        scene.settings, np.array([scene.settings["high"]], dtype=np.float64)
+    )
     now, before, afresh = (
         solve(p, density, variance=False) for p in (mite, replace(mite, a=preset.a), derived)
     )
@@ -154,7 +156,7 @@ def _efficiency(scene: Scene) -> str:
         return ""
     if not scene.settings["preset"].startswith("cucumeris"):
         return "The paper fitted “Forage better” to *N. cucumeris*. Using it here is our extension."
-    if evidence.quoted(scene, "predation"):
+    if goodness_of_fit.quoted(scene, "predation"):
         return "The paper fitted “Forage better” to these same kills, so a match is no test of it."
     return ""
 
@@ -167,13 +169,16 @@ def _cap(scene: Scene) -> str:
 
 def _derived(scene: Scene) -> str:
     """Set a preset that we derived beside Sabelis's own predictions."""
-    data = evidence.measured(scene)
+    data = goodness_of_fit.measured(scene)
     if data is None or data.chain is None or trial.design(scene):
         return ""
     observed = data.observed["predation"]
     ours, his = (
         percent(np.abs(predicted / observed.mean - 1).max())
-        for predicted in (evidence.predicted(scene, "predation", observed.density), data.chain)
+        for predicted in (
+            goodness_of_fit.predicted(scene, "predation", observed.density),
+            data.chain,
+        )
     )
     return (
         f"This curve misses the measured means by up to {ours}, and Sabelis's own model (×) by up "

@@ -91,7 +91,7 @@ PAGE = Page(
             covariates.BY,
             downloads.TABLE,
         ),
-        follow=options.follow,
+        dependent_changes=options.dependent_changes,
         implied=sources.implied,
         caption=sources.caption,
         withheld=withheld,

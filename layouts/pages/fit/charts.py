@@ -6,7 +6,7 @@ from itertools import cycle
 import numpy as np
 
 from layouts.charts.chart import DASHES, Axis, Chart, Mark, band, curve
-from layouts.page import is_staged
+from layouts.page import shows_step
 from layouts.pages.fit import points, words
 from layouts.pages.fit.arenas import MOST_VALUES, Design, Level, effort, grid, is_uniform, levels
 from layouts.pages.fit.estimates import differing
@@ -208,7 +208,7 @@ def fit_chart(scene: Scene, *, may_cross: bool = True) -> Chart:
         f"Controls are per {trials.time_unit}.": bool(trials.controls) and curves.are_rates,
         "Bars are 95% intervals.": margin is not None and np.isfinite(margin).any(),
     }
-    if is_staged(scene.settings):  # which has no sentence
+    if shows_step(scene.settings):  # which has no sentence
         notes[words.handling_phrase(scene)] = True
     title = f"Prey {'dead' if is_dying else 'eaten'} per trial"
     if curves.are_rates:

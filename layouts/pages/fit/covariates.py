@@ -23,8 +23,8 @@ from model.fitting.covariates import (
     column_of,
 )
 from model.fitting.options import Options, predators_vary
-from model.trials.names import names_a_size, names_a_temperature
 from model.trials.record import Trials
+from model.trials.roles.names import names_a_size, names_a_temperature
 
 AUTO = "auto"
 PREDATORS = "(predators)"  # as the value of `by`

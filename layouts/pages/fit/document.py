@@ -9,7 +9,7 @@ from markupsafe import Markup
 from layouts import papers
 from layouts.charts.chart import Chart
 from layouts.charts.legend import legend
-from layouts.charts.sketch import sketch
+from layouts.charts.svg import to_svg
 from layouts.pages.fit import (
     charts,
     covariate_charts,
@@ -31,7 +31,7 @@ _STYLE = "\n".join(
     files(package).joinpath(name).read_text(encoding="utf-8")
     for package, name in (
         ("assets", "base.css"),
-        ("assets", "sketch.css"),
+        ("assets", "svg-chart.css"),
         ("layouts.pages.fit", "document.css"),
     )
 )
@@ -43,7 +43,7 @@ def _figure(name: str, chart: Chart) -> h.Node:
         and h.figure[
             h.div(
                 ".plot", role="img", aria_label=plain(f"{chart.y.title} against {chart.x.title}")
-            )[sketch(chart, chart.ranges(), name.split()[0].lower())],
+            )[to_svg(chart, chart.ranges(), name.split()[0].lower())],
             h.figcaption[h.b[name], h.ul(".legend")[Markup(legend(chart))]],
         ]
     )

@@ -5,7 +5,7 @@ from collections.abc import Collection
 import htpy as h
 
 from layouts.text import brief, number
-from model.trials.file_to_table import MAX_BYTES
+from model.trials.files.file_to_table import MAX_BYTES
 from model.trials.record import DAYS_PER_UNIT, MAX_ROWS, Trials
 
 ADD = h.div(".add")[

@@ -14,9 +14,9 @@ from urllib.parse import unquote
 import numpy as np
 
 from layouts.settings.fields import Number
-from model.trials.columns import MAX_GROUPS
 from model.trials.messages import quoted
 from model.trials.record import DAYS_PER_UNIT, LARGEST, Controls, Trials
+from model.trials.roles.columns import MAX_GROUPS
 
 MOST_ROWS = 120
 _DESIGN = ("duration", "predators", "area")

@@ -73,9 +73,9 @@ def decide(settings: Settings, trials: Trials) -> Decision:
     return Decision(options, is_open, refusals + reasons)
 
 
-def follow(scene: Scene, key: str) -> Settings:
+def dependent_changes(scene: Scene, key: str) -> Settings:
     """Other trials get a fresh decision."""
-    changes = sources.follow(scene, key)
+    changes = sources.dependent_changes(scene, key)
     is_other = key == sources.SOURCE.key or sources.SOURCE.key in changes
     fields = (*FIELDS, covariates.SLOPES, covariates.BY)
     return changes | {field.key: field.default for field in fields if is_other}

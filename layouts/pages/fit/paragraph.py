@@ -1,7 +1,5 @@
 """What was done to one set of trials, as the methods of a paper would say it."""
 
-from importlib.metadata import PackageNotFoundError, version
-
 from layouts import papers
 from layouts.pages.fit import report
 from layouts.pages.fit.origin import span
@@ -9,6 +7,7 @@ from layouts.pages.fit.progress import Work
 from layouts.papers import Paper
 from layouts.text import listing, plain
 from model import fitting
+from model import __version__
 from model.curves.parameters import EXTRAS
 from model.fitting import MODELS, Fit
 from model.fitting.covariates import has_values
@@ -145,17 +144,12 @@ def _inference(work: Work, fit: Fit, cite: _Citations) -> list[str]:
     return said
 
 
-def _software() -> str:
-    try:
-        release = f" {version('functional-response-explorer')}"
-    except PackageNotFoundError:
-        release = ""
-    return f"The software was the Functional Response Explorer{release}."
-
-
 def paragraph(work: Work) -> tuple[str, list[Paper]]:
     """Return the text, and the works that it cites."""
     fit, cite = work.analysis.fits[work.analysis.model], _Citations()
     said = [*_data(work, fit, cite), *_curve(work.analysis.trials, fit, cite)]
-    said += [*_inference(work, fit, cite), _software()]
+    said += [
+        *_inference(work, fit, cite),
+        f"The software was the Functional Response Explorer {__version__}.",
+    ]
     return " ".join(said), sorted(cite)

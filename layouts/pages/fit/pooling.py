@@ -14,6 +14,7 @@ from model.arrays import Floats, Integers
 from model.fitting import Fit
 from model.fitting.likelihood import LEAST_SQUARES, moments
 from model.trials.record import Controls, Trials
+from model.trials.summary import pool_means
 
 _DESIGN = ("predators", "duration", "area", "offered")  # in the order of sorting
 WIDTHS = (0.02, 0.05, 0.1, 0.2, 0.35, 0.5)  # of bins of the design, in natural logarithms
@@ -88,15 +89,12 @@ def _scaled(means: list[Trials], cells: list[Integers], variance: Floats) -> lis
 
 def _means(part: Part, cell: Integers, is_geometric: bool) -> Part:
     n = np.ones(len(part)) if part.n is None else part.n
-    arenas = np.bincount(cell, n).astype(np.float64)
+    se = np.full(len(part), np.nan) if part.se is None else part.se
+    eaten, se, arenas = pool_means(cell, part.eaten, se, n)
 
     def mean(values: Floats) -> Floats:
         return np.bincount(cell, n * values) / arenas
 
-    eaten = mean(part.eaten)
-    within = 0 if part.se is None else np.where(n > 1, n * (n - 1) * part.se**2, 0)
-    squares = np.bincount(cell, within + n * (part.eaten - eaten[cell]) ** 2)
-    spread = squares / np.where(arenas > 1, arenas - 1, np.nan)
     if is_geometric and part.eaten.all():
         eaten = np.exp(mean(np.log(part.eaten)))
     design = {name: mean(getattr(part, name)) for name in _DESIGN}
@@ -105,7 +103,7 @@ def _means(part: Part, cell: Integers, is_geometric: bool) -> Part:
         part.where(np.isin(np.arange(len(part)), first)),
         **design,  # type: ignore[arg-type]
         eaten=eaten if part.replaced else np.minimum(eaten, design["offered"]),
-        se=np.sqrt(spread / arenas),
+        se=se,
         n=arenas,
         covariates={},
         individual=None,

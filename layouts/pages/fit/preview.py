@@ -7,13 +7,13 @@ from itertools import pairwise
 import htpy as h
 
 from layouts.text import table
-from model.trials.columns import COVARIATES, GROUPS, LABELS, ROLES, Guess
-from model.trials.file_to_table import EVERY_SHEET
+from model.trials.files.file_to_table import EVERY_SHEET
+from model.trials.files.wide import LAYOUTS
 from model.trials.messages import quoted
-from model.trials.names import names_an_arena, names_an_individual
-from model.trials.survey import Survey
-from model.trials.unused import Finding
-from model.trials.wide import LAYOUTS
+from model.trials.roles.columns import COVARIATES, GROUPS, LABELS, ROLES, Guess
+from model.trials.roles.inspection import Inspection
+from model.trials.roles.names import names_an_arena, names_an_individual
+from model.trials.roles.unused import Finding
 
 DOUBTS_SHOWN = 2
 ROWS, COLUMNS, LONGEST_CELL = 5, 30, 40
@@ -54,7 +54,7 @@ def places(sheets: Sequence[str], taken: Sequence[str], layout: str) -> h.Node:
     ]
 
 
-def preview(found: Survey) -> h.Node:
+def preview(found: Inspection) -> h.Node:
     """Return the table's first rows, as they will be read, and a menu of columns for each role."""
     source, guess = found.table, found.guess
     in_use = {"arena": found.repeats.label if found.repeats else ""} | guess.columns
@@ -95,7 +95,7 @@ def preview(found: Survey) -> h.Node:
     ]
 
 
-def _covariates(found: Survey) -> h.Node:
+def _covariates(found: Inspection) -> h.Node:
     """Return a box to tick for each column of numbers that varies, and holds no count."""
     source, guess = found.table, found.guess
     taken = {name for role, name in guess.columns.items() if role not in GROUPS}
@@ -123,7 +123,7 @@ def _covariates(found: Survey) -> h.Node:
     return bool(boxes) and h.fieldset("#role-covariates", data_is_label=True)[legend, boxes]
 
 
-def doubts(found: Survey, keep_last: bool, are_dropped: bool | None) -> h.Node:
+def doubts(found: Inspection, keep_last: bool, are_dropped: bool | None) -> h.Node:
     """Return what the file holds that the fit would miss, each with the way to use it.
 
     `are_dropped` says whether impossible rows are left out, or is None if there are none.

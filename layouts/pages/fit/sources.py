@@ -19,10 +19,10 @@ from layouts.settings.links import query_string
 from layouts.text import plain
 from model.data import sabelis
 from model.fitting import MODELS, Quantity
-from model.satiation.experiment import virtual_trials
-from model.satiation.trial import Protocol
-from model.trials.columns import MAX_GROUPS
+from model.satiation.simulated.experiment import virtual_trials
+from model.satiation.transient.trial import Protocol
 from model.trials.record import Trials
+from model.trials.roles.columns import MAX_GROUPS
 
 MOST_DENSITIES = 12
 _EXAMPLES = {
@@ -177,7 +177,7 @@ def implied(given: Settings) -> Settings:
     return {"source": "link"} if given.get("means") else {}
 
 
-def follow(scene: Scene, key: str) -> Settings:
+def dependent_changes(scene: Scene, key: str) -> Settings:
     """Show the virtual experiment when the user changes it."""
     if key in (field.key for field in (*DESIGN, *PREDATOR)):
         return {"source": "virtual", "omitted": ""}

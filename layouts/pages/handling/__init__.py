@@ -36,7 +36,7 @@ PAGE = Page(
             )
         },
         implied=settings.implied,
-        follow=settings.follow,
+        dependent_changes=settings.dependent_changes,
     ),
     lead=(
         Graph("response", "What one predator does to its prey", curves.response_chart),

@@ -121,7 +121,7 @@ def implied(given: Settings) -> Settings:
     return {"from": named[0]} if len(named) == 1 else {}
 
 
-def follow(scene: Scene, key: str) -> Settings:
+def dependent_changes(scene: Scene, key: str) -> Settings:
     """Keep the same predator when the way of describing it changes."""
     s = scene.settings
     if key != "from":

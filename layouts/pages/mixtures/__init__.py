@@ -21,7 +21,7 @@ PAGE = Page(
         defaults={"preset": settings.DEFAULT, "sliders": ("egg", "female", "temperature")},
         implied=settings.implied,
         conflicts=settings.conflicts,
-        follow=settings.follow,
+        dependent_changes=settings.dependent_changes,
         name_pin=settings.name_pin,
     ),
     lead=(

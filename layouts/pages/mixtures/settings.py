@@ -115,7 +115,7 @@ def conflicts(settings: Settings) -> dict[str, str]:
     return found
 
 
-def follow(scene: Scene, key: str) -> Settings:
+def dependent_changes(scene: Scene, key: str) -> Settings:
     settings = scene.settings
     offered = offered_stages(settings["predator"])
     changes: Settings = {}

@@ -70,7 +70,7 @@ _MODEL = h.div(".text")[
 ]
 
 
-def _follow(scene: Scene, key: str) -> Settings:
+def _dependent_changes(scene: Scene, key: str) -> Settings:
     """Stretch the density axis to hold the simulated density."""
     at = scene.settings["at"]
     return {"x_max": at} if key == "at" and at > scene.settings["x_max"] else {}
@@ -90,7 +90,7 @@ PAGE = Page(
         Section("axis", "Density axis", mites.AXIS),
         Section("efficiency", "Foraging efficiency", mites.EFFICIENCY),
     ),
-    rules=Rules(conflicts=mites.axis_conflicts, follow=_follow),
+    rules=Rules(conflicts=mites.axis_conflicts, dependent_changes=_dependent_changes),
     lead=(
         Graph("day", "One predator's day", day.sawtooth, live=False),
         Graph(

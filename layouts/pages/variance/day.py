@@ -10,7 +10,7 @@ from layouts.charts.chart import Axis, Chart, Mark, points
 from layouts.pages.mites import (
     SATIATION_AXIS,
     SATIATION_BINS,
-    felt,
+    effective_density,
     parameters,
     satiation_shares,
     state_at,
@@ -19,7 +19,7 @@ from layouts.settings.form import Scene
 from layouts.text import brief, number, prose
 from model.arrays import Floats
 from model.satiation.parameters import Parameters
-from model.satiation.simulation import MOST_RECORDED, Population, simulate
+from model.satiation.simulated.simulation import MOST_RECORDED, Population, simulate
 
 MOST_BARS = 50
 
@@ -34,7 +34,7 @@ def _where(scene: Scene) -> str:
 
 def population(scene: Scene) -> Population:
     s = scene.settings
-    density = float(felt(s, chosen_density(scene))[0])
+    density = float(effective_density(s, chosen_density(scene))[0])
     return _simulate(parameters(s), density, s["predators"], s["cv"], s["seed"])
 
 
@@ -124,7 +124,7 @@ def one_day_against_long_run(scene: Scene) -> h.Node:
 
 def satiation(scene: Scene) -> Chart:
     group = population(scene)
-    density = felt(scene.settings, chosen_density(scene))[0]
+    density = effective_density(scene.settings, chosen_density(scene))[0]
     middles, solved = satiation_shares(parameters(scene.settings), density)
     shares = np.histogram(group.satiation, SATIATION_BINS)[0] / len(group.satiation)
     marks = [

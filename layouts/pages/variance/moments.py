@@ -21,9 +21,9 @@ from layouts.settings.fields import Settings
 from layouts.settings.form import Scene
 from layouts.text import brief, number, percent, table
 from model.arrays import Floats
-from model.satiation.approximations import FORMS
-from model.satiation.drafts import draft_curves
-from model.satiation.solver import SteadyState
+from model.satiation.steady.approximations import FORMS
+from model.satiation.steady.preview import preview_curves
+from model.satiation.steady.solver import SteadyState
 
 ALIKE = 0.05  # a variance within this share of the mean is called about the same
 
@@ -80,7 +80,7 @@ def _overlays(scene: Scene, state: SteadyState) -> Columns:
 
 def _frames(scene: Scene, x: Floats) -> Columns:
     """As `numbers`, with a row for each frame of a drag."""
-    state = draft_curves(*batch(scene, x), variance=True)
+    state = preview_curves(*batch(scene, x), variance=True)
     differences = (scene.by_frame()["cv"] * state.predation) ** 2
     rows = [_overlays(one, state.row(i)) for i, one in enumerate(scene.frames())]
     return {name: np.array([row[name] for row in rows]) for name in rows[0]} | {

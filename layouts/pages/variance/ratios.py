@@ -10,14 +10,14 @@ from scipy import special
 
 from layouts.charts.chart import Axis, Chart, Mark, curve, points, spread
 from layouts.page import Graph, Section, Slot
-from layouts.pages.mites import density_axis, felt, parameters
+from layouts.pages.mites import density_axis, effective_density, parameters
 from layouts.pages.variance.moments import numbers
 from layouts.settings.form import Scene
 from layouts.text import brief, number, percent, prose, table
 from model.arrays import Floats
 from model.data import metz, sabelis
 from model.satiation.parameters import Parameters
-from model.satiation.simulation import MOST_CAPTURES, simulate
+from model.satiation.simulated.simulation import MOST_CAPTURES, simulate
 
 TRIALS = 2000  # simulated at each density, which gives a ratio to about 3%
 ROOM = 1.1  # on the density axis, so that a trial at the highest density is drawn whole
@@ -62,7 +62,7 @@ def simulated(scene: Scene, data: Ratios) -> list[float]:
     s = scene.settings
     return [
         _ratio(parameters(s), x, data.hours / 24, s["cv"], s["seed"])
-        for x in felt(s, data.density).tolist()
+        for x in effective_density(s, data.density).tolist()
     ]
 
 

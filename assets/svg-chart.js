@@ -1,0 +1,121 @@
+// One graph as the server sketched it (sketch.py), with its live marks and its axes moved here.
+import { evenTicks } from "./ticks.js";
+
+const SIDE = 100000; // of the square that lines are drawn in
+const FAR = 100; // plots
+const MOST_STEPS = [8, 7];
+const SMALL_SPAN = 0.04; // as in ticks.py
+const mostSteps = (axis, [low, high]) => MOST_STEPS[axis] / (axis === 0 && high - low < SMALL_SPAN ? 2 : 1);
+const FEWEST_CHARACTERS = 3;
+
+const share = (value, [low, high]) => (value - low) / (high - low);
+const isKnown = (point) => point !== null;
+
+/** Setting an attribute has its element drawn again, even if the value is the same. */
+function setIfChanged(element, name, value) {
+  if (element.getAttribute(name) !== value) element.setAttribute(name, value);
+}
+
+/** Put a tick's label, which may hold markup, in its element. */
+function write(span, label) {
+  const text = span.childNodes.length === 1 && span.firstChild instanceof Text && span.firstChild;
+  if (!text || /[<&]/.test(label)) span.innerHTML = label;
+  else if (text.data !== label) text.data = label;
+}
+
+export class SvgChart {
+  /** `element` was drawn for the axes' `ranges`. */
+  constructor(element, ranges) {
+    this.element = element;
+    this.marks = new Map([...element.querySelectorAll("[data-live]")].map((mark) => [mark.dataset.live, mark]));
+    this.still = [...element.querySelectorAll(".marks > :not([data-live])")];
+    this.base = this.ranges = ranges;
+  }
+
+  /** Draw the `live` marks, by uid, on axes with these `ranges`. */
+  draw(figure, ranges, live) {
+    const moved = [0, 1].filter((axis) => String(ranges[axis]) !== String(this.ranges[axis]));
+    this.ranges = ranges;
+    for (const axis of moved) this.drawTicks(figure, axis);
+    for (const mark of moved.length ? this.still : []) this.stretch(mark, this.base);
+    for (const trace of figure.data) {
+      if (trace.uid in live) this.drawMark(this.marks.get(trace.uid), trace, live[trace.uid]);
+    }
+  }
+
+  /** Return a faint copy of the main marks among `uids`, and a function that keeps it in place. */
+  ghost(uids) {
+    const element = this.element.querySelector(".marks").cloneNode();
+    for (const mark of uids.map((uid) => this.marks.get(uid))) {
+      if (!mark?.matches("[data-main]")) continue;
+      const copy = mark.cloneNode();
+      delete copy.dataset.live;
+      copy.append(mark.querySelector("[viewBox]").cloneNode(true));
+      copy.querySelector("path").removeAttribute("id");
+      element.append(copy);
+    }
+    element.setAttribute("class", "ghost");
+    return { element, base: this.ranges };
+  }
+
+  /** Lay a ghost under the lines, or over bars, which would hide it. */
+  haunt({ element, base }) {
+    const marks = this.element.querySelector(".marks");
+    if (element.parentNode !== marks) marks.insertBefore(element, element.querySelector(".bars") ? null : marks.firstChild);
+    this.stretch(element, base);
+  }
+
+  /** Make what was drawn for the ranges `base` fit the present ones. */
+  stretch(element, base) {
+    const [[left, right], [bottom, top]] = base.map((ends, axis) => ends.map((end) => share(end, this.ranges[axis])));
+    const box = { x: left, y: 1 - top, width: right - left, height: top - bottom };
+    for (const [name, part] of Object.entries(box)) setIfChanged(element, name, `${100 * part}%`);
+  }
+
+  drawTicks({ layout, rulers }, axis) {
+    const [range, { tickvals, ticktext }] = [this.ranges[axis], axis ? layout.yaxis : layout.xaxis];
+    const ticks =
+      rulers[axis] === "named"
+        ? tickvals.map((place, i) => [place, ticktext[i]])
+        : evenTicks(range, mostSteps(axis, range), rulers[axis] === "percent");
+    const row = this.element.querySelector(axis ? ".upright" : ".across");
+    const shown = ticks.filter(([place]) => Math.abs(share(place, range) - 0.5) < 0.5 + 1e-9);
+    // Adding or removing an element makes the browser match many styles anew, so they are reused.
+    while (row.children.length < shown.length) row.insertAdjacentHTML("beforeend", "<p><span> </span></p>");
+    for (const [i, tick] of [...row.children].entries()) {
+      const [place, label] = shown[i] ?? [];
+      tick.style.display = shown[i] ? "" : "none";
+      if (!shown[i]) continue;
+      tick.classList.toggle("zero", !place && label !== "1");
+      tick.style.setProperty("--at", `${100 * share(place, range)}%`);
+      write(tick.firstChild, label);
+    }
+    const characters = Math.max(FEWEST_CHARACTERS, ...ticks.map(([, label]) => label.length));
+    if (axis) this.element.style.setProperty("--characters", characters);
+  }
+
+  drawMark(mark, trace, { x, y }) {
+    const [across, upright] = this.ranges;
+    const place = (part) => Math.round(SIDE * Math.max(-FAR, Math.min(FAR, part)));
+    const points = x.map((value, i) =>
+      value === null || y[i] === null ? null : [place(share(value, across)), place(1 - share(y[i], upright))],
+    );
+    const [known, floor] = [points.filter(isKnown), place(1 - share(0, upright))];
+    const kind = mark.getAttribute("class");
+    if (kind === "points") {
+      mark.querySelectorAll("use").forEach((symbol, i) => {
+        known[i]?.forEach((at, axis) => setIfChanged(symbol, "xy"[axis], `${(100 * at) / SIDE}%`));
+      });
+      return;
+    }
+    let path;
+    if (kind === "bars") {
+      const width = (SIDE * trace.width) / (across[1] - across[0]);
+      path = known.map(([middle, top]) => `M${middle - width / 2},${floor}V${top}h${width}V${floor}Z`).join("");
+    } else {
+      path = points.map((point, i) => (point ? `${points[i - 1] ? "L" : "M"}${point[0]},${point[1]}` : "")).join("");
+      if (path && kind !== "line") path += kind === "area" ? `V${floor}H${known[0][0]}Z` : "Z";
+    }
+    setIfChanged(mark.querySelector("[viewBox] > path"), "d", path);
+  }
+}

@@ -1,0 +1,58 @@
+"""The lessons on offer: those that ship, and those in a deployment's own folder."""
+
+import os
+import re
+from functools import lru_cache
+from pathlib import Path
+from typing import NamedTuple
+
+from layouts.datasets.offer import edition
+from layouts.lessons.checks import verify_lesson
+from layouts.lessons.reading import Lesson, read_lesson
+from model.trials.files.decoding import decode
+
+BUILT_IN = Path(__file__).parent / "texts"
+FOLDER_VARIABLE = "FR_EXPLORER_LESSONS"
+MOST_BYTES = 100_000
+
+
+class LessonCatalogue(NamedTuple):
+    lessons: dict[str, Lesson]
+    mistakes: list[str]  # one for each file that was left out
+
+
+def lesson_catalogue() -> LessonCatalogue:
+    """Return the lessons as their files now stand. An own lesson replaces one of the same name."""
+    found = LessonCatalogue({}, [])
+    for folder in filter(None, (str(BUILT_IN), os.environ.get(FOLDER_VARIABLE))):
+        try:
+            paths = [
+                p for p in sorted(Path(folder).iterdir()) if p.suffix.lower() in (".txt", ".md")
+            ]
+            sets = None if folder == str(BUILT_IN) else edition()
+            results = [_load(p, p.stat().st_mtime_ns, sets) for p in paths if p.name[0] != "."]
+        except OSError as error:
+            results = [f"The folder of lessons cannot be read: {error.strerror}."]
+        for result in results:
+            if isinstance(result, str):
+                found.mistakes.append(result)
+            else:
+                found.lessons[result.name] = result
+    return found
+
+
+@lru_cache(256)
+def _load(path: Path, _modified: int, _data_sets: object) -> Lesson | str:
+    """Return a lesson, or its first mistake. A number that starts its name only sets the order."""
+    try:
+        with path.open("rb") as file:
+            content = file.read(MOST_BYTES + 1)
+        if len(content) > MOST_BYTES:
+            raise ValueError(f"it is over {MOST_BYTES // 1000} kB.")
+        lesson = read_lesson(re.sub(r"^\d+[-_ ]", "", path.stem)[:100], decode(content)[0])
+        verify_lesson(lesson)
+    except OSError as error:
+        return f"{path.name}, it cannot be read: {error.strerror}."
+    except ValueError as mistake:
+        return f"{path.name}, {mistake}"
+    return lesson

@@ -1,0 +1,204 @@
+"""A step on its stage: the question, one graph and the controls that it needs."""
+
+import json
+from dataclasses import replace
+
+import htpy as h
+from markupsafe import Markup
+
+from layouts.charts.svg import to_svg
+from layouts.frame.controls import control
+from layouts.frame.toolbar import share_card, toolbar
+from layouts.frame.workbench import Shown
+from layouts.lessons.places import MODES, question_number, scanned_link, show_link, stamp, step_link
+from layouts.lessons.reading import Lesson, Option, Step, letter, paragraphs
+from layouts.lessons.step_plan import StepPlan, plan_step
+from layouts.page import Graph
+from layouts.settings.fields import Settings
+from layouts.text import plain, prose, rich
+
+
+def step_page(shown: Shown, lesson: Lesson, address: str) -> h.Element:
+    """Return the body of a step. `address` is the page's, as far as the server can tell."""
+    page, settings, view = shown
+    number = settings["step"]
+    step = lesson.steps[number - 1]
+    plan = plan_step(step)
+    graphs = {side.graph.id: side.graph for side in (plan.before, plan.after)}
+    link = scanned_link(address, lesson.name, number, settings["class"])
+    code = settings["present"] and share_card(link)
+    return h.main(
+        "#main",
+        class_=["step", {"revealed": settings["revealed"]}],
+        data_page=page.name,
+        data_stored=json.dumps(page.stored),
+    )[
+        h.div(".whereabouts")[
+            h.p[h.b[rich(lesson.title)], " ", _progress(number, len(lesson.steps))]
+        ],
+        h.div(".scene")[h.h1[rich(step.title)], prose(*paragraphs(step.lines))],
+        h.div(".exhibit")[
+            _class_tools(step),
+            [_card(shown, graph) for graph in graphs.values()],
+            h.p("#description.unseen", data_slot="description", data_announced=True)[
+                shown.slot("description")
+            ],
+            step.sketch and _pen(step, plan),
+        ],
+        _question(lesson, step, settings),
+        h.div(".knobs")[
+            h.fieldset("#knobs", disabled=not settings["revealed"], aria_label="Settings")[
+                [control(field, settings, view["marks"].get(field.key)) for field in plan.controls],
+                bool(plan.controls)
+                and h.p(".quiet.locked")["Predict first, then try it yourself."],
+            ],
+            h.div(".share", data_slot="share")[code],
+        ],
+        h.div(".exits")[_way_out(shown), toolbar(page, settings, view["link"])],
+        # Long work is carried on by scripts that look for the page's own elements.
+        page.work and h.div(hidden=True)[[i for i in page.items() if isinstance(i, h.Element)]],
+    ]
+
+
+def way_back(lesson: Lesson, settings: Settings) -> h.Element:
+    """Return the line above a whole page that was reached from a step."""
+    number = settings["step"]
+    answer = {key: str(int(settings[key])) for key in ("revealed", "choice") if settings[key]}
+    return h.p("#lesson.way-back")[
+        h.a(".button", href=step_link(lesson, number, answer | _modes(settings)), data_step=True)[
+            f"Back to step {number}"
+        ],
+        h.span[rich(lesson.steps[number - 1].ask)],
+    ]
+
+
+def _modes(settings: Settings) -> dict[str, str]:
+    return {mode: "1" for mode in MODES if settings[mode]}
+
+
+def _progress(number: int, count: int) -> h.Element:
+    dots = [h.i(class_={"reached": i < number}) for i in range(count)] if count <= 8 else []
+    return h.span(".progress")[h.span(aria_hidden="true")[dots], f"step {number} of {count}"]
+
+
+def _card(shown: Shown, graph: Graph) -> h.Element:
+    """Return a graph alone, without the controls that it has on its page."""
+    figure = shown.view["figures"].get(graph.id)  # none, if it is the other side's graph
+    label = f"Graph: {plain(graph.title)}"
+    return h.section(
+        class_=["graph", {"chosen": figure is not None}],
+        id=f"graph-{graph.id}",
+        data_graph=graph.id,
+        data_live=graph.live,
+    )[
+        h.header[h.h2[rich(graph.title)]],
+        h.div(".plot", role="img", aria_label=label, aria_describedby="description")[
+            figure and Markup(shown.view["svgs"][graph.id])
+        ],
+        h.ul(".legend")[figure and Markup(figure["legend"])],
+    ]
+
+
+def _way_out(shown: Shown) -> h.Element:
+    href = f"{shown.page.href}?{shown.view['link']}&whole=1"
+    return h.a("#way-out", href=href)["Open the whole page"]
+
+
+def _invitation(step: Step) -> h.Element:
+    """Offer a sketch. The words show under the graph, or on a phone under the question."""
+    return h.p(".quiet.invitation")["If you like, draw ", rich(step.sketch), " on the graph."]
+
+
+def _pen(step: Step, plan: StepPlan) -> h.Element:
+    """Return the tools for drawing. If the answer has other axes, a button lays those out blank."""
+    after = plan.after
+    is_direct = plan.keeps_axes and plan.before.ranges[0] == after.ranges[0]
+    blank = not is_direct and to_svg(replace(after.chart, marks=[]), after.ranges, "blank")
+    return h.div("#pen", data_ranges=json.dumps(after.ranges))[
+        _invitation(step),
+        blank and h.button("#blank-axes", type="button", aria_pressed="false")["Blank axes"],
+        h.button("#rub-out", type="button", disabled=True)["Clear"],
+        blank and h.template[blank],
+    ]
+
+
+def _question(lesson: Lesson, step: Step, settings: Settings) -> h.Element:
+    """Return the form. With no script it is sent, and the server answers with the reveal."""
+    number, modes, plan = settings["step"], _modes(settings), plan_step(step)
+    is_revealed, is_last = settings["revealed"], number == len(lesson.steps)
+    onward = show_link(lesson, "recap", modes) if is_last else step_link(lesson, number + 1, modes)
+    sent = {"lesson": lesson.name, "step": number, "revealed": 1, **modes}
+    return h.form(
+        "#lesson",
+        action="./lessons",
+        aria_label="Your prediction",
+        autocomplete="off",
+        data_stamp=stamp(step),
+        data_question=question_number(lesson, step),
+        data_rewind=json.dumps(plan.before.changes),
+        data_reveal=json.dumps(plan.after.changes),
+    )[
+        [h.input(type="hidden", name=name, value=value) for name, value in sent.items()],
+        h.fieldset[
+            h.legend[rich(step.ask)],
+            step.sketch and _invitation(step),
+            [_guess(option, i, settings) for i, option in enumerate(step.options, 1)],
+            _elsewhere(step),
+        ],
+        h.p("#class-note.quiet", aria_live="polite"),
+        h.div(".buttons")[
+            h.button(class_={"primary": not is_revealed}, type="submit")[
+                "Show again" if is_revealed else "Show me"
+            ],
+            number > 1
+            and h.a(
+                "#backward.button",
+                href=step_link(lesson, number - 1, modes),
+                data_step=True,
+                data_stamp=stamp(lesson.steps[number - 2]),
+            )["Back"],
+            h.a(
+                "#onward", class_=["button", {"primary": is_revealed}], href=onward, data_step=True
+            )["Recap" if is_last else "Next"],
+        ],
+        h.p(".unseen", role="status"),
+    ]
+
+
+def _class_tools(step: Step) -> h.Element:
+    """Return the count of a class's answers, and its switches. Only a lecturer is shown them."""
+
+    def switch(name: str, label: str) -> h.Element:
+        return h.button(id=name, type="button", aria_pressed="false")[label]
+
+    return h.div("#class-tools", hidden=True)[
+        h.p[h.b("#answered"), " answered in class ", h.a(".code-text", href="./class")],
+        switch("show-votes", "Votes"),
+        step.sketch and switch("show-sketches", "Sketches"),
+    ]
+
+
+def _guess(option: Option, value: int, settings: Settings) -> h.Element:
+    radio = h.input(
+        type="radio",
+        name="choice",
+        value=value,
+        required=not (settings["revealed"] or settings["present"]),
+        checked=value == settings["choice"],
+    )
+    verdict = [h.b(".if-chosen")["Yes. " if option.is_right else "Not quite. "]]
+    verdict += [h.b(".unless-chosen")["The answer. "]] * option.is_right
+    return h.div(class_=["guess", "right" if option.is_right else "wrong"])[
+        h.label[radio, h.b(".letter")[letter(value)], " ", h.span[rich(option.text)]],
+        h.p(".feedback")[verdict, rich(option.explanation)],
+    ]
+
+
+def _elsewhere(step: Step) -> h.Node:
+    """Point to a tab that the reveal opens, if it has no graph to put on the stage."""
+    opened = dict(step.changes).get("tab")
+    return [
+        h.p(".quiet.elsewhere")[f"The whole page has more, under “{tab.title}”."]
+        for tab in step.page.tabs
+        if tab.id == opened and not any(isinstance(item, Graph) for item in tab.items)
+    ]

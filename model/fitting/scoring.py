@@ -1,0 +1,149 @@
+"""Fisher scoring in a trust region, for parameters with bounds."""
+
+import numpy as np
+
+from model.arrays import Floats
+from model.curves.compiled import INTERFERENCE, LOG_RATE, MORTALITY, TIME
+from model.fitting.likelihood import SIZE, TOTAL, Setting, links, loss, moments
+from model.jit import kernel
+
+FREE, AT_LOW, AT_HIGH = 0, -1, 1
+
+
+@kernel
+def bounded_step(information: Floats, score: Floats, room: Floats, step: Floats) -> float:
+    """Fill `step` with the maximum of score·s − s·information·s/2 for room[0] ≤ s ≤ room[1].
+
+    Return that maximum. This is the primal active-set method: take Newton's step in the free
+    coordinates as far as the first bound, and free a coordinate whose slope points back inside.
+    """
+    movable = np.flatnonzero(room[0] < room[1])
+    n = len(movable)
+    system, state, gain = np.empty((n, n + 1)), np.zeros(n, np.int64), 0.0
+    for at in movable:
+        step[at] = 0.0
+    for _ in range(10 + 5 * n):
+        for i, at in enumerate(movable):
+            for j in range(n):
+                system[i, j] = 0.0 if state[i] else information[at, movable[j]]
+            system[i, i] = 1.0 if state[i] else information[at, at] * (1 + 1e-10) + 1e-30
+            system[i, n] = step[at] if state[i] else score[at]
+        _eliminate(system)
+        share, blocking, side = 1.0, -1, FREE
+        for i, at in enumerate(movable):
+            goal = system[i, n]
+            if not state[i] and not room[0, at] <= goal <= room[1, at]:
+                bound = room[1, at] if goal > step[at] else room[0, at]
+                reach = (bound - step[at]) / (goal - step[at])
+                if not reach > share:
+                    share, blocking, side = reach, i, AT_HIGH if goal > step[at] else AT_LOW
+        for i, at in enumerate(movable):
+            step[at] += share * (system[i, n] - step[at])
+        if blocking >= 0:
+            state[blocking] = side
+            step[movable[blocking]] = room[int(side == AT_HIGH), movable[blocking]]
+            continue
+        gain, released, most = 0.0, -1, 0.0
+        for i, at in enumerate(movable):
+            slope = score[at]
+            for other in movable:
+                slope -= information[at, other] * step[other]
+            gain += step[at] * (score[at] + slope) / 2
+            if -state[i] * slope > most:
+                released, most = i, -state[i] * slope
+        if released < 0:
+            break
+        state[released] = FREE
+    return gain
+
+
+@kernel
+def _eliminate(system: Floats) -> None:
+    """Solve equations by Gauss–Jordan elimination, leaving the result in the last column."""
+    n = len(system)
+    for i in range(n):
+        for row in range(n):
+            if row != i and system[row, i] != 0:
+                factor = system[row, i] / system[i, i]
+                for j in range(i, n + 1):
+                    system[row, j] -= factor * system[i, j]
+    for i in range(n):
+        system[i, n] /= system[i, i]
+
+
+@kernel
+def _score(
+    setting: Setting, point: Floats, limits: Floats, cells: Floats, link: Floats
+) -> tuple[Floats, Floats]:
+    """Return the score and the expected information, by one-sided differences of the links."""
+    free = np.flatnonzero(limits[0] < limits[1])
+    slopes = np.empty((len(free), len(link)))
+    for j, at in enumerate(free):
+        kept, nudge = point[at], 1e-7 if point[at] + 1e-7 < limits[1, at] else -1e-7
+        point[at] += nudge
+        moved = links(setting, point, cells)
+        point[at] = kept
+        for i in range(len(link)):
+            slopes[j, i] = (moved[i] - link[i]) / nudge
+    score, information = np.zeros(len(point)), np.zeros((len(point), len(point)))
+    expected = moments(setting[2], link)
+    for j, at in enumerate(free):
+        for i in range(len(link)):
+            score[at] += (cells[TOTAL, i] - cells[SIZE, i] * expected[0, i]) * slopes[j, i]
+        for k in range(j + 1):
+            total = 0.0
+            for i in range(len(link)):
+                total += cells[SIZE, i] * expected[1, i] * slopes[j, i] * slopes[k, i]
+            information[at, free[k]] = information[free[k], at] = total
+    return score, information
+
+
+@kernel
+def _scale(point: Floats, coordinate: int) -> float:
+    """Return a large step in one coordinate, which is the trust region's unit of length."""
+    if coordinate == TIME:
+        return max(point[TIME], 0.25)
+    if coordinate == MORTALITY:
+        return max(point[MORTALITY], 0.5)
+    return 1.0 if coordinate in (LOG_RATE, INTERFERENCE) else 0.5
+
+
+@kernel
+def fisher_scoring(
+    setting: Setting, point: Floats, limits: Floats, cells: Floats, steps: int, tolerance: float
+) -> tuple[float, bool]:
+    """Move `point` to the nearest maximum of the likelihood, in at most `steps` steps.
+
+    Return the loss, and whether less than `tolerance` was left to gain.
+    """
+    n, link = len(point), links(setting, point, cells)
+    value = loss(setting[2], link, cells[SIZE], cells[TOTAL])
+    room, step, trial = np.empty((2, n)), np.zeros(n), np.empty(n)
+    score, information = np.empty(n), np.empty((n, n))
+    radius, moved = 1.0, True
+    for _ in range(steps):
+        if moved:
+            score, information = _score(setting, point, limits, cells, link)
+        for j in range(n):
+            room[0, j] = max(limits[0, j] - point[j], -radius * _scale(point, j))
+            room[1, j] = min(limits[1, j] - point[j], radius * _scale(point, j))
+        promised = bounded_step(information, score, room, step)
+        if not promised > tolerance + 1e-14 * abs(value):
+            return value, True
+        length = 0.0
+        for j in range(n):
+            trial[j] = min(max(point[j] + step[j], limits[0, j]), limits[1, j])
+            length = max(length, abs(step[j]) / _scale(point, j))
+        trial_link = links(setting, trial, cells)
+        trial_value = loss(setting[2], trial_link, cells[SIZE], cells[TOTAL])
+        kept = (value - trial_value) / promised
+        moved = kept > 0
+        if moved:
+            link, value = trial_link, trial_value
+            for j in range(n):
+                point[j] = trial[j]
+        if kept > 0.7:
+            radius = min(max(radius, 2 * length), 4.0)
+        elif not kept > 0.3:
+            radius = length / (2 if moved else 4)
+    return value, False

@@ -1,0 +1,1 @@
+"""The satiation model in time, over a feeding trial."""

@@ -1,0 +1,1 @@
+"""From a table with known columns to checked trials."""

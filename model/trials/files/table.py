@@ -1,0 +1,190 @@
+"""Named columns of text, made from cells by setting aside all that is not data."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
+from random import Random
+
+import numpy as np
+
+from model.arrays import Floats
+from model.trials.files.cells import MAX_CELLS, TOO_MANY_CELLS, TOO_MANY_ROWS, Cells
+from model.trials.files.heading import find_heading
+from model.trials.messages import named_rows
+from model.trials.numerals import is_missing, is_number, rough_numbers
+from model.trials.record import MAX_ROWS
+
+_SAMPLE = 1000  # rows by which a column is judged
+_SUMMARIES = frozenset({"total", "totals", "grand total", "sum", "mean", "average"})
+
+
+@dataclass(frozen=True)
+class Table:
+    """Named columns of text. Every row is as long as the header."""
+
+    header: tuple[str, ...]
+    rows: list[list[str]]
+    lines: list[int]  # each row's line in the file, or its row in the sheet
+    notes: tuple[str, ...] = ()
+    separator: str = ""  # empty for a workbook
+    warnings: tuple[str, ...] = ()  # the notes that matter most
+    labels: tuple[str, ...] = ()  # the header as written, where names may be blank or repeated
+    aliases: Mapping[str, str] = field(default_factory=dict)  # names by one row of two
+    known: Mapping[str, str] = field(default_factory=dict)  # roles of columns that the reader made
+    made: tuple[str, ...] = ()  # columns that only say where in the file a row came from
+    unsaved: tuple[str, ...] = ()  # columns with formulas that have no saved result
+    layout: str = "long"  # of the file, before any reshaping
+    sheets: tuple[str, ...] = ()  # those that could be read
+    taken: tuple[str, ...] = ()  # those that were
+    _numbers: dict[str, Floats] = field(default_factory=dict, init=False, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        check_size(len(self.rows), len(self.header))
+
+    def column(self, name: str) -> list[str]:
+        """Return the cells under one name."""
+        index = self.header.index(name)
+        return [row[index] for row in self.rows]
+
+    @cached_property
+    def _sample(self) -> list[list[str]]:
+        return [self.rows[index] for index in sample_of(len(self.rows))]
+
+    def sample(self, name: str) -> list[str]:
+        """Return a column's cells in a sample of the rows, which is the same for all columns."""
+        index = self.header.index(name)
+        return [row[index] for row in self._sample]
+
+    def numbers(self, name: str) -> Floats:
+        """Return a column's numbers in a sample of the rows, with NaN for any other cell."""
+        if name not in self._numbers:
+            self._numbers[name] = rough_numbers(self.sample(name))
+        return self._numbers[name]
+
+    def is_numeric(self, name: str) -> bool:
+        """Tell whether at least half of a column's values are numbers."""
+        index = self.header.index(name)
+        sample = self.rows[:: len(self.rows) // 200 + 1]
+        cells = [row[index] for row in sample if not is_missing(row[index])]
+        return 2 * sum(map(is_number, cells)) >= max(len(cells), 1)
+
+    def is_blank(self, name: str) -> bool:
+        """Tell whether a column has no value at all."""
+        index = self.header.index(name)
+        return all(is_missing(row[index]) for row in self.rows)
+
+    def is_row_numbers(self, name: str) -> bool:
+        """Tell whether a column only counts the rows."""
+        return np.array_equal(self.numbers(name), np.array(sample_of(len(self.rows))) + 1)
+
+
+@lru_cache(maxsize=4)
+def sample_of(rows: int) -> list[int]:
+    """Return the same rows each time. Every nth row could fall in step with the design."""
+    return list(range(rows)) if rows <= _SAMPLE else sorted(Random(0).sample(range(rows), _SAMPLE))
+
+
+def check_size(rows: int, columns: int) -> None:
+    """Refuse a table beyond the limits, best before it is built."""
+    if rows > MAX_ROWS:
+        raise ValueError(TOO_MANY_ROWS)
+    if rows * columns > MAX_CELLS:
+        raise ValueError(TOO_MANY_CELLS)
+
+
+def tabulate(cells: Cells) -> Table:
+    """Find the header and the rows of data. Raises ValueError, in words for the user."""
+    if not cells.rows:
+        raise ValueError("The file is empty.")
+    if all(len(row) - row.count("") < 2 for row in cells.rows):
+        raise ValueError(
+            "Only one column was found. Give the prey offered and the prey eaten, separated by "
+            "commas, semicolons, tabs or spaces."
+        )
+    names, short_names, start = find_heading(cells)
+    rows, lines = _data_rows(cells, names, start)
+    if not rows:
+        raise ValueError("The file has no rows of numbers. Give one row to each trial.")
+    width = min(max(map(len, rows)), cells.width)
+    width = max([width, *(position for position, name in enumerate(names, 1) if name)])
+    check_size(len(rows), width)
+    blank = [""] * width
+    names, short_names = (names + blank)[:width], (short_names + blank)[:width]
+    rows = [row if len(row) == width else (row + blank)[:width] for row in rows]
+    unsaved = set()
+    for row, line in zip(rows, lines, strict=True):
+        for index in cells.unsaved.get(line, ()):
+            row[index] = ""
+            unsaved.add(index)
+    kept = [i for i, name in enumerate(names) if name or any(row[i] for row in rows)]
+    if len(kept) < width:
+        rows = [[row[i] for i in kept] for row in rows]
+    labels = tuple(names[i] for i in kept)
+    header = unique_names(labels)
+    return Table(
+        header,
+        rows,
+        lines,
+        tuple(cells.notes),
+        cells.separator,
+        labels=labels,
+        aliases=dict(zip(unique_names([short_names[i] for i in kept]), header, strict=True)),
+        unsaved=tuple(name for i, name in zip(kept, header, strict=True) if i in unsaved),
+    )
+
+
+def _data_rows(cells: Cells, names: list[str], start: int) -> tuple[list[list[str]], list[int]]:
+    """Return the rows below the header, less remarks, repeated headers and closing totals."""
+    rows, lines, skipped = [], [], []
+    headers = cells.rows[max(start - 3, 0) : start] if names else []
+    for index in range(start, len(cells.rows)):
+        row, line = cells.rows[index], cells.lines[index]
+        first = next(filter(None, row))
+        if first.isdecimal():
+            is_data = True
+        elif first.lower().rstrip(":") in _SUMMARIES and index >= len(cells.rows) - 3:
+            is_data = False
+        else:
+            is_data = row not in headers and not _is_remark(row, first, cells.separator, len(names))
+        if is_data:
+            _check_length(row, line, cells.separator, len(names) or len(cells.rows[start]))
+            rows.append(row)
+            lines.append(line)
+        else:
+            skipped.append(line)
+    if skipped:
+        cells.notes.append(f"Left out {named_rows(skipped)}: a remark, a header or a total.")
+    return rows, lines
+
+
+def _is_remark(row: list[str], first: str, separator: str, width: int) -> bool:
+    if separator == " " or first.startswith("#"):
+        is_odd = len(row) != width and (first.startswith("#") or not any(map(is_number, row)))
+    else:
+        is_odd = len(row) - row.count("") == 1
+    return is_odd and not (is_number(first) or is_missing(first))
+
+
+def _check_length(row: list[str], line: int, separator: str, width: int) -> None:
+    """Refuse a row whose cells may have slipped into the wrong columns."""
+    if separator == "," and any(row[width:]):
+        fix = "Name every column, and put quotation marks round a value that holds a comma."
+    elif separator == " " and len(row) != width:
+        fix = "Write NA for a missing value, and put quotation marks round one that holds a space."
+    else:
+        return
+    raise ValueError(f"Row {line} has {len(row)} values, but the table has {width} columns. {fix}")
+
+
+def unique_names(names: Sequence[str]) -> tuple[str, ...]:
+    """Give each column a name of its own: "Column 3" for a blank, "eaten (2)" for a repeat."""
+    header: dict[str, None] = {}
+    uses: Counter[str] = Counter()
+    for position, name in enumerate(names, 1):
+        name = unique = name or f"Column {position}"
+        while unique in header:
+            uses[name] += 1
+            unique = f"{name} ({uses[name] + 1})"
+        header[unique] = None
+    return tuple(header)

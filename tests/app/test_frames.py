@@ -1,0 +1,145 @@
+"""A drag's preview, interpolated as the browser does it, against the exact curves and sentence."""
+
+import re
+from itertools import product
+
+import numpy as np
+import pytest
+
+from layouts.pages import PAGES
+
+CASES = [
+    ("explore", ""),
+    ("explore", "preset=barkeri-2&overlays=small,large,metz,mean&response=oviposition&tab=waste"),
+    ("explore", "preset=cucumeris-3&eta=1&axis=log"),
+    ("explore", "preset=persimilis-eggs&axis=linear"),
+    ("explore", "w_p=0.05&z=-0.9&x_min=0.2&x_max=0.3"),
+    ("explore", "trial=1&hunger=starved"),
+    ("explore", "trial=1"),
+    ("variance", "cv=0.2"),
+    ("mixtures", ""),
+    ("patches", ""),
+    ("handling", "overlays=type1,type3"),
+    ("handling", "preset=swarm&risk=1"),
+]
+
+
+def decoded(sweep, number):
+    """Return a row for each frame, in thousandths of the plot."""
+    coordinate = sweep["coordinates"][number]
+    if "of" in coordinate:
+        return coordinate["times"] * decoded(sweep, coordinate["of"])
+    rows = np.cumsum(coordinate["differences"], axis=0).cumsum(axis=1).astype(float)
+    rows.flat[coordinate["gaps"]] = np.nan
+    return rows
+
+
+def interpolate(positions, rows, position):
+    """Join frames by cubics with the slopes of parabolas. A missing frame ends a run of them."""
+    positions, rows = np.array(positions), np.array(rows, dtype=float)
+    if len(rows) == 1:
+        return rows[0]
+    after = max(1, np.searchsorted(positions, position))
+    width, result = positions[after] - positions[after - 1], np.empty(rows.shape[1])
+    t, around = (
+        (position - positions[after - 1]) / width,
+        range(len(rows))[max(0, after - 2) : after + 2],
+    )
+    is_used = np.isfinite(rows[around]) | np.isin(around, (after - 1, after))[:, None]
+    for pattern in np.unique(is_used, axis=1).T:
+        near, columns = np.array(around)[pattern].tolist(), (pattern == is_used.T).all(axis=1)
+        values, order = rows[near][:, columns], min(2, len(near) - 1)
+        slopes = np.gradient(values, positions[near], edge_order=order, axis=0)
+        first, last = width * slopes[near.index(after - 1) :][:2]
+        start, end = rows[after - 1 : after + 1, columns]
+        bulge = (1 - t) * (first - end + start) - t * (last - end + start)
+        result[columns] = start + t * (end - start) + t * (1 - t) * bulge
+    return result
+
+
+def drags(ask, view, name, link):
+    """Yield the start, a slider's frames, a position along it, and the exact view there."""
+    start, luck = view(name, link), np.random.default_rng(1)
+    for key, slider in PAGES[name].sliders.items():
+        if key in start["hidden"]:
+            continue
+        sweep = ask("frames", name=name, link=link, ranges=start["ranges"], key=key)
+        for position in luck.random(8).tolist():
+            # The simulated density stretches the axis on release, which a preview must not.
+            held = [("x_max", start["values"]["x_max"])] if key == "at" else []
+            yield (
+                start,
+                sweep,
+                key,
+                position,
+                view(name, link, (key, repr(slider.at(position))), *held),
+            )
+
+
+@pytest.mark.parametrize(("name", "link"), CASES)
+def test_the_preview_is_within_1_percent_of_the_plots_height(ask, view, name, link):
+    compared = 0
+    for start, sweep, key, position, exact in drags(ask, view, name, link):
+        for (graph, own), axis in product(sweep["graphs"].items(), "xy"):
+            drawn = {trace.get("uid"): trace for trace in exact["figures"][graph]["data"]}
+            low, high = start["ranges"][graph]["xy".index(axis)]
+            truths = {
+                uid: (np.array(drawn[uid][axis], dtype=float) - low) / (high - low)
+                for uid in own["marks"]
+            }
+            for trace in start["figures"][graph]["data"]:  # a live mark with no frames stays put
+                if (uid := trace.get("uid")) and uid not in truths:
+                    now, then = (np.array(t[axis], dtype=float) for t in (drawn[uid], trace))
+                    assert now == pytest.approx(then, abs=0.001 * (high - low), nan_ok=True)
+            fitted = [truths[uid] for uid, mark in own["marks"].items() if axis in mark["fit"]]
+            needed = np.concatenate([[0, 1], *fitted])
+            room = own["room"]["xy".index(axis)]
+            # On the plot as it began, if it has room; as the marks need it; and as ▶ makes it.
+            for bottom, top in ((np.nanmin(needed), np.nanmax(needed)), room):
+                for uid, truth in truths.items():
+                    rows = decoded(sweep, own["marks"][uid][axis])
+                    guess = interpolate(own["positions"], rows, position) / 1000
+                    error = abs(guess.clip(bottom, top) - truth.clip(bottom, top)) / (top - bottom)
+                    assert np.nanmax(error, initial=0) < 0.01, (key, position, drawn[uid]["name"])
+                    compared += 1
+            assert room[0] - 0.01 < np.nanmin(needed)
+            assert np.nanmax(needed) < 1.01 * room[1]
+    assert compared > 60
+
+
+@pytest.mark.parametrize(("name", "link"), [*CASES, ("dynamics", "lookalike=1")])
+def test_each_frame_of_the_sentence_is_the_sentence_there(ask, view, name, link):
+    start, number = view(name, link), r"−?\d[\d,]*(?:\.\d+)?(?:e−?\d+)?"
+    for key, slider in PAGES[name].sliders.items():
+        if key in start["hidden"]:
+            continue
+        sweep = ask("frames", name=name, link=link, ranges=start["ranges"], key=key)["sentence"]
+        for position, (which, *numbers) in list(
+            zip(sweep["positions"], sweep["frames"], strict=True)
+        )[::5]:
+            exact = view(name, link, (key, repr(slider.at(position))))["slots"]["sentence"]
+            exact = exact.removeprefix("<p>").partition("</p>")[0]
+            words = sweep["wordings"][which]["words"]
+            found = re.fullmatch(f"({number})".join(map(re.escape, words)), exact)
+            assert found, (words, exact)
+            for text, true in zip(numbers, found.groups(), strict=True):
+                draft, value = (float(t.replace("−", "-").replace(",", "")) for t in (text, true))
+                assert draft == pytest.approx(value, rel=0.011, abs=1e-3), (key, position, exact)
+
+
+def test_a_change_of_wording_is_found_to_a_hundredth_of_the_slider(ask, view):
+    sweep = ask("frames", name="explore", link="", ranges=view()["ranges"], key="b")["sentence"]
+    verdicts = [sweep["wordings"][frame[0]]["words"][-1] for frame in sweep["frames"]]
+    changes = [i for i in range(1, len(verdicts)) if verdicts[i] != verdicts[i - 1]]
+    assert [verdicts[i] for i in (0, *changes)] == [
+        f"</b> is {verdict}." for verdict in ("too low", "close", "too high")
+    ]
+    assert np.diff(sweep["positions"])[np.array(changes) - 1].max() <= 0.01
+
+
+def test_a_number_that_repeats_the_slider_is_marked(ask, view):
+    ranges = view("variance")["ranges"]
+    sweeps = [
+        ask("frames", name="variance", link="", ranges=ranges, key=key) for key in ("at", "a")
+    ]
+    assert [sweep["sentence"]["wordings"][0]["echoes"] for sweep in sweeps] == [[0], []]
