@@ -52,12 +52,12 @@ def heavy_links(url: str) -> None:
         for tab in page.tabs:
             question = {
                 "name": name,
-                "link": f"{link}&tab={tab.id}" + "&seed=2" * ("seed" in page.fields),
+                "link": f"{link}&tab={tab.id}" + ("&seed=2" if "seed" in page.fields else ""),
             }
             times[f"view of {tab.id}"], view = ask(url, "view", **question)
             assert not view["notices"], view["notices"]
             for key in () if page.work else page.sliders:
-                times[f"sweep of {key}"], _ = ask(
+                times[f"frames of {key}"], _ = ask(
                     url, "frames", key=key, ranges=view["ranges"], **question
                 )
         if name == "explore":

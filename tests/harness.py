@@ -54,7 +54,8 @@ def callback_body(channel, question):
 def serving(*arguments, command=COMMAND, **options):
     """Run a server, by default on any free port, until the block ends."""
     with tempfile.NamedTemporaryFile() as output:
-        arguments = arguments or ("--port", "0") * (command is COMMAND)
+        if not arguments and command is COMMAND:
+            arguments = ("--port", "0")
         process = subprocess.Popen(
             [*command, *arguments], stdout=output, stderr=output, start_new_session=True, **options
         )
@@ -92,7 +93,7 @@ def settle(page):
     """Wait until the page has drawn the answer to everything that it has asked, with Plotly."""
     page.wait_for_function(
         """() => window.Plotly && document.querySelector("main[aria-busy=false]")
-            && ![...document.querySelectorAll(".svg-chart")].some((sketch) => sketch.offsetWidth)"""
+            && ![...document.querySelectorAll(".svg-chart")].some((svg) => svg.offsetWidth)"""
     )
 
 

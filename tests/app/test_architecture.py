@@ -87,3 +87,8 @@ def test_the_public_names():
     assert (
         set(model.__all__) == {"Parameters", "steady_state", "read_trials", "fit_response"} | later
     )
+
+
+def test_the_manual_maps_every_script():
+    mapped = set(re.findall(r"`([\w-]+\.js)`", MANUAL.partition("## The scripts")[2]))
+    assert mapped == {script.name for script in (ROOT / "assets").glob("*.js")}

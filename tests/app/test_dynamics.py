@@ -299,10 +299,10 @@ def test_the_arrows_fill_a_plot_that_a_pin_has_widened(view):
         assert 0.9 * end < np.nanmax(np.array(arrows[axis], dtype=float)) < end
 
 
-def previewed(sweep, graph, uid, position):
+def previewed(drag, graph, uid, position):
     """Return a line as the browser draws it during a drag, in shares of the plot."""
-    frames = sweep["graphs"][graph]
-    rows = [decoded(sweep, frames["marks"][uid][name]) / 1000 for name in ("x", "y", "progress")]
+    frames = drag["graphs"][graph]
+    rows = [decoded(drag, frames["marks"][uid][name]) / 1000 for name in ("x", "y", "progress")]
     x, y, progress = (interpolate(frames["positions"], each, position) for each in rows)
     end = (progress >= 1).argmax()
     last = np.interp(1, progress[end - 1 : end + 1], [end - 1, end]) if end else len(x) - 1
@@ -320,13 +320,13 @@ def hausdorff(one, other):
 def test_a_dragged_path_stays_close_to_the_exact_one(ask, view, link):
     first, luck, errors = view("dynamics", link), np.random.default_rng(1), []
     for key in sorted(PAGE.sliders.keys() - first["hidden"]):
-        sweep = ask("frames", name="dynamics", link=link, ranges=first["ranges"], key=key)
+        drag = ask("frames", name="dynamics", link=link, ranges=first["ranges"], key=key)
         for position in luck.random(4).tolist():
             exact = view("dynamics", link, (key, repr(PAGE.sliders[key].at(position))))
             path = next(t for t in exact["figures"]["phase"]["data"] if t["name"] == "Path")
             truth = np.array([path["x"], path["y"]]).T / np.array(first["ranges"]["phase"])[:, 1]
             guess, room = (
-                previewed(sweep, "phase", path["uid"], position),
+                previewed(drag, "phase", path["uid"], position),
                 truth.max(axis=0).clip(1),
             )
             errors.append(hausdorff(truth / room, guess / room))

@@ -62,7 +62,7 @@ def test_text_from_a_link_stays_text(client):
     assert "“</script><script>x”" in unescape(html)
 
 
-def test_a_sketch_is_sent_again_only_if_more_than_its_live_marks_changed(view):
+def test_an_svg_is_sent_again_only_if_more_than_its_live_marks_changed(view):
     held = {"fingerprints": view()["fingerprints"]}
     assert view("explore", "", ("a", "9"), **held)["svgs"] == {}
     assert list(view("explore", "", ("x_max", "9"), **held)["svgs"]) == [

@@ -24,11 +24,11 @@ CASES = [
 ]
 
 
-def decoded(sweep, number):
+def decoded(drag, number):
     """Return a row for each frame, in thousandths of the plot."""
-    coordinate = sweep["coordinates"][number]
+    coordinate = drag["coordinates"][number]
     if "of" in coordinate:
-        return coordinate["times"] * decoded(sweep, coordinate["of"])
+        return coordinate["times"] * decoded(drag, coordinate["of"])
     rows = np.cumsum(coordinate["differences"], axis=0).cumsum(axis=1).astype(float)
     rows.flat[coordinate["gaps"]] = np.nan
     return rows
@@ -63,13 +63,13 @@ def drags(ask, view, name, link):
     for key, slider in PAGES[name].sliders.items():
         if key in start["hidden"]:
             continue
-        sweep = ask("frames", name=name, link=link, ranges=start["ranges"], key=key)
+        drag = ask("frames", name=name, link=link, ranges=start["ranges"], key=key)
         for position in luck.random(8).tolist():
             # The simulated density stretches the axis on release, which a preview must not.
             held = [("x_max", start["values"]["x_max"])] if key == "at" else []
             yield (
                 start,
-                sweep,
+                drag,
                 key,
                 position,
                 view(name, link, (key, repr(slider.at(position))), *held),
@@ -79,8 +79,8 @@ def drags(ask, view, name, link):
 @pytest.mark.parametrize(("name", "link"), CASES)
 def test_the_preview_is_within_1_percent_of_the_plots_height(ask, view, name, link):
     compared = 0
-    for start, sweep, key, position, exact in drags(ask, view, name, link):
-        for (graph, own), axis in product(sweep["graphs"].items(), "xy"):
+    for start, drag, key, position, exact in drags(ask, view, name, link):
+        for (graph, own), axis in product(drag["graphs"].items(), "xy"):
             drawn = {trace.get("uid"): trace for trace in exact["figures"][graph]["data"]}
             low, high = start["ranges"][graph]["xy".index(axis)]
             truths = {
@@ -97,7 +97,7 @@ def test_the_preview_is_within_1_percent_of_the_plots_height(ask, view, name, li
             # On the plot as it began, if it has room; as the marks need it; and as ▶ makes it.
             for bottom, top in ((np.nanmin(needed), np.nanmax(needed)), room):
                 for uid, truth in truths.items():
-                    rows = decoded(sweep, own["marks"][uid][axis])
+                    rows = decoded(drag, own["marks"][uid][axis])
                     guess = interpolate(own["positions"], rows, position) / 1000
                     error = abs(guess.clip(bottom, top) - truth.clip(bottom, top)) / (top - bottom)
                     assert np.nanmax(error, initial=0) < 0.01, (key, position, drawn[uid]["name"])
@@ -113,13 +113,13 @@ def test_each_frame_of_the_sentence_is_the_sentence_there(ask, view, name, link)
     for key, slider in PAGES[name].sliders.items():
         if key in start["hidden"]:
             continue
-        sweep = ask("frames", name=name, link=link, ranges=start["ranges"], key=key)["sentence"]
+        drag = ask("frames", name=name, link=link, ranges=start["ranges"], key=key)["sentence"]
         for position, (which, *numbers) in list(
-            zip(sweep["positions"], sweep["frames"], strict=True)
+            zip(drag["positions"], drag["frames"], strict=True)
         )[::5]:
             exact = view(name, link, (key, repr(slider.at(position))))["slots"]["sentence"]
             exact = exact.removeprefix("<p>").partition("</p>")[0]
-            words = sweep["wordings"][which]["words"]
+            words = drag["wordings"][which]["words"]
             found = re.fullmatch(f"({number})".join(map(re.escape, words)), exact)
             assert found, (words, exact)
             for text, true in zip(numbers, found.groups(), strict=True):
@@ -128,18 +128,18 @@ def test_each_frame_of_the_sentence_is_the_sentence_there(ask, view, name, link)
 
 
 def test_a_change_of_wording_is_found_to_a_hundredth_of_the_slider(ask, view):
-    sweep = ask("frames", name="explore", link="", ranges=view()["ranges"], key="b")["sentence"]
-    verdicts = [sweep["wordings"][frame[0]]["words"][-1] for frame in sweep["frames"]]
+    drag = ask("frames", name="explore", link="", ranges=view()["ranges"], key="b")["sentence"]
+    verdicts = [drag["wordings"][frame[0]]["words"][-1] for frame in drag["frames"]]
     changes = [i for i in range(1, len(verdicts)) if verdicts[i] != verdicts[i - 1]]
     assert [verdicts[i] for i in (0, *changes)] == [
         f"</b> is {verdict}." for verdict in ("too low", "close", "too high")
     ]
-    assert np.diff(sweep["positions"])[np.array(changes) - 1].max() <= 0.01
+    assert np.diff(drag["positions"])[np.array(changes) - 1].max() <= 0.01
 
 
 def test_a_number_that_repeats_the_slider_is_marked(ask, view):
     ranges = view("variance")["ranges"]
-    sweeps = [
+    drags = [
         ask("frames", name="variance", link="", ranges=ranges, key=key) for key in ("at", "a")
     ]
-    assert [sweep["sentence"]["wordings"][0]["echoes"] for sweep in sweeps] == [[0], []]
+    assert [drag["sentence"]["wordings"][0]["echoes"] for drag in drags] == [[0], []]

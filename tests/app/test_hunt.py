@@ -18,8 +18,8 @@ def facts(answer):
 def days(ask, link, count):
     found, state = [], None
     while len(found) < count:
-        reel = ask("animation", name="explore", link=link, first=len(found), state=state)
-        found, state = found + reel["days"], reel["state"]
+        stretch = ask("animation", name="explore", link=link, first=len(found), state=state)
+        found, state = found + stretch["days"], stretch["state"]
     return found
 
 
@@ -32,14 +32,14 @@ def test_her_days_average_to_the_curve_on_the_page(ask, view, link):
     assert np.mean(catches) == pytest.approx(model, abs=4 * np.std(catches) / 30)
 
 
-def test_each_reel_goes_on_from_the_last_and_a_link_fixes_it(ask):
+def test_each_stretch_of_days_goes_on_from_the_last_and_a_link_fixes_it(ask):
     lived = days(ask, "", 70)
     assert [day["gut"][0] for day in lived[1:]] == [day["gut"][-1] for day in lived[:-1]]
     assert len({str(day["captures"]) for day in lived}) == len(lived)
     assert days(ask, "", 70) == lived != days(ask, "seed=2", 70)
 
 
-def test_a_reel_is_short_and_too_busy_a_mite_is_refused(ask, view):
+def test_a_stretch_of_days_is_short_and_too_busy_a_mite_is_refused(ask, view):
     busy = ask("animation", name="explore", link="a=10&b=10000&c=1&leaf=4")["days"]
     assert 0 < sum(len(day["captures"]) for day in busy) < 2 * CAPTURES_PER_REQUEST
     assert ask("animation", name="explore", link=GLUTTON)["days"] == []

@@ -90,7 +90,7 @@ def test_the_sentence_gives_the_diet_and_the_cause_of_a_shift(link):
 
     notes, stages = cautioned(PAGE, scene), PREDATORS[s["predator"]].stages
     busy = sum(s[name] * risk[name] * stages[name].handling[1] for name in risk) / 1440
-    assert claimed("at least #% of her day", notes) == [100 * busy] * int(busy > 0.1)
+    assert claimed("at least #% of her day", notes) == ([100 * busy] if busy > 0.1 else [])
     assert ("Table 3" in notes) == (fullness < 0.1)
 
 

@@ -121,7 +121,7 @@ def test_a_released_link_to_an_answer_opens_the_answer(client):
 
 
 @pytest.mark.parametrize("path", RELEASED, ids=lambda path: path.stem)
-def test_a_released_file_gets_a_stage_and_a_worksheet(client, path, tmp_path, monkeypatch):
+def test_a_released_file_gets_a_step_page_and_a_worksheet(client, path, tmp_path, monkeypatch):
     monkeypatch.setenv(FOLDER_VARIABLE, str(tmp_path))
     (tmp_path / "old.txt").write_text(path.read_text())
     for number, _ in released_steps(path)[1]:

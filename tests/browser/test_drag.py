@@ -225,7 +225,7 @@ def test_the_browser_and_the_server_choose_the_same_ticks(visit, server):
         assert [place for place, _ in ticks] == pytest.approx(ruler.places)
 
 
-def test_the_browser_joins_frames_as_the_tests_of_the_sweep_assume(visit, server):
+def test_the_browser_joins_frames_as_the_tests_of_the_frames_assume(visit, server):
     luck = np.random.default_rng(1)
     positions, values = np.sort([0, 1, *luck.random(9)]), luck.random(11)
     at = np.linspace(0, 1, 50)

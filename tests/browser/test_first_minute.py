@@ -124,7 +124,7 @@ def test_everything_works_before_plotly_and_an_image_waits_for_it(arrive):
     page.locator("#value-a").fill("9")
     page.get_by_label("Waste and eggs").check()
     page.locator("#graph-waste .svg-chart").wait_for()
-    sketched = page.evaluate(HEIGHTS, "predation")
+    in_svg = page.evaluate(HEIGHTS, "predation")
     page.get_by_role("button", name="Download").click()
     with page.expect_download() as download:
         page.get_by_label("Predation as SVG", exact=True).click()
@@ -132,7 +132,7 @@ def test_everything_works_before_plotly_and_an_image_waits_for_it(arrive):
         gate.open()
     assert b"approximate, quoted" in download.value.path().read_bytes()
     settle(page)
-    assert page.evaluate(HEIGHTS, "predation") == pytest.approx(sketched, abs=0.002)
+    assert page.evaluate(HEIGHTS, "predation") == pytest.approx(in_svg, abs=0.002)
 
 
 @pytest.mark.parametrize("script", ["dash.js", "plotly.min.js"])

@@ -34,8 +34,8 @@ def test_one_click_shows_her_and_the_servers_days_land_on_the_graph(visit, serve
     page.get_by_role("button", name="Pause").click()
 
     question = callback_body("animation", {"name": "explore", "link": ""})
-    reel = page.request.post(f"{server.url}/_dash-update-component", data=question).json()
-    days, shown = reel["response"]["animation-answer"]["data"]["days"], catches(page)
+    stretch = page.request.post(f"{server.url}/_dash-update-component", data=question).json()
+    days, shown = stretch["response"]["animation-answer"]["data"]["days"], catches(page)
     assert shown == [len(day["captures"]) for day in days[: len(shown)]]
     expect(page.locator(".guide")).to_contain_text(f"Mean of {len(shown)} days")
 

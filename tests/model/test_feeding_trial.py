@@ -131,7 +131,7 @@ def test_very_many_kills_go_on_where_the_exact_solution_ends(replaced):
 
 @settings(max_examples=60)
 @given(st.integers(0, 10**6))
-def test_the_course_ends_at_the_total_and_a_draft_comes_near(seed):
+def test_the_time_series_ends_at_the_total_and_a_preview_comes_near(seed):
     mite, offered, run = anywhere(seed)
     total = outcomes(mite, offered, run, EXACT)[0, 0]
     times, eaten, gut = time_course(mite, offered, run, EXACT)

@@ -29,7 +29,7 @@ AXES = st.sampled_from(
 
 
 @given(MITES, st.sampled_from(SLIDERS), AXES)
-def test_each_draft_curve_is_close_to_its_own_mites(mite, slider, axis):
+def test_each_preview_curve_is_close_to_its_own_mites(mite, slider, axis):
     x, values = spread(Axis("", axis[0], axis[1:])), np.array([slider.at(0.2), slider.at(0.9)])
     drafts = preview_curves(mite.batch(slider.key, values), x[None])
     for i, value in enumerate(values.tolist()):
