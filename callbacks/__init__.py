@@ -1,7 +1,13 @@
 """From a request to an answer.
 
-`serving` takes it in, past the `guards`, to `routes`, `static`, `export` or Dash. `wiring` joins
-Dash to `view`, `drag_frames` and `upload`, whose questions are `messages`. `warm` compiles before all,
-and `datasets` gives each request its app's own data sets. `disc` answers the disc game, and
-`classes` keeps what students send to a class.
+`serving` is the HTTP server. Every request passes the `guards`, and `datasets` gives it its app's
+own data sets. It then goes to one of these:
+
+- `routes`, for the HTML of a page, or `static`, for scripts and styles.
+- `export`, for a CSV file or a report.
+- `disc`, for the disc game, or `classes`, which stores what students send to a class.
+- Dash, which `wiring` connects to `view` (everything on the screen), `frames` (a drag), `animation`
+  (simulated days) and `upload` (a user's file). `messages` checks their requests.
+
+`warm` compiles and loads the numba kernels before the first request.
 """

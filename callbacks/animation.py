@@ -1,4 +1,4 @@
-"""The next stretch of a page's moving picture."""
+"""The callback that simulates the next few days of a page's animation."""
 
 from typing import Any
 

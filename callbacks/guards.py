@@ -1,14 +1,16 @@
-"""What holds for every request: a cap on its size, plain errors, headers and compression."""
+"""What applies to every request: a size limit, plain error messages, headers and compression."""
 
 from flask import Flask, Response, abort, request
 from isal import isal_zlib
 from werkzeug.exceptions import HTTPException
 
-# A file of 5 MB grows by a third on its way, and 50,000 trials take up to 8 MB as JSON.
+# A file of 5 MB grows by a third in base 64, and 50,000 trials take up to 8 MB as JSON.
 MOST_REQUEST_BYTES = 10_000_000
 TOO_LARGE = f"The request is over {MOST_REQUEST_BYTES // 10**6} MB."
 SMALLEST_COMPRESSED = 1000
-GZIP = 31  # zlib's code for that format. ISA-L writes it five times as fast as zlib does.
+# This is zlib's `wbits` value for the gzip format. ISA-L writes that format five times as fast as
+# zlib does.
+GZIP = 31
 
 # Plotly and Dash write style elements, and Plotly makes its images from data and blob addresses.
 POLICY = (
@@ -26,8 +28,8 @@ def add_guards(server: Flask) -> None:
     server.config["MAX_CONTENT_LENGTH"] = MOST_REQUEST_BYTES
 
     @server.before_request
-    def refuse_packed_bodies() -> None:
-        if request.content_encoding:  # Dash would unpack it, past the cap
+    def refuse_compressed_bodies() -> None:
+        if request.content_encoding:  # Dash would decompress it, and so bypass the size limit.
             abort(415, "Send the request uncompressed.")
 
     @server.errorhandler(Exception)
@@ -39,8 +41,8 @@ def add_guards(server: Flask) -> None:
             if code == 413:
                 text = TOO_LARGE
         else:
-            # Whatever a user may get wrong is answered where it is read. What fails here is a
-            # body that our scripts do not send, or our own mistake: the log tells which.
+            # A user's mistakes are answered where the input is read. An error that reaches here
+            # comes from a body that our scripts would not send, or from a bug. The log tells which.
             server.logger.error("%s %r failed", request.method, request.path, exc_info=error)
             posted = request.method == "POST"
             code, text = (

@@ -16,7 +16,8 @@ _Range = tuple[FiniteFloat, FiniteFloat]
 class PageRequest(BaseModel):
     name: str
     link: Short
-    ranges: dict[str, tuple[_Range, _Range]] = {}  # of each graph's axes, as they now stand
+    # The present ranges of each graph's x and y axes.
+    ranges: dict[str, tuple[_Range, _Range]] = {}
     data: dict[str, Any] = {}
 
     @property
@@ -24,34 +25,42 @@ class PageRequest(BaseModel):
         return PAGES[self.name]
 
     def held(self, graph: str) -> tuple[Range, Range] | None:
+        """Return the ranges that a graph has in the browser, if they were sent and are valid."""
         ranges = self.ranges.get(graph)
         return ranges if ranges and all(low < high for low, high in ranges) else None
 
 
 class ViewRequest(PageRequest):
     changes: Annotated[list[tuple[Short, Short]], Field(max_length=200)] = []
-    address: Short = ""  # of the page, up to its query
-    fingerprints: dict[str, int] = {}  # of the sketches that the browser holds
+    address: Short = ""  # The page's address, without its query.
+    fingerprints: dict[str, int] = {}  # The fingerprint of each SVG chart that the browser holds.
 
 
 class FramesRequest(PageRequest):
+    # The slider's key.
     key: str
 
 
 class AnimationRequest(PageRequest):
+    # The number of the first day to simulate.
     first: Annotated[int, Field(ge=0, le=10**9)] = 0
+    # The state in which the previous day ended.
     state: tuple[_Share, _Share] | None = None
 
 
 class ReadRequest(BaseModel):
     content: str  # the file, in base 64
-    columns: dict[str, str | list[str]] = {}  # the user's choice for some roles; empty for none
+    # The columns that the user chose for some roles. An empty value means that the role has no
+    # column.
+    columns: dict[str, str | list[str]] = {}
     sheet: Short | None = None
     layout: Short | None = None
     keep_last: bool = False
     drop_impossible: bool = False
     are_counts: bool | None = None
-    stored: dict[str, Any] | None = None  # trials of format 1 from this file, to gain their notes
+    # Trials from this same file that the browser stored in format 1. They are sent so that they can
+    # gain their notes.
+    stored: dict[str, Any] | None = None
     replaced: bool | None = None
     duration: Short = ""
     time_unit: Short = ""

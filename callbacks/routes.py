@@ -16,17 +16,20 @@ from layouts.frame.workbench import Shown, workbench
 from layouts.lessons import views, worksheet
 from layouts.lessons.catalogue import lesson_catalogue
 from layouts.lessons.places import MODES, opening, step_at, step_link
-from layouts.lessons.step_page import step_page, way_back
+from layouts.lessons.step_page import back_to_step, step_page
 from layouts.page import Page, shows_step
 from layouts.pages import BY_PATH
 from layouts.settings.links import read_link
 from layouts.text import plain
 
-PATIENCE = 0.25  # seconds of work, after which a page goes out and asks for the rest itself
+# In seconds of CPU time. After this long a page is sent as it is, and the browser asks for the
+# rest.
+PATIENCE = 0.25
 
 
 def add_routes(server: Flask, resources: Resources) -> None:
-    for catch_all in ("/", "/<path:path>"):  # Dash's own, which would show one page for all
+    # These are Dash's own routes, which would show one page for every address.
+    for catch_all in ("/", "/<path:path>"):
         server.view_functions[catch_all] = lambda **_: _route(resources)
     server.add_url_rule("/export/<name>.csv", view_func=export, methods=["GET", "POST"])
     server.add_url_rule("/export/<name>.html", view_func=report, methods=["GET", "POST"])
@@ -66,7 +69,7 @@ def _model_page(resources: Resources, page: Page, query: str) -> Response:
         title = f"{plain(lesson.title)}, step {number}"
         return Response(document(resources, "/lessons", title, body, view))
     view = screen(asked, state, PATIENCE)
-    note = way_back(lesson_catalogue().lessons[name], state.settings) if step else None
+    note = back_to_step(lesson_catalogue().lessons[name], state.settings) if step else None
     if name and not step:
         note = views.no_such_step(name, number)
     body = workbench(Shown(page, state.settings, view), note)
@@ -85,7 +88,8 @@ def _lessons(resources: Resources) -> AnyResponse:
 
     if lesson and show == "text":
         return Response(lesson.source, mimetype="text/plain")
-    if lesson and show == "codes":  # for a worksheet that is seen at another address than ours
+    # The QR codes, for a worksheet that a proxy shows at an address other than the server's.
+    if lesson and show == "codes":
         return jsonify(worksheet.codes(lesson, given.get("address", "")))
     if lesson and show == "recap":
         modes = {mode: "1" for mode in MODES if given.get(mode) == "1"}

@@ -1,4 +1,7 @@
-"""Scripts and styles: compressed once, before the workers fork, and cached for good."""
+"""Scripts and styles, which are compressed once before the workers fork.
+
+Their addresses include a hash of their contents, so browsers may cache them indefinitely.
+"""
 
 import gzip
 import hashlib
@@ -21,10 +24,11 @@ from model.jit import cache_folder
 
 ASSETS = Path(__file__).parent.parent / "assets"
 TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
-UNUSED_BUNDLES = ("/polyfill@", "/html/", "/dash_table/")  # the layout holds only stores
+# Dash's layout holds only stores, so these of its bundles are not needed.
+UNUSED_BUNDLES = ("/polyfill@", "/html/", "/dash_table/")
 
 
-class Packed(NamedTuple):
+class StaticFile(NamedTuple):
     mimetype: str
     plain: bytes
     encodings: dict[str, bytes]
@@ -44,7 +48,7 @@ def serve_static(app: Dash) -> Resources:
     }
     version = hashlib.sha256(b"".join(contents.values())).hexdigest()[:12]
     files = {
-        name: Packed(TYPES[Path(name).suffix], content, _encodings(content))
+        name: StaticFile(TYPES[Path(name).suffix], content, _encodings(content))
         for name, content in contents.items()
     }
 
@@ -58,12 +62,13 @@ def serve_static(app: Dash) -> Resources:
             "Vary": "Accept-Encoding",
         }
         if f"/{version}/" not in request.path:
-            headers["Cache-Control"] = "no-cache"  # asked for by a page of another release
+            # A page from another release asked for this file.
+            headers["Cache-Control"] = "no-cache"
         # Browsers accept Brotli only over HTTPS or from their own computer.
-        for encoding, packed in file.encodings.items():
+        for encoding, compressed in file.encodings.items():
             if request.accept_encodings[encoding]:
                 headers["Content-Encoding"] = encoding
-                return Response(packed, headers=headers, mimetype=file.mimetype)
+                return Response(compressed, headers=headers, mimetype=file.mimetype)
         return Response(file.plain, headers=headers, mimetype=file.mimetype)
 
     return Resources(f"assets/{version}", modules, Markup(_dash_entry(index)))
@@ -72,7 +77,7 @@ def serve_static(app: Dash) -> Resources:
 def _with_imports(name: str, sources: dict[str, bytes]) -> list[str]:
     """Return a module and all that it imports, so that a page can ask for them all at once."""
     names = [name]
-    for each in names:  # the list grows meanwhile
+    for each in names:  # The list grows during the loop, so imports of imports are found too.
         imported = re.findall(r'^import .*"\./(.+)";', sources[each].decode(), re.MULTILINE)
         names += [other for other in imported if other not in names]
     return names
@@ -86,7 +91,7 @@ def _bundle(url: str) -> bytes:
     return re.sub(rb"//# sourceMappingURL=\S+\s*$", b"", content)
 
 
-def pack_plotly() -> None:
+def compress_plotly() -> None:
     _brotli(get_plotlyjs().encode())
 
 
@@ -95,19 +100,23 @@ def _encodings(content: bytes) -> dict[str, bytes]:
 
 
 def _brotli(content: bytes) -> bytes:
-    """Compress. Plotly takes five seconds, so it is kept beside the compiled kernels."""
+    """Compress with Brotli.
+
+    Plotly takes five seconds, so the result for so large a file is cached on disk, beside the
+    compiled kernels.
+    """
     if len(content) < 2**20:
         return brotli.compress(content, quality=9)
     kept = cache_folder() / f"{hashlib.sha256(content).hexdigest()[:12]}.br"
     with suppress(OSError, brotli.error):  # it may be missing, or half written
-        if brotli.decompress(packed := kept.read_bytes()) == content:
-            return packed
-    packed = brotli.compress(content, quality=10, lgwin=23)
+        if brotli.decompress(compressed := kept.read_bytes()) == content:
+            return compressed
+    compressed = brotli.compress(content, quality=10, lgwin=23)
     with suppress(OSError):
         for stale in kept.parent.glob("*.br"):
             stale.unlink()
-        kept.write_bytes(packed)
-    return packed
+        kept.write_bytes(compressed)
+    return compressed
 
 
 def _dash_entry(index: str) -> str:

@@ -1,4 +1,4 @@
-"""The exact answer: everything on the screen, for one link and the changes made to it."""
+"""The `view` callback: everything on the screen, solved exactly, for a link and its changes."""
 
 import math
 import time
@@ -31,13 +31,14 @@ def view(request: ViewRequest) -> dict[str, Any]:
     return screen(request, revised(page, request.link, request.changes, request.data))
 
 
-def screen(request: ViewRequest, state: State, patience: float = math.inf) -> dict[str, Any]:
-    """Return what `state` looks like.
+def screen(request: ViewRequest, state: State, cpu_seconds: float = math.inf) -> dict[str, Any]:
+    """Return everything that the browser needs to show `state`.
 
-    After `patience` seconds of work, whatever lies beneath the sentence is left out, and the answer
-    says that it `isPartial`. So does one that needs an address, for a QR code, and has none.
+    Once `cpu_seconds` of CPU time have been spent, the remaining graphs and texts beneath the
+    sentence are left out. The answer then has `isPartial` set, and the browser asks again. It is
+    also set if a QR code is needed and the request does not give the page's address.
     """
-    page, settings, deadline = request.page, state.settings, time.thread_time() + patience
+    page, settings, deadline = request.page, state.settings, time.thread_time() + cpu_seconds
     refit = page.work or state.refits
     scene, answer = Scene(settings, request.data), _controls(page, state)
     if page.work:
@@ -50,7 +51,7 @@ def screen(request: ViewRequest, state: State, patience: float = math.inf) -> di
         }
 
     step = step_at(page, settings) if shows_step(settings) else None
-    figures, ranges, prints, svgs = {}, {}, {}, {}
+    figures, ranges, chart_fingerprints, svgs = {}, {}, {}, {}
     slots: dict[str, h.Node] = {
         "source": rich(page.presets[settings["preset"]].source),
         "pins": pin_list(page, state.pins),
@@ -68,15 +69,15 @@ def screen(request: ViewRequest, state: State, patience: float = math.inf) -> di
             ends = chart.ranges(None if refit else request.held(item.id))
             if step:
                 plan = plan_step(step)
-                ends = plan.frame(item.id, chart, ends)
-                answer["suitsDrawing"] = plan.after.is_like(item.id, chart)
+                ends = plan.fit_axes(item.id, chart, ends)
+                answer["suitsDrawing"] = plan.after.has_same_axes(item.id, chart)
                 slots["description"] = describe(chart)
             if chart.backdrop:
                 chart.marks[0] = chart.backdrop(*ends)
             ranges[item.id] = ends
             figures[item.id] = figure(chart, ends)
-            prints[item.id] = fingerprint(chart)
-            if prints[item.id] != request.fingerprints.get(item.id):
+            chart_fingerprints[item.id] = fingerprint(chart)
+            if chart_fingerprints[item.id] != request.fingerprints.get(item.id):
                 is_first = item.id not in request.fingerprints
                 svgs[item.id] = str(to_svg(chart, ends, item.id, live_lines=is_first))
         else:
@@ -84,7 +85,7 @@ def screen(request: ViewRequest, state: State, patience: float = math.inf) -> di
     return answer | {
         "figures": figures,
         "ranges": ranges,
-        "fingerprints": prints,
+        "fingerprints": chart_fingerprints,
         "svgs": svgs,
         "slots": {name: html(node) for name, node in slots.items()},
         "isPartial": is_partial,
@@ -95,6 +96,7 @@ def screen(request: ViewRequest, state: State, patience: float = math.inf) -> di
 
 
 def _controls(page: Page, state: State) -> dict[str, Any]:
+    """Return the new link, any problems with it, and what each control should show."""
     settings, preset = state.settings, preset_values(page, state.settings["preset"])
     return {
         "link": write_link(page, state),
@@ -110,7 +112,10 @@ def _controls(page: Page, state: State) -> dict[str, Any]:
 def _sharing(
     request: ViewRequest, state: State, scene: Scene
 ) -> tuple[dict[str, Any] | None, dict[str, h.Node]]:
-    """Return the links to copy if the plain one lacks the user's data, and the slots for them."""
+    """Return the links for Copy link, and the HTML of the "share" and "withheld" slots.
+
+    The links are None unless the page shows data of the user's that its ordinary link lacks.
+    """
     page, settings, withheld = request.page, state.settings, request.page.rules.withheld(scene)
 
     def link(changes: Settings) -> str:
@@ -131,7 +136,7 @@ def _sharing(
 
 
 def _students_link(request: ViewRequest, settings: Settings, link: str) -> str:
-    """Return the whole address of a link's settings, outside presenter mode and with no answer."""
+    """Return the absolute link for a QR code: the same settings, without modes or an answer."""
     if shows_step(settings):
         return scanned_link(
             request.address, settings["lesson"], settings["step"], settings["class"]

@@ -1,4 +1,4 @@
-"""Compile every kernel before the first request: on every core, the first time."""
+"""Compiles every numba kernel before the first request, using several cores the first time."""
 
 import os
 import subprocess
@@ -15,7 +15,7 @@ import psutil
 from callbacks.animation import animation
 from callbacks.frames import drag_frames
 from callbacks.messages import AnimationRequest, FramesRequest, ViewRequest
-from callbacks.static import pack_plotly
+from callbacks.static import compress_plotly
 from callbacks.view import view
 from layouts.datasets.offer import catalogue
 from layouts.lessons.catalogue import lesson_catalogue
@@ -25,7 +25,8 @@ from layouts.pages.fit.sources import link_to
 from model.cache import COMPLETE, compiling
 from model.jit import cache_folder, kernel_folder
 
-MOST_PROCESSES = 4  # more would only compile the same shared kernels side by side
+MOST_PROCESSES = 4  # More processes would only compile the same shared kernels at the same time.
+# The memory to allow for each compiling process.
 PROCESS_BYTES = 400_000_000
 
 
@@ -34,7 +35,8 @@ def _draw(page: Page) -> None:
     for tab in page.tabs:
         ranges = view(ViewRequest(name=page.name, link=f"tab={tab.id}"))["ranges"]
     if page.lead[0].batched:
-        # A graph whose axis is the first slider stands still along it, so the second is needed too.
+        # A graph does not move with a slider whose setting is on its x axis. The first slider may
+        # be such a one, so the second is dragged too.
         for key in list(page.sliders)[:2]:
             drag_frames(FramesRequest(name=page.name, link="", ranges=ranges, key=key))
     if page.picture:
@@ -47,11 +49,14 @@ def _tasks() -> dict[str, Callable[[], object]]:
     """Return the tasks in order. The first page compiles the solver, which later ones then load."""
     first, *others = PAGES.values()
     pages = {page.title: partial(_draw, page) for page in reversed(others)}
-    return {first.title: partial(_draw, first), "Plotly": pack_plotly, **pages}
+    return {first.title: partial(_draw, first), "Plotly": compress_plotly, **pages}
 
 
 def _take_tasks(claims: Path) -> None:
-    """Do each task that no other process has claimed by making its folder in `claims`."""
+    """Do each task that no other process has claimed.
+
+    A process claims a task by making a folder in `claims`, which only one can succeed in doing.
+    """
     tasks = _tasks()
     for number, (name, task) in enumerate(tasks.items(), 1):
         try:
@@ -68,10 +73,10 @@ def _processes() -> int:
 
 
 def compile_all() -> None:
-    """Fill numba's cache, unless that has been done. Processes that start together take turns.
+    """Fill numba's cache, unless it is complete. Servers that start together take turns.
 
-    Helpers may compile a shared kernel at the same time. Each kernel has one signature, so they
-    then write the same file.
+    The work is shared with child processes, two of which may compile the same kernel at the same
+    time. That is safe because each kernel has one signature, so both write the same file.
     """
     with compiling(cache_folder()), ExitStack() as stack:
         if (kernel_folder() / COMPLETE).exists():
@@ -84,23 +89,24 @@ def compile_all() -> None:
         )
         root = str(Path(__file__).parent.parent)
         script = f"import sys; sys.path.insert(0, {root!r}); import {__name__} as w; w.assist()"
-        helpers = [
+        children = [
             subprocess.Popen([sys.executable, "-P", "-c", script, claims], stdin=subprocess.DEVNULL)
             for _ in range(_processes() - 1)
         ]
-        for helper in helpers:
-            stack.callback(helper.kill)
+        for child in children:
+            stack.callback(child.kill)
         _take_tasks(Path(claims))
-        for helper in helpers:
-            helper.wait()
-        for page in PAGES.values():  # this makes up for a helper that failed
+        for child in children:
+            child.wait()
+        # This compiles anything that a failed child process left undone.
+        for page in PAGES.values():
             _draw(page)
         (kernel_folder() / COMPLETE).touch()
         print(f"Compiled in {time.monotonic() - start:.0f} s.", file=sys.stderr, flush=True)
 
 
 def assist() -> None:
-    """Be a helper of `compile_all`."""
+    """Take compiling tasks, in a child process that `compile_all` has started."""
     with suppress(KeyboardInterrupt):
         _take_tasks(Path(sys.argv[1]))
 

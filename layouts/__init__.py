@@ -1,6 +1,12 @@
-"""What the user sees, as pure functions. Each of these imports only those before it.
+"""What the user sees, as pure functions. Each module imports only those named before it here.
 
-`text` writes words and numbers. `settings` checks what a link or a control says, and `charts` draws
-what a model gives. A `page` is one record of both, and `pages` holds each such record. `frame` puts
-one in HTML, and `lessons` lead through them.
+- `text` turns words, numbers, equations and tables into HTML, and `papers` holds the references.
+- `settings` reads and checks the values that come from a link or a control.
+- `datasets` offers a deployment's own data sets.
+- `charts` draws the model's results.
+- `page` defines the record that declares a page, and `spreadsheet` writes its numbers as CSV.
+- `pages` holds one such record for each page.
+- `frame` builds the HTML around any of those pages.
+- `lessons` reads the guided lessons and shows their steps.
+- `disc` shows the disc game, and `classes` the page of a class.
 """

@@ -1,4 +1,7 @@
-"""One record for each page. It yields the route, the link, reset, pins, the drag and the export."""
+"""`Page`, the record that declares a page, and the records of the things on a page.
+
+Shared code derives a page's route, link, reset, pins, drag and export from this record alone.
+"""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
@@ -15,34 +18,47 @@ from layouts.settings.form import Preset, Rules, Scene
 from layouts.text import html, plain, rich
 from model.arrays import Floats
 
-Columns = dict[str, Any]  # a name for each sequence of numbers or of text
-CODE_LENGTH = 6  # of the code with which students join a class
-MOST_FRAMES = 65  # in the preview of a drag; 13 at least
+# The columns of a CSV file: for each heading, a sequence of numbers or of text.
+Columns = dict[str, Any]
+CODE_LENGTH = 6  # The number of characters in the code with which students join a class.
+# The default limit on the frames that are precomputed along a slider. A limit must be at least 13,
+# which is the number that `callbacks.frames` starts with.
+MOST_FRAMES = 65
 
 
 def framewise(write: Callable[[Scene], str]) -> Callable[[Scene], list[str]]:
-    """Turn a function that writes one sentence into a page's `sentence`."""
+    """Turn a function that writes one sentence into one that writes a sentence for each frame.
+
+    `Summary.sentence` needs the second kind.
+    """
     return lambda scene: [write(frame) for frame in scene.frames()]
 
 
 @dataclass(frozen=True)
 class Graph:
+    """A graph on a page: its title, the function that draws it, and its behaviour in a drag."""
+
     id: str
     title: str
-    draw: Callable[[Scene], Chart]  # a chart with no marks is not shown
+    draw: Callable[[Scene], Chart]  # If the chart has no marks, the graph is hidden.
     _: KW_ONLY
-    live: bool = True  # it has marks that follow a drag
-    batched: bool = False  # `draw` takes `Scene.along`, and gives marks a row for each frame
+    live: bool = True  # Whether it has marks that move while a slider is dragged.
+    # If true, `draw` handles all the frames of `Scene.along` in one call, and gives each mark a row
+    # of coordinates for each frame. Otherwise it is called once for each frame.
+    batched: bool = False
     most_frames: int = MOST_FRAMES
     wide: bool = False
-    for_print: bool = False  # its image has no heading, and is as wide as a column of a journal
+    # If true, its saved image has no heading and is as wide as a column of a journal.
+    for_print: bool = False
     controls: tuple[Field, ...] = ()
-    handle: tuple[Number, Number] | None = None  # a point to drag: its x and y, on linear axes
+    # The two settings that are the x and y of a point which the user can drag. Both axes must be
+    # linear.
+    handle: tuple[Number, Number] | None = None
 
 
 @dataclass(frozen=True)
 class Slot:
-    """A piece of text that follows the settings."""
+    """A piece of text that is written again whenever the settings change."""
 
     id: str
     write: Callable[[Scene], h.Node]
@@ -58,13 +74,15 @@ class Strip:
 
 @dataclass(frozen=True)
 class Picture:
-    """A moving drawing that stands beside the first graph for as long as its switch is on."""
+    """An animation that is shown beside the first graph while its switch is on."""
 
     switch: Switch
-    still: Callable[[Settings], h.Node]  # a script moves it from there
-    drawing: Slot  # what follows the settings: its key, and what the script needs to know
+    still: Callable[[Settings], h.Node]  # Draws the first image, which a script then animates.
+    # The part that depends on the settings: the key, and the values that the script needs.
+    drawing: Slot
     controls: tuple[Field, ...]
-    # The next stretch of what happens, from the number of its first day and the state till then.
+    # Simulates the next few days. It takes the scene, the number of the first of those days, and
+    # the state in which the previous day ended (None at the start).
     animation: Callable[[Scene, int, tuple[float, float] | None], dict[str, Any]]
 
 
@@ -82,11 +100,12 @@ class Section:
 
 
 class Progress(NamedTuple):
-    """The state of long work after one more short stretch of it."""
+    """How far a long calculation has got, after one more short step of it."""
 
-    state: Any  # for the page's graphs and texts
-    results: dict[str, Any]  # for the browser to hold, and to send back as data["results"]
-    done: float  # from 0 to 1
+    state: Any  # What the page's graphs and texts receive as `Scene.work`.
+    # What the browser keeps, and sends back as data["results"] with its next request.
+    results: dict[str, Any]
+    done: float  # The share of the work that is done, from 0 to 1.
     label: str
 
 
@@ -94,10 +113,12 @@ class Progress(NamedTuple):
 class Summary:
     """The sentence under the graphs, whose numbers follow a drag, and any cautions beneath it."""
 
-    sentence: Callable[[Scene], list[str]]  # for each of the scene's frames, as `rich` reads it
+    # Returns a sentence for each of the scene's frames, in the markup that `rich` reads.
+    sentence: Callable[[Scene], list[str]]
     cautions: Callable[[Scene], Iterable[h.Node]] = lambda scene: ()
     most_frames: int = MOST_FRAMES
-    folded: Callable[[Scene], Sequence[str]] = lambda scene: ()  # notes that matter less
+    # Returns the less important notes, which stay folded until the user opens them.
+    folded: Callable[[Scene], Sequence[str]] = lambda scene: ()
     id = "sentence"
 
     def write(self, scene: Scene) -> h.Node:
@@ -110,16 +131,26 @@ class Summary:
 
 
 class Export(NamedTuple):
-    numbers: Callable[[Scene, Floats | None], Columns]  # the CSV, on its own grid or a given one
-    pinned_columns: Sequence[str] = ()  # that each pin adds. A page with none has no pins
-    files: Mapping[str, str] = {"": "The numbers"}  # in the menu, by what each adds to the link
+    """What a page offers for download."""
+
+    # Returns the columns of the CSV file at the given densities, or on the page's own grid if it is
+    # given None.
+    numbers: Callable[[Scene, Floats | None], Columns]
+    # The columns that are repeated for each pin. A page that names none has no pins.
+    pinned_columns: Sequence[str] = ()
+    # The CSV files in the Download menu. Each key is the query that the file adds to the link, and
+    # each value is its label.
+    files: Mapping[str, str] = {"": "The numbers"}
     most_density: float = 1000.0
-    most_rows: int = 1000  # that may be asked for
-    report: Callable[[Scene], str] | None = None  # a whole HTML file
+    most_rows: int = 1000  # The most densities that a request may list.
+    # Returns a complete HTML file, if the page has a report.
+    report: Callable[[Scene], str] | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Page:
+    """Everything that is particular to one page: its settings, graphs, texts and exports."""
+
     name: str
     path: str
     title: str
@@ -132,15 +163,19 @@ class Page:
     rules: Rules = field(default_factory=Rules)
 
     above: Sequence[Item] = ()
-    lead: Sequence[Graph]  # side by side on a laptop; kept in view on a phone
+    # The main graphs. They stand side by side on a laptop, and stay in view on a phone.
+    lead: Sequence[Graph]
     picture: Picture | None = None
     summary: Summary
     below: Sequence[Item] = ()
     tabs: Sequence[Section]
 
     export: Export
-    work: Callable[[Scene], Progress] | None = None  # takes long work a little further
-    warming: Sequence[str] = ()  # links that need kernels which no tab runs by default
+    # Does one more short step of a long calculation, on a page that has one.
+    work: Callable[[Scene], Progress] | None = None
+    # Extra links to draw at start-up, to compile kernels that no tab runs with its default
+    # settings.
+    warming: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         if not (self.presets and self.lead and self.tabs):
@@ -149,10 +184,15 @@ class Page:
     def items(self, tab: str | None = None) -> Iterator[Item | Summary]:
         """Yield everything on the page, or what is on it while `tab` is open."""
         sections = [*self.controls, *(t for t in self.tabs if tab in (None, t.id))]
-        stage: list[Item | Summary] = [*self.above, *self.lead, self.summary, *self.below]
+        outside_sections: list[Item | Summary] = [
+            *self.above,
+            *self.lead,
+            self.summary,
+            *self.below,
+        ]
         if self.picture:
-            stage += [self.picture.switch, self.picture.drawing, *self.picture.controls]
-        for item in (*stage, *(item for section in sections for item in section.items)):
+            outside_sections += [self.picture.switch, self.picture.drawing, *self.picture.controls]
+        for item in (*outside_sections, *(item for section in sections for item in section.items)):
             yield item
             if isinstance(item, Graph):
                 yield from item.controls
@@ -165,7 +205,7 @@ class Page:
 
     @cached_property
     def beneath(self) -> set[str]:
-        """The graphs and texts under the sentence, which a page may open without."""
+        """The ids of the graphs and texts under the sentence, which a slow page may send later."""
         items = (*self.below, *(item for tab in self.tabs for item in tab.items))
         return {item.id for item in items if isinstance(item, Graph | Slot)}
 
@@ -175,9 +215,9 @@ class Page:
 
     @cached_property
     def fields(self) -> dict[str, Field]:
-        """Every link key but the pins: the page's own, and those that all pages have."""
+        """The field of every link key except the pins: the page's own, then those of all pages."""
 
-        def first_of(key: str, name: str, options: dict[str, str], kept: bool) -> Choice:
+        def menu_field(key: str, name: str, options: dict[str, str], kept: bool) -> Choice:
             first = next(iter(options))
             return Choice(key, name, first, options, view=True, menu=True, kept=kept, refits=False)
 
@@ -188,15 +228,19 @@ class Page:
             for item in beside
             if isinstance(item, Switch) or (isinstance(item, Number) and item.slider)
         }
-        first = {"preset": next(iter(presets)), "sliders": (*sliders,)[:3], **self.rules.defaults}
+        defaults = {
+            "preset": next(iter(presets)),
+            "sliders": (*sliders,)[:3],
+            **self.rules.defaults,
+        }
         fields = (
-            Choice("preset", "Preset", first["preset"], presets),
+            Choice("preset", "Preset", defaults["preset"], presets),
             *(item for item in self.items() if isinstance(item, Field)),
             *self.rules.link_only,
-            first_of("tab", "More", {tab.id: tab.title for tab in self.tabs}, kept=False),
+            menu_field("tab", "More", {tab.id: tab.title for tab in self.tabs}, kept=False),
             Switch("present", "Presenter mode", False, view=True, kept=True),
-            first_of("graph", "Graph", {k: plain(g.title) for k, g in self.graphs.items()}, True),
-            Several("sliders", "Sliders", first["sliders"], sliders, view=True, kept=True),
+            menu_field("graph", "Graph", {k: plain(g.title) for k, g in self.graphs.items()}, True),
+            Several("sliders", "Sliders", defaults["sliders"], sliders, view=True, kept=True),
             Switch("embed", "Embedded", False, view=True, kept=True),
             Text("lesson", "Lesson", "", _check_lesson_name, view=True, kept=True),
             Number("step", "Step", 1, 1, 99, whole=True, slider=False, view=True, kept=True),
@@ -213,7 +257,7 @@ class Page:
 
     @cached_property
     def stored(self) -> dict[str, Mapping[str, str]]:
-        """By key and option, the data that the browser is to send."""
+        """By setting and then by option, the name of the data that the browser must send."""
         return {k: f.stored for k, f in self.fields.items() if isinstance(f, Choice) and f.stored}
 
     def shown(self, settings: Settings) -> list[Graph | Slot | Summary]:
@@ -237,7 +281,7 @@ class Page:
 
 
 def shows_step(settings: Settings) -> bool:
-    """Return whether a lesson's step, with its one graph, stands in place of the whole page."""
+    """Return whether a lesson's step page is shown in place of the whole page."""
     return bool(settings["lesson"]) and not settings["whole"]
 
 

@@ -8,8 +8,8 @@ from layouts.text import rich
 
 
 class Paper(NamedTuple):
-    short: str  # under a page's question
-    full: str = ""  # the reference, as `rich` reads it
+    short: str  # The short citation, which is shown under a page's question.
+    full: str = ""  # The full reference, in the markup that `rich` reads.
     doi: str = ""
 
 

@@ -11,26 +11,27 @@ from markupsafe import Markup, escape
 
 from model import tabular
 
-LONGEST_NUMBER = 30  # characters; a column with a longer cell is prose, and wraps
+LONGEST_NUMBER = 30  # In characters. A column with a longer cell is treated as prose, and may wrap.
 _INLINE = (
     (re.compile(r"\*\*(.+?)\*\*"), r"<b>\1</b>"),
     (re.compile(r"\*(\S.*?)\*"), r"<i>\1</i>"),
     (re.compile(r"_\{(.+?)\}"), r"<sub>\1</sub>"),
     (re.compile(r"\[([^\]]+)\]\((\./[^)\s]*)\)"), r'<a href="\2">\1</a>'),
 )
-# The characters that begin a mark, and the private-use ones that stand for them in a user's text.
+# In a user's text, the characters that begin markup are swapped for private-use characters, so that
+# `rich` ignores them. They are swapped back once the markup has been read.
 _HIDDEN = str.maketrans("*_[", "\ue001\ue002\ue003")
 _SHOWN = {hidden: shown for shown, hidden in _HIDDEN.items()}
 
 
 def verbatim(text: str) -> str:
-    """Prepare a user's text for a place in our prose, where `rich` will show it as it stands."""
+    """Protect a user's text, so that `rich` shows it literally when it is put in our prose."""
     return text.translate(_HIDDEN)
 
 
 @lru_cache(1024)
 def rich(text: str) -> Markup:
-    """Mark up prose: **bold**, *italic*, w_{p} and [a link](./page). All else is escaped."""
+    """Convert **bold**, *italic*, w_{p} and [a link](./page) to HTML, and escape all else."""
     marked = str(escape(text))
     for pattern, replacement in _INLINE:
         marked = pattern.sub(replacement, marked)
@@ -39,7 +40,7 @@ def rich(text: str) -> Markup:
 
 @lru_cache(256)
 def plain(text: str) -> str:
-    """Drop the marks that `rich` reads, for places that hold no HTML."""
+    """Remove the markup for bold, italics and subscripts, for places that cannot hold HTML."""
     return re.sub(r"\*|(?<=_)\{(.+?)\}", lambda match: match[1] or "", text).translate(_SHOWN)
 
 
@@ -56,7 +57,8 @@ def equation(latex: str) -> h.Element:
 
 def number(value: float, digits: int = 3) -> str:
     """Round to significant digits for reading. An unknown value is a dash."""
-    if 1e-3 <= value < 9.4:  # most are, and this is three times as quick
+    # Most values are in this range, where this format is three times as quick.
+    if 1e-3 <= value < 9.4:
         return f"{value:#.{digits}g}".removesuffix(".")
     if not math.isfinite(value):
         return "–" if math.isnan(value) else "∞"
@@ -96,7 +98,8 @@ def table(
     """Return a table. The caption and header are our own prose; the cells may be anyone's text."""
     body = [[_cell(value) for value in row] for row in rows]
     is_prose = [max(map(len, column)) > LONGEST_NUMBER for column in zip(*body, strict=True)]
-    styles = [' class="prose"' * wraps for wraps in is_prose[1:]] or [""] * (len(header) - 1)
+    styles = [' class="prose"' if wraps else "" for wraps in is_prose[1:]]
+    styles = styles or [""] * (len(header) - 1)  # A table with no rows has no columns to measure.
     names = [rich(name) if isinstance(name, str) else name for name in header]
     head = "".join([f'<th scope="col"{style}>%s</th>' for style in ("", *styles)]) % tuple(names)
     line = f'<tr><th scope="row">%s</th>{"".join([f"<td{s}>%s</td>" for s in styles])}</tr>'

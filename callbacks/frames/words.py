@@ -1,4 +1,4 @@
-"""The sentence along a slider: at each frame its wording, and the numbers that go in it.
+"""The frames of the sentence: its wording and its numbers at each position along a slider.
 
 Between two frames the browser takes the nearer one's wording, and interpolates each number that
 follows the same words in both. It leaves out a number that changes too fast for that.
@@ -17,16 +17,21 @@ from layouts.text import brief, rich
 from model.arrays import Floats, Integers
 from model.sampling import cubic_errors
 
-TOLERANCE = 0.006  # of a number, as `cubic_errors` foretells it
-SMALLEST = 0.03  # of the most that a number reaches: below this its error may be larger
-FINEST = 0.01  # of the slider, so that the wording changes within two pixels of the right place
+TOLERANCE = 0.006  # The relative error allowed in a number, in the estimate from `cubic_errors`.
+# When a number is below this share of its largest value, its error is judged against that share and
+# not against the number itself.
+SMALLEST = 0.03
+# An interval is split only if it is wider than this share of the slider. The wording then changes
+# within two pixels of the right place.
+FINEST = 0.01
 _NUMBER = re.compile(r"([−\d](?<![\w.].)[\d,]*(?<=\d)(?:\.\d+)?(?:e−?\d+)?)")
-_GAP = "\N{OBJECT REPLACEMENT CHARACTER}"
+_PLACEHOLDER = "\N{OBJECT REPLACEMENT CHARACTER}"
 
 
 class _Frame(NamedTuple):
-    words: tuple[str, ...]  # before, between and after the numbers
+    words: tuple[str, ...]  # The text before, between and after the numbers.
     numbers: list[str]
+    # The slider's value in this frame.
     slider: float
 
 
@@ -44,14 +49,19 @@ class SentenceFrames:
         ]
 
     def add(self, scene: Scene, order: Integers) -> None:
-        """Write more frames, and put all of them in `order`."""
+        """Write and append the frames of `scene`, then sort all frames by the indices `order`."""
         frames = self.frames + self._write(scene)
         self.frames = [frames[i] for i in order.tolist()]
 
-    def urgency(self, positions: Floats) -> Floats:
-        """Return more than 1 for each stretch with a change of wording, or a number's bend."""
+    def error_ratios(self, positions: Floats) -> Floats:
+        """Return the estimated interpolation error in each interval, divided by the tolerance.
+
+        An interval in which the wording changes gets a large ratio, so that it is split. One that
+        is already narrow enough gets 0.
+        """
         changes = [one.words != other.words for one, other in pairwise(self.frames)]
-        # A change of wording may shift the numbers. That shows as a bend, and is refined anyway.
+        # A change of wording may move a number to another column. That looks like a large error,
+        # which is harmless because the interval is split anyway.
         columns = zip_longest(*[frame.numbers for frame in self.frames], fillvalue="nan")
         moving = [column for column in columns if column.count(column[0]) < len(column)]
         read = np.fromiter(chain.from_iterable(map(_read, chain(*moving))), np.float64)
@@ -68,7 +78,10 @@ class SentenceFrames:
         index = {words: i for i, words in enumerate(wordings)}
         return {
             "wordings": [
-                {"words": str(rich(_GAP.join(words))).split(_GAP), "echoes": _echoes(frames)}
+                {
+                    "words": str(rich(_PLACEHOLDER.join(words))).split(_PLACEHOLDER),
+                    "echoes": _slider_value_indices(frames),
+                }
                 for words, frames in wordings.items()
             ],
             "frames": [[index[frame.words], *frame.numbers] for frame in self.frames],
@@ -77,14 +90,17 @@ class SentenceFrames:
 
 @lru_cache(4096)
 def _read(text: str) -> tuple[float, float]:
-    """Return a number, and a size beside which its rounding cannot pass for a bend."""
+    """Return a number's value, and the size that its error is divided by.
+
+    The size is large enough that rounding to the last digit is not mistaken for curvature.
+    """
     value = float(text.replace(",", "").replace("−", "-"))
     last_digit = 0.1 * abs(value) if "e" in text else 10.0 ** -len(text.partition(".")[2])
     return value, max(abs(value), 0.25 * last_digit / TOLERANCE)
 
 
-def _echoes(frames: list[_Frame]) -> list[int]:
-    """Return which numbers of one wording only repeat the slider's value."""
+def _slider_value_indices(frames: list[_Frame]) -> list[int]:
+    """Return the indices of the numbers that equal the slider's value in all these frames."""
     places = list(range(len(frames[0].numbers))) if len(frames) > 1 else []
     for frame in frames:
         if places:

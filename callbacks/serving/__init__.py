@@ -1,9 +1,11 @@
-"""The server behind the `fr-explorer` command, in which no client holds up another.
+"""The server behind the `fr-explorer` command, designed so that no client holds up another.
 
-Uvicorn speaks HTTP, with timeouts from `connections`. The `bridge` reads each of the `bodies`
-whole and calls the `wsgi` app. Reads and fits wait in `queues` for `jobs`, which run in
-processes of their own. Gunicorn keeps the workers (`forked`), except where forking is not safe
-(`single`).
+Uvicorn speaks HTTP, and `connections` adds timeouts to it. `bridge` reads each request whole,
+within the memory limit of `bodies`, and calls the Flask app through `wsgi`. Slow requests, such as
+reading a file or fitting, wait in `queues` and run in the separate processes of `jobs`.
+
+`forked` runs the workers under gunicorn. Where forking is not safe, `single` runs one worker
+without it.
 """
 
 import os
@@ -40,7 +42,7 @@ def addresses(host: str, port: int) -> list[str]:
 
 
 def _network_hosts() -> list[str]:
-    """Return this computer's IPv4 addresses on its networks, private ones of a room first."""
+    """Return this computer's IPv4 addresses, with those typical of a local network first."""
     found = [
         address.address
         for name, entries in psutil.net_if_addrs().items()
@@ -66,9 +68,9 @@ def open_browser(address: str) -> None:
 
 
 def stop_with_terminal() -> None:
-    """Stop when the terminal is closed, if this process has it in the foreground.
+    """Stop the server when its terminal is closed, if it is the terminal's foreground process.
 
-    A parent such as make may not pass the hang-up signal on.
+    The terminal is polled, because a parent such as make may not pass on the hang-up signal.
     """
 
     def watch() -> None:
@@ -83,9 +85,9 @@ def stop_with_terminal() -> None:
 
 
 def can_fork() -> bool:
-    """Return whether gunicorn is there, and may fork a process that has run numpy.
+    """Return whether gunicorn is installed, and can safely fork a process that has run numpy.
 
-    On macOS it may not: system libraries that the parent has used crash in the child.
+    On macOS it cannot: system libraries that the parent has used crash in the child.
     """
     return sys.platform not in ("darwin", "win32") and find_spec("gunicorn") is not None
 

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 
-SLIGHT = 16_000  # bytes. A slider's request is less, and is never refused
+# A body up to this size is not counted, and so is never refused. A slider's request is smaller.
+UNCOUNTED_BYTES = 16_000
 
 
 @dataclass(eq=False)
@@ -12,17 +13,19 @@ class Body:
     content: bytearray = field(default_factory=bytearray)
     size: int = 0
     is_whole: bool = False
-    is_refused: bool = False  # there was no room for it, and its content has been thrown away
+    # If true, there was no memory for it and its content has been discarded.
+    is_refused: bool = False
 
 
 class Bodies:
     def __init__(self, most_bytes: int) -> None:
         self._most_bytes = most_bytes
-        self._held: dict[Body, int] = {}  # sizes, with the body that grew last at the end
+        # The size of each counted body, ordered so that the one that grew most recently is last.
+        self._held: dict[Body, int] = {}
 
     @contextmanager
     def new(self) -> Iterator[Body]:
-        """Count a body until the block ends."""
+        """Yield a new body, which counts towards the limit until the block ends."""
         body = Body()
         try:
             yield body
@@ -30,12 +33,15 @@ class Bodies:
             self._held.pop(body, None)
 
     def add(self, body: Body, part: bytes) -> None:
-        """Keep a part. To make room, refuse the uploads that have been quiet for longest."""
+        """Append `part` to a body.
+
+        If that exceeds the limit, refuse the unfinished uploads that have been silent for longest.
+        """
         body.size += len(part)
         if body.is_refused:
             return
         body.content += part
-        if body.size <= SLIGHT:
+        if body.size <= UNCOUNTED_BYTES:
             return
         self._held.pop(body, None)
         self._held[body] = body.size

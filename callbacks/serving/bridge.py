@@ -1,6 +1,7 @@
-"""The WSGI app as an ASGI app, in which a slow client holds no thread.
+"""An ASGI app that wraps the WSGI app, so that a slow client occupies no thread.
 
-A request is read whole before the app sees it, and its answer is sent as fast as it is read.
+A request is read whole before the app sees it, and the answer is sent only as fast as the client
+reads it.
 """
 
 import asyncio
@@ -21,14 +22,20 @@ from callbacks.serving.jobs import JobProcess, return_large_blocks
 from callbacks.serving.queues import LARGE, LARGE_BODY, SMALL, Queue, queue_for, uses_database
 from callbacks.serving.wsgi import Answer, Environ, call, environ_of, refusal
 
-QUICK = 0.02  # seconds of CPU
-THREADS = 4  # long kernels release the GIL, so these leave room for a slider
-DATABASE_THREADS, MOST_FOR_DATABASE = 2, 1000  # at once, and waiting
-LONGEST_ADDRESS, LONGEST_HEAD = 8190, 32_000  # a link may carry pins and data
-MOST_BODY_BYTES = 26_000_000  # in one worker: four of the largest files, in base 64
-SENT_AT_ONCE = 2**16  # bytes; a connection's buffer holds about twice as much
-QUEUEING, QUEUEING_PER_BYTE = 10.0, 1e-5  # seconds in a queue; a browser gives up after 15
-PAGE_QUEUEING = 50.0  # for a page or an export, which a browser does not give up on
+QUICK = 0.02  # A request that takes fewer seconds of CPU time than this counts as quick.
+# Long kernels release the GIL, so with several threads a slider's request can run meanwhile.
+THREADS = 4
+# How many requests may use the database at once, and how many may be running or waiting.
+DATABASE_THREADS, MOST_FOR_DATABASE = 2, 1000
+# In bytes. These are generous because a link may carry pins and data.
+LONGEST_ADDRESS, LONGEST_HEAD = 8190, 32_000
+# The limit for all bodies in one worker: four of the largest files, in base 64.
+MOST_BODY_BYTES = 26_000_000
+SENT_AT_ONCE = 2**16  # In bytes. A connection's buffer holds about twice as much.
+# The seconds that a request may wait in a queue, and the extra seconds for each byte of its body.
+# Our scripts give up on a request after 15 seconds.
+QUEUEING, QUEUEING_PER_BYTE = 10.0, 1e-5
+PAGE_QUEUEING = 50.0  # The same for a page or an export, which a browser does not give up on.
 
 Message = Mapping[str, Any]
 Receive = Callable[[], Awaitable[Message]]
@@ -43,12 +50,12 @@ class Bridge:
         proxies: list[str] | str,
         most_body_bytes: int = MOST_BODY_BYTES,
     ) -> None:
-        """`proxies` are the addresses whose X-Forwarded headers are believed."""
+        """Wrap `app`. `proxies` are the addresses whose X-Forwarded headers are trusted."""
         self._app, self._processes, self._bodies = app, processes, Bodies(most_body_bytes)
         self._proxies = ProxyHeadersMiddleware(self, proxies).trusted_hosts  # type: ignore[arg-type]
         self._threads = ThreadPoolExecutor(THREADS)
-        self._database_threads, self._for_database = ThreadPoolExecutor(DATABASE_THREADS), 0
-        self._turns = {queue: asyncio.Lock() for queue in processes}
+        self._database_threads, self._database_requests = ThreadPoolExecutor(DATABASE_THREADS), 0
+        self._locks = {queue: asyncio.Lock() for queue in processes}
         self._waiting: Counter[Queue] = Counter()
         most_connections()
         return_large_blocks()
@@ -70,7 +77,7 @@ class Bridge:
             connection.has_request = connection.awaits_server = False
 
     async def _read(self, body: Body, receive: Receive) -> Answer | None:
-        """Take in the whole body, or return the refusal of it."""
+        """Read the whole body. Return a refusal if that fails, and otherwise None."""
         while not body.is_whole:
             message = await receive()
             if message["type"] == "http.disconnect":
@@ -92,12 +99,13 @@ class Bridge:
             return await self._call(connection, environ, content)
         if self._waiting[queue] > queue.longest:
             return queue.refusal
-        patience = QUEUEING + QUEUEING_PER_BYTE * len(content) if content else PAGE_QUEUEING
-        deadline = time.monotonic() + patience
-        content = isal_zlib.compress(content, 1)  # a file then waits in half the memory or less
+        most_wait = QUEUEING + QUEUEING_PER_BYTE * len(content) if content else PAGE_QUEUEING
+        deadline = time.monotonic() + most_wait
+        # A file then takes half the memory, or less, while it waits.
+        content = isal_zlib.compress(content, 1)
         self._waiting[queue] += 1
         try:
-            async with self._turns[queue]:
+            async with self._locks[queue]:
                 if connection.transport.is_closing() or time.monotonic() > deadline:
                     return queue.refusal
                 return await self._processes[queue].answer(environ, content)
@@ -114,18 +122,19 @@ class Bridge:
                 return SMALL.refusal
             return call(self._app, environ, content)
 
-        if self._for_database >= MOST_FOR_DATABASE:
+        if self._database_requests >= MOST_FOR_DATABASE:
             return SMALL.refusal
-        self._for_database += 1
+        self._database_requests += 1
         try:
             return await asyncio.wrap_future(self._database_threads.submit(unless_abandoned))
         finally:
-            self._for_database -= 1
+            self._database_requests -= 1
 
     async def _call(self, connection: Connection, environ: Environ, content: bytes) -> Answer:
-        """Run the app in a thread, unless this client's last request was quick.
+        """Run the app in a thread, or directly if this client's last request was quick.
 
-        One drag costs about what the one before did, and a thread would add a fifth to a quick one.
+        A drag costs about as much as the previous one did, and handing a quick request to a thread
+        would add a fifth to its time.
         """
 
         def timed() -> Answer:

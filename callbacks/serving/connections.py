@@ -11,20 +11,25 @@ from typing import Any
 
 from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
 
-TIMEOUT = 30.0  # seconds without progress, after which a connection is closed
-CROWDED_TIMEOUT = 1.0  # the same for one with no request, while there are too many
+TIMEOUT = 30.0  # A connection is closed after this many seconds without progress.
+CROWDED_TIMEOUT = 1.0  # The timeout for an idle connection while there are too many connections.
 CHECK_INTERVAL = 1.0
 MOST_CONNECTIONS = 2000  # in one worker
-LONGEST_UNPARSED = 100_000  # bytes of an address and headers. The parser sets no limit
-SPARE_FILES = 64  # for listeners, pipes, logs and lessons
+# The most bytes in a request's address and headers. The parser sets no limit of its own.
+LONGEST_UNPARSED = 100_000
+SPARE_FILES = 64  # File descriptors that are kept for listeners, pipes, logs and lessons.
 
 
 class Connection(HttpToolsProtocol):
-    """The app finds it in the ASGI scope, as `scope["state"]["connection"]`, and sets its flags."""
+    """One client's connection.
+
+    The bridge finds it in the ASGI scope, as `scope["state"]["connection"]`, and sets its flags.
+    """
 
     has_request = False
-    awaits_server = False  # its request is whole and has no answer yet, so silence is no fault
-    is_quick = False  # its last request was a callback that took little work
+    # If true, its request is complete and not yet answered, so the client's silence is expected.
+    awaits_server = False
+    is_quick = False  # If true, its last request was a callback that took little work.
     _head_bytes: int | None = 0  # None while a body is being read
 
     def __init__(self, *, app_state: dict[str, Any], **others: Any) -> None:
@@ -66,7 +71,9 @@ class Connection(HttpToolsProtocol):
         if self.awaits_server:
             self.note_progress()
         if time.monotonic() - self._progressed > timeout:
-            if has_unsent:  # have the system discard its part of the answer too
+            # A linger time of 0 makes the operating system discard its buffered part of the answer
+            # too.
+            if has_unsent:
                 with suppress(OSError):
                     sock = self.transport.get_extra_info("socket")
                     sock.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
@@ -77,13 +84,16 @@ class Connection(HttpToolsProtocol):
 
 @cache
 def most_connections() -> int:
-    """Raise the limit on open files as far as is needed and allowed. Return how many may idle."""
+    """Return how many connections may be open before idle ones are closed early.
+
+    The first call also raises the limit on open files, as far as is needed and allowed.
+    """
     if sys.platform == "win32":
         return MOST_CONNECTIONS
     import resource
 
     soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
-    wanted = 4 * MOST_CONNECTIONS  # leaves room for a rush of newcomers
+    wanted = 4 * MOST_CONNECTIONS  # This allows for a burst of new connections.
     if hard != resource.RLIM_INFINITY:
         wanted = min(wanted, hard)
     if soft != resource.RLIM_INFINITY and soft < wanted:

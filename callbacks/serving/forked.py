@@ -24,7 +24,10 @@ _LOCK_FILE = tempfile.TemporaryFile()  # noqa: SIM115 (every worker inherits it)
 
 @asynccontextmanager
 async def _one_large_job() -> AsyncIterator[None]:
-    """Keep large jobs in all workers apart, to bound their memory. A dead process holds no lock."""
+    """Let only one large job run at a time across all workers, to bound their memory.
+
+    It uses a file lock, which is released if the process that holds it dies.
+    """
     await asyncio.to_thread(fcntl.lockf, _LOCK_FILE, fcntl.LOCK_EX)
     try:
         yield
@@ -35,11 +38,13 @@ async def _one_large_job() -> AsyncIterator[None]:
 class Worker(UvicornWorker):
     """Uvicorn's worker, given our WSGI app through the bridge."""
 
-    CONFIG_KWARGS = UVICORN | {"timeout_notify": 0}  # so it notifies gunicorn every second
+    # With a timeout of 0, the worker notifies gunicorn every second.
+    CONFIG_KWARGS = UVICORN | {"timeout_notify": 0}
 
     def run(self) -> None:
         app = self.app.wsgi()
-        signal.signal(signal.SIGHUP, signal.SIG_IGN)  # what a hang-up means is for gunicorn to say
+        # Gunicorn's master process decides what a hang-up means.
+        signal.signal(signal.SIGHUP, signal.SIG_IGN)
         # Uvicorn raises a signal again once it has shut down, which gunicorn would report.
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, self.handle_exit)
@@ -54,7 +59,7 @@ class Worker(UvicornWorker):
             jobs.stop_all()
 
     async def callback_notify(self) -> None:
-        """Also stop when gunicorn asks for that, or has itself been killed."""
+        """Tell gunicorn that this worker is alive. Stop if gunicorn asks, or has been killed."""
         self.notify()
         if not self.alive or os.getppid() != self.ppid:
             signal.raise_signal(signal.SIGTERM)
@@ -68,7 +73,7 @@ control_socket_disable = True  # it would need a home folder
 
 
 def serve(server: Flask, listener: socket.socket, workers: int, ready: Callable[[], None]) -> None:
-    is_detached = signal.getsignal(signal.SIGHUP) is signal.SIG_IGN  # as by nohup
+    is_detached = signal.getsignal(signal.SIGHUP) is signal.SIG_IGN  # This is the case under nohup.
 
     def when_ready(_: object) -> None:
         # To gunicorn a hang-up means reload. Here it means that the terminal has been closed.

@@ -1,4 +1,7 @@
-"""A process of lower priority that runs the app for one request at a time, apart from the GIL."""
+"""A process of lower priority that runs the app for one request at a time.
+
+It has its own GIL, so a long request does not slow the worker's other requests.
+"""
 
 import asyncio
 import ctypes
@@ -19,7 +22,8 @@ from isal import isal_zlib
 from callbacks.serving.wsgi import Answer, Environ, call, refusal
 
 LOST = refusal(500, "The server lost this piece of work. Try again.")
-TIDY_AFTER = 500_000  # bytes of a request, after which the memory that it took is given back
+# After a request larger than this, freed memory is returned to the operating system.
+TRIM_AFTER_BYTES = 500_000
 M_TRIM_THRESHOLD, M_MMAP_THRESHOLD, M_ARENA_MAX = -1, -3, -8  # from malloc.h
 
 Load = Callable[[], WSGIApplication]
@@ -30,7 +34,11 @@ _app: WSGIApplication  # set in a job process only
 
 class JobProcess:
     def __init__(self, method: str, load: Load, niceness: int, lock: Lock = nullcontext) -> None:
-        """`method` is fork or spawn. `load` gives the app, and `lock` is held for each job."""
+        """Start the process.
+
+        `method` is "fork" or "spawn". `load` is called in the new process and returns the app.
+        `lock` is held during each job.
+        """
         self._context, self._arguments = multiprocessing.get_context(method), (load, niceness)
         self._lock = lock
         self._start()
@@ -53,16 +61,17 @@ class JobProcess:
 
 
 def stop_all() -> None:
-    """End this process's job processes at once. A pool would wait for the job in hand."""
+    """Kill this process's job processes at once. Closing a pool would wait for its current job."""
     for child in multiprocessing.active_children():
         child.kill()
 
 
 def return_large_blocks() -> None:
-    """Have glibc give a freed body back to the system, as other allocators do unasked."""
+    """Make glibc return large freed blocks to the system, as other allocators do by default."""
     _glibc("mallopt", M_MMAP_THRESHOLD, 1_000_000)
     _glibc("mallopt", M_TRIM_THRESHOLD, 4_000_000)
-    _glibc("mallopt", M_ARENA_MAX, 1)  # the threads take turns anyway, so they can share memory
+    # The GIL makes the threads take turns anyway, so they can share one arena.
+    _glibc("mallopt", M_ARENA_MAX, 1)
 
 
 def _glibc(name: str, *arguments: int) -> None:
@@ -82,11 +91,15 @@ def _prepare(load: Load, niceness: int) -> None:
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     return_large_blocks()
     _app = load()
-    signal.signal(signal.SIGTERM, signal.SIG_DFL)  # in place of the worker's, or of Dash's
+    # This replaces the handler that the worker or Dash installed.
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
 
 
 def _release_sockets() -> None:
-    """Let go of the port and the clients' connections that a fork inherits."""
+    """Close this process's copies of the listening socket and the clients' connections.
+
+    A fork inherits them. Each descriptor is pointed at the null device.
+    """
     nothing = os.open(os.devnull, os.O_RDWR)
     for connection in psutil.Process().net_connections("all"):
         if connection.fd > 2:  # the standard streams may be sockets too
@@ -102,7 +115,7 @@ def _exit_with_parent() -> None:
 def _run(environ: Environ, compressed_body: bytes) -> Answer:
     body = isal_zlib.decompress(compressed_body)
     answer = call(_app, environ, body)
-    if len(body) > TIDY_AFTER:
+    if len(body) > TRIM_AFTER_BYTES:
         gc.collect()
         _glibc("malloc_trim", 0)
     return answer

@@ -1,4 +1,4 @@
-"""Which requests a worker answers itself, and which queue for a process of lower priority."""
+"""Decides which requests a worker answers itself, and which wait for a job process."""
 
 from typing import NamedTuple
 
@@ -6,17 +6,21 @@ import orjson
 
 from callbacks.serving.wsgi import Answer, refusal
 
-LARGE_BODY = 500_000  # bytes; a small fit with all its resamples is less
+LARGE_BODY = 500_000  # In bytes. A small fit with all its resamples is smaller.
+# In bytes. A larger request to read a file goes in the queue LARGE.
 LARGE_FILE = 100_000
 
 
 class Queue(NamedTuple):
     niceness: int
-    longest: int  # the requests that may wait in one worker
-    refusal: Answer  # a browser sends a request again after a 503, and shows the text of a 429
+    longest: int  # How many requests may wait in one worker.
+    # The answer when the queue is full. After a 503 the browser sends the request again, and after
+    # a 429 it shows the text.
+    refusal: Answer
 
 
-# Against a busy worker, a niceness of 5 still gets a quarter of a core, and one of 15 a thirtieth.
+# When it competes with a busy worker, a process with a niceness of 5 still gets a quarter of a
+# core, and one with 15 gets a thirtieth.
 SMALL = Queue(5, 400, refusal(503, "The server is busy. Try again in a few seconds."))
 LARGE = Queue(
     15, 20, refusal(429, "The server is busy with other large files. Try again in a minute.")
@@ -29,8 +33,12 @@ def uses_database(path: str) -> bool:
 
 
 def queue_for(path: str, body: bytes) -> Queue | None:
-    """Return the queue of a read, a fit, an export or a large body, and None for all else."""
-    # Gunicorn reads this module with its settings, before app.py has prepared for numpy.
+    """Return the queue for a request, or None if the worker should answer it directly.
+
+    Reading a file, fitting, exporting and any request with a large body are queued.
+    """
+    # This import is delayed because gunicorn loads this module with its settings, before app.py has
+    # set up the environment for numpy.
     from layouts.pages import BY_PATH, PAGES
 
     if len(body) > LARGE_BODY:
@@ -48,4 +56,4 @@ def queue_for(path: str, body: bytes) -> Queue | None:
         is_long = page.work or any(key in page.rules.actions for key, _ in changes)
         return SMALL if channel == "view" and is_long else None
     except (ValueError, LookupError, TypeError, AttributeError):
-        return SMALL  # not what our scripts send, so there is no telling how long it takes
+        return SMALL  # Our scripts send no such request, so it might take any length of time.

@@ -20,8 +20,9 @@ BACKLOG = 2048
 
 def serve(build: Callable[..., Flask], listener: socket.socket, ready: Callable[[], None]) -> None:
     server = build()
-    os.environ["PYTHONSAFEPATH"] = "1"  # or the job process would import from the user's folder
-    # With no fork a process holds the whole app again, so the two queues take turns in one.
+    # Without this, the job process would import modules from the user's current folder.
+    os.environ["PYTHONSAFEPATH"] = "1"
+    # A spawned process holds its own copy of the whole app, so the two queues share one process.
     process = JobProcess("spawn", partial(build, warmed=False), SMALL.niceness)
     proxies = os.environ.get("FORWARDED_ALLOW_IPS", "127.0.0.1,::1")
     config = uvicorn.Config(

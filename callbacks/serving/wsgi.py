@@ -67,7 +67,11 @@ def environ_of(scope: Mapping[str, Any], *, from_proxy: bool) -> Environ:
 
 
 def call(app: WSGIApplication, environ: Environ, body: bytes) -> Answer:
-    """Run the app. A static file's answer holds the app's own bytes, which all downloads share."""
+    """Run the app for one request.
+
+    For a static file, the answer's body is the app's own bytes object and not a copy, so all
+    downloads share its memory.
+    """
     with BytesIO(body) as stream:
         more = {"CONTENT_LENGTH": str(len(body)), "wsgi.input": stream, "wsgi.errors": sys.stderr}
         parts, status, headers = run_wsgi_app(app, {**environ, **more}, buffered=True)

@@ -1,5 +1,7 @@
 """From a model's numbers to pictures.
 
-A page describes a `chart`, perhaps with `overlays`, and pins add their `ghosts`. With its `ticks`
-it becomes a `sketch` in SVG, a `figure` for Plotly, and a `legend`.
+A page describes what to draw as a `chart`, perhaps with simpler curves from `overlays`. `ghosts`
+adds a grey copy of the main curve for each pin, and `ticks` chooses the labels along the axes. The
+chart is then rendered as plain SVG (`svg`), as a Plotly figure (`figure`), as an HTML `legend`, and
+in words for a screen reader (`description`).
 """

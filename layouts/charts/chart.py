@@ -1,4 +1,8 @@
-"""What a graph shows, in the units of the model. `figure` and `sketch` draw it."""
+"""What a graph shows, in the units of the model. The modules `figure` and `svg` draw it.
+
+A *value* is in the model's units. Its *place* is its position along an axis, which is the value
+itself, its square root or its base-10 logarithm. An axis's range is a pair of places.
+"""
 
 import math
 import zlib
@@ -14,9 +18,11 @@ from model.arrays import Floats
 
 Range = tuple[float, float]
 
+# A fitted axis reaches this many times as far from 0 as its marks do.
 HEADROOM = 1.22
-SLIVER = 0.3  # a held axis refits when what it shows takes less than this share of it
-DASHES = {  # lengths of dash and gap, in pixels
+# An axis gives up its present range when its marks span less than this share of it.
+REFIT_SHARE = 0.3
+DASHES = {  # The lengths of dashes and gaps, in pixels.
     "solid": (),
     "dash": (7, 4),
     "dot": (2, 3),
@@ -24,7 +30,7 @@ DASHES = {  # lengths of dash and gap, in pixels
     "dashdot": (9, 3, 2, 3),
     "sparse": (3, 7),
 }
-# Plotly's symbols, with a radius of 1.
+# Plotly's symbols as SVG paths, with a radius of 1.
 SYMBOLS = {
     "circle": "M1 0A1 1 0 1 1 0-1A1 1 0 0 1 1 0Z",
     "diamond": "M1.3 0L0 1.3L-1.3 0L0-1.3Z",
@@ -39,11 +45,12 @@ SYMBOLS = {
 @dataclass(slots=True)
 class Axis:
     title: str
-    scale: str = "linear"  # or sqrt, or log
-    limits: Range | None = None  # fixed; otherwise the axis fits its marks
-    least: Range = (0, 0)  # a fitted axis always includes this
+    scale: str = "linear"  # "linear", "sqrt" or "log"
+    limits: Range | None = None  # Fixed ends. Without them, the axis fits its marks.
+    least: Range = (0, 0)  # Values that a fitted axis always includes.
     ticks: dict[float, str] | None = None
-    short_ticks: list[str] | None = None  # in place of `ticks` on a narrow plot
+    # Labels to use in place of those of `ticks` on a narrow plot.
+    short_ticks: list[str] | None = None
     percent: bool = False
 
     def place(self, values: ArrayLike) -> Floats:
@@ -54,13 +61,17 @@ class Axis:
         return np.sqrt(values) if self.scale == "sqrt" else values
 
     def value_at(self, places: Floats) -> Floats:
-        """Undo `place`."""
+        """Return the values at these positions along the axis. This is the inverse of `place`."""
         if self.scale == "log":
             return 10**places
         return places**2 if self.scale == "sqrt" else places
 
     def range(self, shown: list[ArrayLike], held: Range | None) -> Range:
-        """Return the ends of the axis. It keeps `held` for as long as that suits what is shown."""
+        """Return the two ends of the axis, as places, given the values that are `shown`.
+
+        `held` is the range that the axis has on the screen now. It is kept while the values fit
+        inside it and fill enough of it, so that the axis does not move with every change.
+        """
         if self.limits:
             start, end = self.place(self.limits).tolist()
             return start, end
@@ -73,7 +84,7 @@ class Axis:
             held
             and held[0] <= low
             and high <= held[1]
-            and high - low > SLIVER * (held[1] - held[0])
+            and high - low > REFIT_SHARE * (held[1] - held[0])
         ):
             return held
         return low * HEADROOM, high * HEADROOM
@@ -84,15 +95,17 @@ class Mark:
     """One line, area, band, set of points or set of bars."""
 
     kind: Literal["line", "area", "band", "points", "bars"]
-    name: str  # in the legend; markup only if it is a Markup
+    name: str  # Its name in the legend. It is escaped unless it is a Markup.
     x: ArrayLike
     y: ArrayLike
-    colour: str  # a colour of the style sheet, such as "predation"
+    colour: str  # The name of a colour in the style sheet, such as "predation".
     dash: str = "solid"
-    width: float = 2.0  # of a line in pixels, or of a bar along the axis
+    width: float = 2.0  # A line's width in pixels, or a bar's width in the units of the x axis.
     symbol: str = "circle"
     size: float = 9.0
-    ringed: bool = True  # a filled symbol has a pale edge, which would bleach a crowd of them
+    # Whether a filled symbol has a pale edge. Turn it off for many overlapping points, which the
+    # edges would wash out.
+    ringed: bool = True
     opacity: float = 1.0
     pattern: str = ""
     error: ArrayLike | None = None  # half the length of each point's interval
@@ -100,17 +113,21 @@ class Mark:
     # In place of `labels` for many points: a hover template for Plotly, and its `customdata`.
     hover: tuple[str, ArrayLike] | None = None
     tag: str = ""  # a capital letter, written at the highest point of a line
-    live: bool = False  # it follows a slider during a drag
-    # In the frames of a drag a line may run on past its end, which is where this reaches 1.
+    live: bool = False  # Whether it moves while a slider is dragged.
+    # In the frames of a drag, a line may have points beyond its true end. This gives a number for
+    # each point, and the browser cuts the line where that number reaches 1.
     progress: Floats | None = None
-    passing: bool = False  # it holds for these very settings, so it fades during a drag
-    pinned: bool = False  # a pin leaves a ghost of it
-    fit: bool = True  # the axes make room for it
+    # Whether it fades during a drag, because it is valid only for the present settings.
+    passing: bool = False
+    pinned: bool = False  # Whether each pin adds a grey copy (a ghost) of it.
+    fit: bool = True  # Whether fitted axes grow to include it.
     legend: bool = True
-    is_approximate: bool = False  # it was not solved to the usual accuracy, and its legend says so
+    # Whether it was solved to less than the usual accuracy, which its legend then says.
+    is_approximate: bool = False
 
     @property
     def uid(self) -> str:
+        """An id made from its kind and name, by which the browser finds it in a later frame."""
         return f"m{zlib.crc32(f'{self.kind} {self.name}'.encode()):x}"
 
     @property
@@ -127,11 +144,16 @@ class Chart:
     x: Axis
     y: Axis
     marks: list[Mark]
-    note: str = ""  # our own prose, beside the legend
-    credit: str = ""  # where a user's points are from, in their words, for a graph seen alone
-    backdrop: Callable[[Range, Range], Mark] | None = None  # the first mark, for any axes
+    note: str = ""  # Our own prose, shown beside the legend.
+    # The source of a user's points, in the user's words. It is shown when the graph is seen without
+    # the rest of its page.
+    credit: str = ""
+    # Draws the first mark again once the ranges of the x and y axes are known, so that it can fill
+    # the plot.
+    backdrop: Callable[[Range, Range], Mark] | None = None
 
     def ranges(self, held: tuple[Range, Range] | None = None) -> tuple[Range, Range]:
+        """Return the ranges of the x and y axes. `held` gives those that are on the screen now."""
         marks = [mark for mark in self.marks if mark.fit]
         tops = [np.add(mark.y, mark.error) for mark in marks if mark.error is not None]
         return (
@@ -145,18 +167,22 @@ class Tag(NamedTuple):
 
     x: float
     y: float
-    inward: int  # the direction of the plot's middle: 1 for right, −1 for left
-    shift: int  # in pixels
+    inward: int  # The direction of the plot's middle: 1 for right, −1 for left.
+    shift: int  # The horizontal offset, in pixels.
     is_below: bool
 
 
-def tag_place(chart: Chart, mark: Mark, upright: Range) -> Tag:
-    """Each letter is set further in than the one before, so that equal curves stay legible."""
+def tag_place(chart: Chart, mark: Mark, y_range: Range) -> Tag:
+    """Return where to write a mark's letter, which is beside the mark's highest point.
+
+    Each letter of the alphabet is shifted further towards the middle of the plot than the one
+    before, so that the letters of identical curves do not overlap.
+    """
     x, y = chart.x.place(mark.x), np.nan_to_num(chart.y.place(mark.y))
     top = len(y) - 1 - int(y[::-1].argmax())
     inward = -1 if 2 * top > len(y) else 1
     shift = inward * 14 * (ord(mark.tag) - ord("A"))
-    return Tag(float(x[top]), float(y[top]), inward, shift, y[top] > 0.92 * upright[1])
+    return Tag(float(x[top]), float(y[top]), inward, shift, y[top] > 0.92 * y_range[1])
 
 
 def curve(name: str, x: ArrayLike, y: ArrayLike, colour: str) -> Mark:
@@ -170,10 +196,11 @@ def points(name: str, x: ArrayLike, y: ArrayLike, symbol: str, size: float = 9) 
 
 
 def band(name: str, x: Floats, low: Floats, high: Floats, colour: str, live: bool = False) -> Mark:
-    across, upright = (
+    """Return the shaded region between `low` and `high`, as a closed outline."""
+    outline_x, outline_y = (
         np.concatenate([out, back[..., ::-1]], -1) for out, back in ((x, x), (high, low))
     )
-    return Mark("band", name, across, upright, colour, opacity=0.16, live=live)
+    return Mark("band", name, outline_x, outline_y, colour, opacity=0.16, live=live)
 
 
 def categories(names: list[str], short: list[str] | None = None) -> Axis:
@@ -184,7 +211,10 @@ def categories(names: list[str], short: list[str] | None = None) -> Axis:
 
 
 def spread(axis: Axis, points: int = 61) -> Floats:
-    """Return values that cover a fixed axis, closest together where a response bends most."""
+    """Return the values at which to evaluate a curve, from one end of a fixed axis to the other.
+
+    They are closest together at the low end, where a functional response bends most.
+    """
     assert axis.limits
     return _spread(*axis.limits, axis.scale, points).copy()
 
@@ -198,7 +228,7 @@ def _spread(low: float, high: float, scale: str, points: int) -> Floats:
 
 
 def round_values(axis: Axis) -> tuple[float, ...]:
-    """Return round values, spaced well along a fixed axis."""
+    """Return round values for the ticks of a fixed axis, none of them too close to another."""
     assert axis.limits
     return _round_values(*axis.limits, axis.scale)
 
@@ -215,6 +245,7 @@ def _round_values(low: float, high: float, scale: str) -> tuple[float, ...]:
         candidates = [float(f"{value:.4g}") for value in np.linspace(low, high, 4)]
     start, end = axis.place([low, high]).tolist()
     gap = (end - start) / (9 if axis.scale == "log" else 10)
+    # Take the candidates in order of preference, and skip any that is near one already taken.
     chosen: dict[float, float] = {}
     for value, place in zip(candidates, axis.place(candidates).tolist(), strict=True):
         if all(abs(place - other) >= gap for other in chosen.values()):

@@ -6,8 +6,9 @@ from layouts.charts.chart import Axis, Chart, Mark
 from layouts.text import number, percent
 from model.arrays import Floats
 
-NOTICEABLE = 0.02  # of a line's whole span: a smaller rise or fall does not count as one
-MOST_POINTS = 6  # that are read out one by one
+# A rise or fall is ignored if it is less than this share of the line's vertical span.
+NOTICEABLE = 0.02
+MOST_POINTS = 6  # Up to this many points are read out one by one.
 
 
 def describe(chart: Chart) -> str:
@@ -32,7 +33,7 @@ def _clause(chart: Chart, mark: Mark) -> str:
     if len(x) > MOST_POINTS:
         return f"{len(x)} values, {_span(chart.y, y)}"
     places = zip(x.tolist(), y.tolist(), strict=True)
-    return ", ".join(f"{_value(chart.y, up)} at {_value(chart.x, along)}" for along, up in places)
+    return ", ".join(f"{_value(chart.y, at_y)} at {_value(chart.x, at_x)}" for at_x, at_y in places)
 
 
 def _line(chart: Chart, x: Floats, y: Floats, *, has_gaps: bool) -> str:
@@ -47,17 +48,17 @@ def _line(chart: Chart, x: Floats, y: Floats, *, has_gaps: bool) -> str:
         return f"level at {_value(chart.y, y[0])}"
     if has_gaps or (np.diff(x) < 0).any():
         return _span(chart.y, y)
-    slack, peak, trough = NOTICEABLE * np.ptp(y), int(y.argmax()), int(y.argmin())
+    tolerance, peak, trough = NOTICEABLE * np.ptp(y), int(y.argmax()), int(y.argmin())
 
     def rises(values: Floats) -> bool:
-        return bool((np.maximum.accumulate(values) - values <= slack).all())
+        return bool((np.maximum.accumulate(values) - values <= tolerance).all())
 
     if rises(y):
         return f"rises from {point(0)} to {point(-1)}, {_shape(x, y)}"
     if rises(-y):
         return f"falls from {point(0)} to {point(-1)}"
     last_half = y[x >= x[0] + np.ptp(x) / 2]
-    if len(last_half) > 2 and np.ptp(last_half) <= 2 * slack:
+    if len(last_half) > 2 and np.ptp(last_half) <= 2 * tolerance:
         return f"moves {_span(chart.y, y)}, and settles at {_value(chart.y, y[-1])}"
     if rises(y[: peak + 1]) and rises(-y[peak:]):
         return f"rises from {point(0)} to {point(peak)}, then falls to {point(-1)}"
@@ -67,7 +68,7 @@ def _line(chart: Chart, x: Floats, y: Floats, *, has_gaps: bool) -> str:
 
 
 def _shape(x: Floats, y: Floats) -> str:
-    """Name the shape of a rising line, from its gains over twenty equal steps."""
+    """Name the shape of a rising line, from how much it rises in each of twenty equal steps."""
     gains = np.diff(np.interp(np.linspace(x[0], x[-1], 21), x, y))
     first, steepest, last = gains[0], gains.max(), gains[-1]
     if gains.min() > 0.9 * steepest:
@@ -76,7 +77,8 @@ def _shape(x: Floats, y: Floats) -> str:
         return "ever more steeply"
     if first < 0.7 * steepest:
         return "in an S: slowly, then steeply, then slowly"
-    # A square root, which never levels off, ends at half of its mean slope.
+    # The threshold is below 0.5 because a square root, which never levels off, ends with half of
+    # its mean slope.
     is_levelling = last < 0.35 * gains.mean()
     return f"steeply at first, then {'levelling off' if is_levelling else 'more slowly'}"
 

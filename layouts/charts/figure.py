@@ -1,8 +1,9 @@
 """A chart as a Plotly figure.
 
-Figures are plain dictionaries, since building `go.Figure`s costs far more than solving the model.
-Every axis is linear to Plotly: values are placed on it here, so the browser needs no scales.
-Colours are names of style-sheet variables, which the browser fills in for light or dark.
+Figures are plain dictionaries, since building a `go.Figure` costs far more than solving the model.
+Plotly is told that every axis is linear. Square roots and logarithms are taken here, so the browser
+need not know the scales. Colours are the names of CSS variables, which the browser resolves for the
+light or the dark theme.
 """
 
 from typing import Any
@@ -13,19 +14,19 @@ from numpy.typing import NDArray
 
 from layouts.charts.chart import Axis, Chart, Mark, Range, tag_place
 from layouts.charts.legend import legend
-from layouts.charts.ticks import Ruler, label_room, rulers
+from layouts.charts.ticks import Ruler, label_characters, rulers
 from layouts.text import rich
 from model.arrays import Floats
 
-LONG_LINE = 200  # points
+LONG_LINE = 200  # A line with more points than this is rounded to four digits.
 
 
 def figure(chart: Chart, ranges: tuple[Range, Range]) -> dict[str, Any]:
     """Return what the browser needs to draw `chart`."""
-    across, upright = rulers(chart, ranges)
+    x_ruler, y_ruler = rulers(chart, ranges)
     layout = {
-        "xaxis": _axis(chart.x, across, ranges[0]) | {"showgrid": False, "showline": True},
-        "yaxis": _axis(chart.y, upright, ranges[1]),
+        "xaxis": _axis(chart.x, x_ruler, ranges[0]) | {"showgrid": False, "showline": True},
+        "yaxis": _axis(chart.y, y_ruler, ranges[1]),
         "annotations": [_tag(chart, mark, ranges[1]) for mark in chart.marks if mark.tag],
     }
     return {
@@ -33,8 +34,8 @@ def figure(chart: Chart, ranges: tuple[Range, Range]) -> dict[str, Any]:
         "layout": layout,
         "legend": legend(chart),
         "note": f"{rich(chart.note)} {escape(chart.credit)}".strip(),
-        "labelRoom": label_room(upright),
-        "rulers": [across.kind, upright.kind],
+        "labelRoom": label_characters(y_ruler),
+        "rulers": [x_ruler.kind, y_ruler.kind],
         "shortTicks": [str(rich(text)) for text in chart.x.short_ticks or ()],
     }
 
@@ -107,8 +108,8 @@ def _hover(chart: Chart, mark: Mark) -> dict[str, Any]:
     return {"hovertemplate": f"%{{fullData.name}}<br>{value}{where}<extra></extra>", **more}
 
 
-def _tag(chart: Chart, mark: Mark, upright: Range) -> dict[str, Any]:
-    tag = tag_place(chart, mark, upright)
+def _tag(chart: Chart, mark: Mark, y_range: Range) -> dict[str, Any]:
+    tag = tag_place(chart, mark, y_range)
     return {
         "x": tag.x,
         "y": tag.y,

@@ -1,4 +1,4 @@
-"""The grey ghosts that pins leave on a chart, and the list of pins."""
+"""Ghosts, which are grey copies of a chart's main marks at pinned settings, and the pin list."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -17,14 +17,14 @@ from layouts.text import rich
 
 DASHES = dict(zip(PIN_KEYS, ("solid", "dash", "dot"), strict=True))
 SYMBOLS = dict(zip(PIN_KEYS, ("line-ew", "x-thin", "square-open"), strict=True))
-MOST_BARS = 10  # more than this are a histogram, and its ghost is a line
+MOST_BARS = 10  # More bars than this are taken to be a histogram, whose ghost is a line.
 
 Draw = Callable[[Scene], Chart]
 Pins = dict[str, Settings]
 
 
 def add_ghosts(chart: Chart, form: Form, draw: Draw, scene: Scene, pins: Pins) -> None:
-    """Lay grey copies of a chart's main marks beneath them, as each pin would `draw` them."""
+    """Add each pin's ghosts to `chart`, beneath its main marks. `draw` draws the pin's chart."""
     first = next((i for i, mark in enumerate(chart.marks) if mark.pinned), None)
     if first is None:
         return

@@ -11,14 +11,15 @@ from model.arrays import Floats
 
 class Overlay(NamedTuple):
     name: str
-    column: str  # in a CSV
+    column: str  # Its heading in a CSV file.
     colour: str
     dash: str
     latex: tuple[str, ...]
+    # Prose that says under what conditions the curve holds.
     holds: str
 
     def mark(self, x: Floats, y: Floats) -> Mark:
-        """Return its line, which may run off the plot."""
+        """Return its line. The axes do not grow to fit it, so it may run off the plot."""
         return Mark("line", self.name, x, y, self.colour, self.dash, live=True, fit=False)
 
 

@@ -1,4 +1,4 @@
-"""The labelled places along an axis. `ticks.js` does the same for an axis that is moving."""
+"""The ticks and labels along an axis. `ticks.js` does the same for an axis that is moving."""
 
 import math
 from functools import lru_cache
@@ -7,30 +7,35 @@ from typing import NamedTuple
 from layouts.charts.chart import Axis, Chart, Range, round_values
 from layouts.text import brief, rich
 
-MOST_STEPS = (8, 7)  # across and upright
-SMALL_SPAN = 0.04  # below this, labels across have three decimals or more, so half as many fit
-FEWEST_CHARACTERS = 3  # of room for the upright labels, so that the plot seldom shifts
+MOST_STEPS = (8, 7)  # The most intervals between ticks, on the x axis and on the y axis.
+# On an x axis that spans less than this, labels have three decimals or more, so only half as many
+# fit.
+SMALL_SPAN = 0.04
+# The left margin always has space for labels of this length, so that the plot seldom shifts.
+FEWEST_CHARACTERS = 3
 
 
 class Ruler(NamedTuple):
+    """The ticks of one axis: their places along it, and their labels."""
+
     kind: str  # "number", "percent", or "named" where the ticks do not depend on the range
     places: tuple[float, ...]
     labels: tuple[str, ...]  # as HTML
 
     @property
     def has_zero(self) -> bool:
-        """Whether the place 0 earns a darker line. On a plain log axis it is only the value 1."""
+        """Whether the place 0 gets a darker line. On a log axis it does not if it is labelled 1."""
         return (0, "1") not in zip(self.places, self.labels, strict=True)
 
 
 def rulers(chart: Chart, ranges: tuple[Range, Range]) -> tuple[Ruler, Ruler]:
-    across = MOST_STEPS[0] // 2 if ranges[0][1] - ranges[0][0] < SMALL_SPAN else MOST_STEPS[0]
-    return _ruler(chart.x, ranges[0], across), _ruler(chart.y, ranges[1], MOST_STEPS[1])
+    most_x_steps = MOST_STEPS[0] // 2 if ranges[0][1] - ranges[0][0] < SMALL_SPAN else MOST_STEPS[0]
+    return _ruler(chart.x, ranges[0], most_x_steps), _ruler(chart.y, ranges[1], MOST_STEPS[1])
 
 
-def label_room(upright: Ruler) -> int:
-    """Return how many characters the margin must hold."""
-    return max(FEWEST_CHARACTERS, *map(len, upright.labels))
+def label_characters(y_ruler: Ruler) -> int:
+    """Return how many characters the left margin must hold."""
+    return max(FEWEST_CHARACTERS, *map(len, y_ruler.labels))
 
 
 def _ruler(axis: Axis, ends: Range, most: int) -> Ruler:
@@ -49,13 +54,17 @@ def _named(scale: str, ticks: tuple[tuple[float, str], ...]) -> Ruler:
 
 @lru_cache(256)
 def even_ruler(low: float, high: float, most: int, percent: bool) -> Ruler:
-    """Return ticks at the smallest step of 1, 2 or 5 times a power of ten that is not too many."""
+    """Return evenly spaced ticks that divide the range into fewer than about `most` intervals.
+
+    The interval is 1, 2 or 5 times a power of ten.
+    """
     rough = (high - low) / most
     power = math.floor(math.log10(rough))
     step = next((size for size in (2, 5) if size * 10.0**power > rough), 10)
     unit = step * 10.0**power
     counts = range(math.ceil(low / unit - 1e-9), math.floor(high / unit + 1e-9) + 1)
-    labels = [_label(count * step, power + 2 * percent) + "%" * percent for count in counts]
+    label_power, suffix = (power + 2, "%") if percent else (power, "")
+    labels = [_label(count * step, label_power) + suffix for count in counts]
     kind = "percent" if percent else "number"
     return Ruler(kind, tuple(count * unit for count in counts), tuple(labels))
 

@@ -8,6 +8,7 @@ from layouts.page import Page
 from layouts.settings.fields import Choice, Field, Number, Settings, Several, Switch
 from layouts.text import plain, rich
 
+# The number of steps along a slider.
 POSITIONS = 1000
 
 
@@ -35,7 +36,7 @@ def control(field: Field, settings: Settings, mark: float | None = None) -> h.El
     elif isinstance(field, Switch):
         kind, body = "switch", _switch(field, value)
     elif isinstance(field, Several):
-        kind, body = "several", _ticks(field, value)
+        kind, body = "several", _checkboxes(field, value)
     else:
         kind, body = "box" if isinstance(field, Number) else "line", _box(field, settings)
     return h.div(
@@ -47,7 +48,7 @@ def control(field: Field, settings: Settings, mark: float | None = None) -> h.El
     )[body, field.help and h.p(".help", id=f"help-{field.key}")[rich(field.help)]]
 
 
-def _help(field: Field) -> str | None:
+def _help_id(field: Field) -> str | None:
     return f"help-{field.key}" if field.help else None
 
 
@@ -69,7 +70,7 @@ def _box(field: Field, settings: Settings) -> h.Node:
             inputmode="decimal" if isinstance(field, Number) and field.low >= 0 else None,
             autocomplete="off",
             spellcheck="false",
-            aria_describedby=_help(field),
+            aria_describedby=_help_id(field),
         ),
     ]
 
@@ -88,7 +89,7 @@ def _slider(field: Number, settings: Settings) -> h.Node:
                 style=f"--filled:{field.position(settings[field.key]):.4f}",
                 autocomplete="off",
                 aria_labelledby=f"name-{field.key}",
-                aria_describedby=_help(field),
+                aria_describedby=_help_id(field),
                 aria_valuetext=f"{shown_text(field, settings)} {field.unit}".strip(),
                 data_low=str(field.low),
                 data_high=str(field.high),
@@ -109,11 +110,11 @@ def _slider(field: Number, settings: Settings) -> h.Node:
 
 
 def _menu(field: Choice, settings: Settings, options: h.Node = None) -> h.Node:
-    value, idle = settings[field.key], field.idle(settings)
+    value, omitted = settings[field.key], field.omitted_options(settings)
     options = options or [
         h.option(value=key, selected=key == value)[plain(label)]
         for key, label in field.options.items()
-        if key not in idle
+        if key not in omitted
     ]
     added = [h.option(value=k, selected=k == value)[label] for k, label in field.added.items()]
     group = h.optgroup(label=field.extra.title)[added] if field.extra and added else None
@@ -166,12 +167,12 @@ def _switch(field: Switch, value: bool) -> h.Node:
         name=field.key,
         checked=value,
         autocomplete="off",
-        aria_describedby=_help(field),
+        aria_describedby=_help_id(field),
     )
     return h.label[box, h.span(".name")[rich(field.name)]]
 
 
-def _ticks(field: Several, value: tuple[str, ...]) -> h.Node:
+def _checkboxes(field: Several, value: tuple[str, ...]) -> h.Node:
     return h.fieldset[
         h.legend[field.name],
         [

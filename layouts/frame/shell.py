@@ -13,7 +13,8 @@ from layouts.pages import PAGES
 NAME = "Functional Response Explorer"
 NAVIGATION = {page.path: page.title for page in PAGES.values() if page.is_in_menu}
 NAVIGATION |= {"/lessons": "Lessons", "/class": "Class"}
-FIRST_TASK = "/fit"  # in the menu, the pages from this one on are things to do
+# In the menu, the pages before this one show models, and the rest are things to do.
+FIRST_TASK = "/fit"
 TOO_OLD = (
     "This browser is too old to move the graphs. Open this link in Safari 15.4, Chrome 105, "
     "Firefox 121 or a later one."
@@ -22,12 +23,13 @@ UNLOADED = "Part of this page did not arrive. Reload it to move the graphs."
 
 
 class Resources(NamedTuple):
-    """Where the static files are, and the HTML that Dash's renderer looks for."""
+    """Where the static files are, and the HTML that Dash's renderer needs in a page."""
 
     folder: str
-    modules: Mapping[str, list[str]]  # for each, itself and all that it imports
+    # For each script, its own name and the names of all the modules that it imports.
+    modules: Mapping[str, list[str]]
     dash: Markup
-    has_classes: bool = False  # whether this server keeps classes
+    has_classes: bool = False  # Whether this server stores classes.
 
 
 def document(
@@ -38,10 +40,14 @@ def document(
     view: Mapping[str, Any] | None = None,
     script: str = "membership.js",
 ) -> str:
-    """Return a whole page. A model page has a `view` to carry on from, and another page a `script`.
+    """Return a whole HTML document.
 
-    Things load in the order of need: the picture, which is in the HTML, and its style; our modules
-    and Dash, which make it move; and Plotly, which the modules fetch last.
+    A model page passes its first `view`, from which the scripts carry on. Any other page passes the
+    name of its `script`.
+
+    Things load in the order in which they are needed. First come the graphs, which are in the HTML,
+    and the style sheet. Next come our modules and Dash, which make the graphs move. The modules
+    fetch Plotly last.
     """
     root = _root(path)
     folder = root + resources.folder
@@ -68,7 +74,7 @@ def document(
                 _header(root, folder, path, resources.has_classes),
                 body,
                 _messages(has_model=view is not None),
-                _to_follow(resources, folder, view)
+                _model_page_scripts(resources, folder, view)
                 if view is not None
                 else [
                     _preloads(resources, folder, script),
@@ -79,8 +85,9 @@ def document(
     )
 
 
-def _to_follow(resources: Resources, folder: str, view: Mapping[str, Any]) -> h.Node:
-    rest = {**view, "slots": {}, "svgs": {}}  # these are in the page already
+def _model_page_scripts(resources: Resources, folder: str, view: Mapping[str, Any]) -> h.Node:
+    """Return the first view as JSON, Dash's elements, and the links that preload the scripts."""
+    rest = {**view, "slots": {}, "svgs": {}}  # The slots and SVGs are in the HTML already.
     text = orjson.dumps(rest, option=orjson.OPT_SERIALIZE_NUMPY).decode().replace("<", r"\u003c")
     return [
         h.script("#first-view", type="application/json")[Markup(text)],

@@ -1,4 +1,4 @@
-"""Pin, share, download and present."""
+"""The toolbar, with which a user pins, shares, downloads and presents, and the QR codes."""
 
 import ipaddress
 from urllib.parse import urlsplit
@@ -13,7 +13,8 @@ from layouts.settings.fields import Settings
 from layouts.settings.form import Withheld
 from layouts.text import plain, rich
 
-LONGEST_IN_QR = 900  # characters; a longer link gives a code too fine to scan from a seat
+# In characters. A longer link gives a QR code too fine to scan from a seat in the room.
+LONGEST_IN_QR = 900
 SERVE_THE_ROOM = (
     "This address works only on this computer. To serve the room, start again with "
     "“fr-explorer --host 0.0.0.0” and open the network address that it prints."
@@ -21,7 +22,7 @@ SERVE_THE_ROOM = (
 
 
 def theme_switch(mode: str = "") -> h.Element:
-    """Return the button for light or dark. `theme.js` works it."""
+    """Return the button that switches between light and dark. `theme.js` handles its clicks."""
     words = "Switch between light and dark"
     return h.button(class_=["theme", mode], type="button", aria_label=words, title=words)
 
@@ -99,7 +100,10 @@ def is_loopback(address: str) -> bool:
 
 
 def withheld_menu(withheld: Withheld, link: str | None) -> h.Node:
-    """Return what Copy link says while the user's data are shown. `link` holds their means."""
+    """Return the menu that Copy link opens while the user's trials are shown.
+
+    `link` is a link that holds the means of the trials, or None if there can be none.
+    """
     return [
         h.p[
             h.b["This link does not hold your trials."],
@@ -115,7 +119,11 @@ def withheld_menu(withheld: Withheld, link: str | None) -> h.Node:
 
 
 def withheld_from_code(withheld: Withheld, link: str | None, is_short: bool) -> h.Node:
-    """Return the words under a QR code. `link` presents the means, whose code may be too fine."""
+    """Return the warning under a QR code that lacks the user's trials.
+
+    `link` presents the page with the means of the trials, or is None if no link can. `is_short`
+    says whether a link with the means fits in a QR code.
+    """
     remedy: h.Node = "" if link is None else "Their means are too many for one: use Copy link."
     if link is not None and is_short:
         remedy = h.a(href=f"?{link}", title=withheld.terms)["Put the means in it"]

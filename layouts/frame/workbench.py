@@ -1,4 +1,4 @@
-"""The body of a model page: controls beside graphs, with tabs beneath, and all of it filled in."""
+"""The body of a model page, filled in: controls beside the graphs, and tabs beneath them."""
 
 import json
 from collections.abc import Mapping
@@ -19,11 +19,14 @@ PENDING = h.p(".pending")["Working this out…"]
 
 
 class Shown(NamedTuple):
+    """A page with the settings and results that it is to show."""
+
     page: Page
     settings: Settings
-    view: Mapping[str, Any]  # as the `view` callback answers
+    view: Mapping[str, Any]  # In the form that the `view` callback returns.
 
     def slot(self, name: str) -> h.Node:
+        """Return a slot's HTML, or a placeholder if it was left out to send the page sooner."""
         if name in self.view["slots"]:
             return Markup(self.view["slots"][name])
         return name in self.page.beneath and self.view["isPartial"] and PENDING
@@ -81,7 +84,7 @@ def _picture(shown: Shown) -> h.Node:
 
 
 def _player(shown: Shown) -> h.Node:
-    """Return the controls of the moving picture."""
+    """Return the controls of the animation."""
     picture = shown.page.picture
     if picture is None:
         return None
@@ -141,14 +144,14 @@ def _in_front(shown: Shown) -> Graph:
 def graph_card(shown: Shown, graph: Graph) -> h.Element:
     page, settings, view = shown
     figure, is_behind = view["figures"].get(graph.id), graph is not _in_front(shown)
-    looks = {
+    classes = {
         "wide": graph.wide,
         "chosen": graph.id == settings["graph"],
         "behind": is_behind and graph in page.lead,
     }
     handle = graph.handle and json.dumps([[f.key, f.low, f.high] for f in graph.handle])
     return h.section(
-        class_=["graph", looks],
+        class_=["graph", classes],
         id=f"graph-{graph.id}",
         data_graph=graph.id,
         data_live=graph.live,

@@ -1,5 +1,11 @@
-"""Lessons: `reading` parses a file, `checks` tests it and the `lesson_catalogue` keeps it.
+"""Guided lessons, in which a student predicts what the model will do and is then shown.
 
-`plan_step` chooses a step's graph, controls and axes, and `places` says what a link to it opens. It
-is seen on its `stage`, on a `worksheet`, and in the list and the recap (`views`).
+`reading` parses a lesson's file. `claims` parses what the lesson says about the model, and `checks`
+tests those claims. `catalogue` holds the lessons that pass.
+
+`step_plan` chooses each step's graph, controls and axes. `places` makes the links to a step and
+decides what such a link opens. `step_page` shows a step on the screen, `worksheet` shows a lesson
+for printing, and `views` has the list of lessons and the recap.
+
+A step's *reveal* is the change of settings that shows the answer.
 """

@@ -18,11 +18,14 @@ MOST_BYTES = 100_000
 
 class LessonCatalogue(NamedTuple):
     lessons: dict[str, Lesson]
-    mistakes: list[str]  # one for each file that was left out
+    mistakes: list[str]  # A message for each file that was left out.
 
 
 def lesson_catalogue() -> LessonCatalogue:
-    """Return the lessons as their files now stand. An own lesson replaces one of the same name."""
+    """Return the lessons as their files now stand.
+
+    A deployment's own lesson replaces a built-in one of the same name.
+    """
     found = LessonCatalogue({}, [])
     for folder in filter(None, (str(BUILT_IN), os.environ.get(FOLDER_VARIABLE))):
         try:
@@ -43,7 +46,12 @@ def lesson_catalogue() -> LessonCatalogue:
 
 @lru_cache(256)
 def _load(path: Path, _modified: int, _data_sets: object) -> Lesson | str:
-    """Return a lesson, or its first mistake. A number that starts its name only sets the order."""
+    """Return a lesson, or a message about its first mistake.
+
+    A number at the start of the file's name only sets the order, and is not part of the lesson's
+    name. The last two arguments are there to make the cache miss when the file or the data sets
+    change.
+    """
     try:
         with path.open("rb") as file:
             content = file.read(MOST_BYTES + 1)

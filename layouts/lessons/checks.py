@@ -1,4 +1,4 @@
-"""A lesson's checks and choices, held against the model. `claims` has their language."""
+"""Tests a lesson's checks and choices against the model. `claims` defines their syntax."""
 
 from functools import lru_cache
 from urllib.parse import parse_qsl
@@ -28,19 +28,23 @@ def verify_lesson(lesson: Lesson) -> None:
 
 def verify(step: Step, check: str) -> None:
     """Raise ValueError unless the model agrees with `check`."""
-    if objection := _objection(step, check):
-        raise ValueError(objection)
+    if disagreement := _disagreement(step, check):
+        raise ValueError(disagreement)
 
 
 def _verify_option(step: Step, option: Option) -> None:
-    """A choice is true if all its claims hold. Only the one with the [x] may be."""
+    """Raise ValueError unless the model agrees with the way in which a choice is marked.
+
+    A choice is true if all its claims hold, and only the choice marked [x] may be true. Every
+    number in a choice's text must also be stated by one of its claims.
+    """
     if not option.claims:
         return
     name = f"the choice “{option.text}”"
-    objections = [found for claim in option.claims if (found := _objection(step, claim))]
-    if option.is_right and objections:
-        raise ValueError(f"{name} has the [x], but {objections[0]}")
-    if not (option.is_right or objections):
+    disagreements = [found for claim in option.claims if (found := _disagreement(step, claim))]
+    if option.is_right and disagreements:
+        raise ValueError(f"{name} has the [x], but {disagreements[0]}")
+    if not (option.is_right or disagreements):
         raise ValueError(f"{name} has no [x], but the model bears out “{option.claims[0]}”.")
     claims = [read_claim(claim) for claim in option.claims]
     for number, written in numbers_in(option.text).items():
@@ -48,17 +52,19 @@ def _verify_option(step: Step, option: Option) -> None:
             raise ValueError(f"{name} says {written}, but its “true if:” does not.")
 
 
-def _objection(step: Step, text: str) -> str:
-    """Return what the model gives instead, or nothing if the claim holds."""
+def _disagreement(step: Step, text: str) -> str:
+    """Return a sentence on what the model gives instead, or "" if the claim holds."""
     claim = read_claim(text)
     value = _value(step, claim.quantity)
-    rival = _value(step, claim.rival) if claim.rival else 0.0
-    if np.isnan(value - rival):  # or a wrong choice would fail for the wrong reason
+    other_value = _value(step, claim.rival) if claim.rival else 0.0
+    # NaN fails every claim, so without this a wrong choice would count as false untested.
+    if np.isnan(value - other_value):
         raise ValueError(f"the model gives no value for “{text}”.")
-    if claim.allows(value - rival):
+    if claim.allows(value - other_value):
         return ""
     given = f"{100 * value:.4g}%" if claim.is_percent else f"{value:.4g}"
-    return f"the model gives {given}{f' against {rival:.4g}' * bool(claim.rival)} for “{text}”."
+    against = f" against {other_value:.4g}" if claim.rival else ""
+    return f"the model gives {given}{against} for “{text}”."
 
 
 def _value(step: Step, quantity: Quantity) -> float:
@@ -69,7 +75,7 @@ def _value(step: Step, quantity: Quantity) -> float:
 def _cell(step: Step, cell: Cell) -> float:
     changes = f"{step.reveal if cell.moment == 'after' else ''}&{cell.changes}"
     sets = edition(step.query, changes)
-    if cell.row[0].isalpha():  # a row with a name, such as a prey stage
+    if cell.row[0].isalpha():  # The row has a name, such as a prey stage, and not a density.
         columns = _columns(step.page, step.query, changes, None, sets)
         names = list(map(str, next(iter(columns.values()))))
         if cell.row not in names:
@@ -94,7 +100,11 @@ def _cell(step: Step, cell: Cell) -> float:
 def _columns(
     page: Page, query: str, changes: str, density: float | None, _data_sets: object
 ) -> Columns:
-    """Return the CSV at one density, or its named rows. A step asks for the same few many times."""
+    """Return the page's CSV columns at one density, or with their named rows if it is None.
+
+    They are cached because a step asks for the same few many times. `_data_sets` is there to make
+    the cache miss when the data sets change.
+    """
     state = revised(page, query, parse_qsl(changes, keep_blank_values=True), {})
     if state.problems:
         raise ValueError(" ".join(state.problems))

@@ -6,7 +6,7 @@ A claim is about a cell of the page's CSV before or after the reveal, or the rat
     predation at 4 after with c=1 is 20 to 25
     risk at 1 after is above risk at 100 after
 
-A lone number holds if the model's value rounds to it. A final % makes a percentage.
+A single number holds if the model's value rounds to it. A final % makes it a percentage.
 """
 
 import math
@@ -17,23 +17,29 @@ _NUMBER = r"-?\d+(?:\.\d+)?"
 _CELL = re.compile(r"(\w+) at (\S+) (before|after)(?: with (\S+=\S*))?")
 _RANGE = re.compile(rf"({_NUMBER})(?: to ({_NUMBER}))?(%?)")
 _BOUND = re.compile(rf"({_NUMBER})(%?)")
-# Not the digit of a name such as cm2 or w_1. A comma parts thousands if three digits follow it.
+# Matches a number in prose, but not the digit in a name such as cm2 or w_1. A comma separates
+# thousands if three digits follow it.
 _IN_WORDS = re.compile(r"(?<![\w.{])([-−]?)(\d{1,3}(?:,\d{3})+(?!\d)|\d+(?:[.,]\d+)?)( ?%)?")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}(,\d{3})+")
 
 
 class Cell(NamedTuple):
+    """One cell of a page's CSV file, before or after a step's reveal."""
+
     column: str
-    row: str  # a density, or a name such as a prey stage
-    moment: str  # before or after
-    changes: str  # further settings, for a case that the step does not show
+    row: str  # A density, or a name such as a prey stage.
+    moment: str  # "before" or "after"
+    changes: str  # Further settings, as a query, for a case that the step does not show.
 
 
 Quantity = tuple[Cell, ...]  # one cell, or the ratio of two
 
 
 class Claim(NamedTuple):
-    """That a quantity, less its `rival` if it has one, lies from `low` to `high`."""
+    """The claim that a quantity lies between `low` and `high`.
+
+    If the claim compares two quantities, the bounds apply to `quantity` minus `rival`.
+    """
 
     quantity: Quantity
     low: float
@@ -46,11 +52,12 @@ class Claim(NamedTuple):
         return math.isinf(self.high - self.low)
 
     def allows(self, value: float) -> bool:
-        """Say whether `value` bears the claim out. A tie is neither above nor below."""
+        """Return whether `value` satisfies the claim. A tie is neither above nor below."""
         if self.is_comparison:
             return self.low < value < self.high
-        slack = 1e-12 * abs(value)  # for the rounding of a percentage
-        return self.low - slack <= value <= self.high + slack
+        # This allows for the rounding error in converting a percentage.
+        tolerance = 1e-12 * abs(value)
+        return self.low - tolerance <= value <= self.high + tolerance
 
     def states(self, number: float) -> bool:
         """Say whether `number` is the claim's value or bound, or a density that it names."""
@@ -68,15 +75,15 @@ def read_claim(text: str) -> Claim:
     side, _, bound = right.partition(" ")
     quantity = _quantity(left)
     if quantity and (match := _RANGE.fullmatch(right)):
-        slack = 0 if match[2] else 0.5 * 10.0 ** -len(match[1].partition(".")[2])
-        low, high = float(match[1]) - slack, float(match[2] or match[1]) + slack
+        tolerance = 0 if match[2] else 0.5 * 10.0 ** -len(match[1].partition(".")[2])
+        low, high = float(match[1]) - tolerance, float(match[2] or match[1]) + tolerance
         scale = 100 if match[3] else 1
         return Claim(quantity, low / scale, high / scale, bool(match[3]))
     match, rival = _BOUND.fullmatch(bound), _quantity(bound)
     if quantity and side in ("above", "below") and (match or rival):
         is_percent = bool(match and match[2])
-        edge = float(match[1]) / (100 if is_percent else 1) if match else 0.0
-        low, high = (edge, math.inf) if side == "above" else (-math.inf, edge)
+        threshold = float(match[1]) / (100 if is_percent else 1) if match else 0.0
+        low, high = (threshold, math.inf) if side == "above" else (-math.inf, threshold)
         return Claim(quantity, low, high, is_percent, rival)
     raise ValueError(f"write “{text}” like “predation at 4 after is 5.97”.")
 
@@ -88,7 +95,7 @@ def _quantity(text: str) -> Quantity:
 
 
 def numbers_in(words: str) -> dict[float, str]:
-    """Return each number that is written in digits, and how. A percentage becomes a share."""
+    """Return the value of each number in `words`, with its text. A percentage becomes a share."""
     found = {}
     for match in _IN_WORDS.finditer(words):
         sign, digits, percent = match.groups()

@@ -1,4 +1,4 @@
-"""Links to a lesson's steps, and the one consistent state that any such link opens."""
+"""Links to a lesson's steps, and the consistent state that any such link opens."""
 
 import zlib
 from collections.abc import Mapping
@@ -12,7 +12,7 @@ from layouts.settings.fields import Settings
 from layouts.settings.form import model_part
 from layouts.settings.links import State, query_string, read_link
 
-MODES = ("present", "embed")  # that go along from one step to the next
+MODES = ("present", "embed")  # The modes that carry over from one step to the next.
 
 
 def step_link(lesson: Lesson, number: int, more: Mapping[str, str] = {}) -> str:
@@ -26,19 +26,25 @@ def show_link(lesson: Lesson, show: str, more: Mapping[str, str] = {}) -> str:
 
 
 def scanned_link(address: str, name: str, number: int, class_code: str = "") -> str:
-    """Return the whole, lasting link of an unanswered step, given the `address` of any page."""
+    """Return the permanent, absolute link to an unanswered step, for a QR code.
+
+    `address` is that of any page of this site.
+    """
     keys = {"lesson": name, "step": str(number)} | ({"class": class_code} if class_code else {})
     return urljoin(address, f"./lessons?{query_string(keys)}")
 
 
 def stamp(step: Step) -> str:
-    """Return the name under which a browser keeps a prediction. Editing the question changes it."""
+    """Return a checksum of a step's question, under which a browser stores the prediction.
+
+    Editing the question changes it, so an old prediction is never shown for a new question.
+    """
     choices = [(option.text, option.is_right) for option in step.options]
     return f"{zlib.crc32(repr((step.link, step.ask, choices, step.reveal)).encode()):x}"
 
 
 def question_number(lesson: Lesson, step: Step) -> int:
-    """Return the number by which a class knows a step, since a student sends no text."""
+    """Return the number that identifies a step to a class, since students send no text."""
     return zlib.crc32(f"{lesson.name} {stamp(step)}".encode())
 
 
@@ -66,14 +72,17 @@ def opening(page: Page, step: Step | None, linked: State) -> State:
     if step is None:
         return State(given | {"whole": True}, linked.pins, linked.problems)
     before, after = plan_step(step)[:2]
-    telling = [*model_part(page, given), *(key for key, _ in step.changes if key in given)]
+    compared_keys = [*model_part(page, given), *(key for key, _ in step.changes if key in given)]
 
-    def has(settings: Settings) -> bool:
-        return all(given[key] == settings[key] for key in telling)
+    def matches(settings: Settings) -> bool:
+        return all(given[key] == settings[key] for key in compared_keys)
 
-    is_start = has(before.state.settings) or (has(read_link(page, "").settings) and not linked.pins)
-    is_end = has(after.state.settings)
-    # A step that has been rewritten may now end where an old link to its question starts.
+    is_start = matches(before.state.settings) or (
+        matches(read_link(page, "").settings) and not linked.pins
+    )
+    is_end = matches(after.state.settings)
+    # After a step has been rewritten, an old link to its question may have the settings of its new
+    # answer. The pins tell the two apart.
     was_revealed = is_end and not is_start and linked.pins.keys() == after.state.pins.keys()
     is_revealed = given["revealed"] or was_revealed
     if not (is_start or is_end or is_revealed):
@@ -82,7 +91,9 @@ def opening(page: Page, step: Step | None, linked: State) -> State:
     if given["revealed"] and not is_start:
         settings = given
     else:
-        kept = [key for key, field in page.fields.items() if field.kept and key not in telling]
+        kept = [
+            key for key, field in page.fields.items() if field.kept and key not in compared_keys
+        ]
         settings = side.state.settings | {k: given[k] for k in kept if given[k] != page.defaults[k]}
     place = {key: given[key] for key in ("lesson", "step", "whole", *MODES)}
     choice = given["choice"] if is_revealed and given["choice"] <= len(step.options) else 0

@@ -1,4 +1,4 @@
-"""The format of a lesson file. docs/lessons.md describes it for teachers."""
+"""The parser of a lesson file. docs/lessons.md describes the format for teachers."""
 
 import re
 from dataclasses import dataclass, field
@@ -15,10 +15,12 @@ from layouts.settings.links import State
 NOTES_HEADING, CLOSING_HEADING = "for the teacher", "what to remember"
 WRITTEN_PROMPT = "In one sentence: what did the model show that you had not expected?"
 _OPTION = re.compile(r"\[([ xX]?)\]\s*(.+)")
-# The last three count only in small letters, since a sentence may well start with “Controls:”.
+# The last three keywords must be in lower case, since a sentence of ordinary text may well start
+# with “Controls:”.
 _KEYWORD = re.compile(r"((?i:page|ask|reveal|check|minutes)|sketch|controls|true if):\s*(.*)")
 _CLOSING_KEYWORD = re.compile(r"(picture|caption|write):\s*(.*)")
-# The page opens feedback with its own verdict, so an author's is dropped. These are by `is_right`.
+# The page starts feedback with its own verdict, so an author's verdict is removed. The key is the
+# choice's `is_right`.
 _VERDICTS = {
     True: re.compile(r"(?:yes|right|correct|exactly)[.!,:]\s*", re.IGNORECASE),
     False: re.compile(r"(?:no|not quite|wrong)[.!,:]\s*", re.IGNORECASE),
@@ -30,7 +32,8 @@ class Option:
     text: str
     is_right: bool
     feedback: str = ""
-    claims: list[str] = field(default_factory=list)  # what the model gives if the choice is true
+    # What the model must give for the choice to be true.
+    claims: list[str] = field(default_factory=list)
 
     @property
     def explanation(self) -> str:
@@ -44,13 +47,14 @@ class Option:
 @dataclass
 class Step:
     title: str
-    lines: list[str] = field(default_factory=list)  # that set the scene
-    link: str = ""  # the page and its settings at the start
+    lines: list[str] = field(default_factory=list)  # The text that comes before the question.
+    link: str = ""  # The page and its settings at the start.
     ask: str = ""
     options: list[Option] = field(default_factory=list)
-    sketch: str = ""  # what the student may draw on the graph before the reveal
-    controls: str = ""  # the keys of those on the stage, if not just the ones that are revealed
-    reveal: str = ""  # the settings that change
+    sketch: str = ""  # What the student may draw on the graph before the reveal.
+    # The keys of the controls on the step page. By default they are those that the reveal changes.
+    controls: str = ""
+    reveal: str = ""  # The settings that change to show the answer, as a query.
     checks: list[str] = field(default_factory=list)
 
     @property
@@ -59,7 +63,10 @@ class Step:
 
     @property
     def query(self) -> str:
-        """The settings at the start. A projector shows the sliders that the reveal will move."""
+        """The settings at the start, as a query.
+
+        If necessary it adds `sliders`, so that presenter mode shows those that the reveal moves.
+        """
         query, sliders = self.link.partition("?")[2], self.page.fields["sliders"]
         assert isinstance(sliders, Several)
         moved = [key for key, _ in self.changes if key in sliders.options]
@@ -89,10 +96,10 @@ class Lesson:
     summary: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     steps: list[Step] = field(default_factory=list)
-    closing: list[str] = field(default_factory=list)  # what to remember
-    picture: str = ""  # the link of the graph that goes with that
-    caption: str = ""  # in place of the graph's own title
-    written_prompt: str = WRITTEN_PROMPT  # with which the worksheet ends
+    closing: list[str] = field(default_factory=list)  # The text of “What to remember”.
+    picture: str = ""  # The link to the graph that is shown with the closing text.
+    caption: str = ""  # A title for that graph, in place of its own.
+    written_prompt: str = WRITTEN_PROMPT  # The question with which the worksheet ends.
 
 
 def paragraphs(lines: list[str]) -> list[str]:
@@ -142,6 +149,7 @@ def read_lesson(name: str, source: str) -> Lesson:
 
 
 def where(lesson: Lesson, step: Step) -> str:
+    """Name a step by its number and title, for an error message."""
     number = next(i for i, other in enumerate(lesson.steps, 1) if other is step)
     return f"step {number} (“{step.title}”)"
 

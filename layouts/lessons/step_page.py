@@ -1,4 +1,4 @@
-"""A step on its stage: the question, one graph and the controls that it needs."""
+"""The page of one step of a lesson: its question, one graph and the controls that it needs."""
 
 import json
 from dataclasses import replace
@@ -43,7 +43,7 @@ def step_page(shown: Shown, lesson: Lesson, address: str) -> h.Element:
             h.p("#description.unseen", data_slot="description", data_announced=True)[
                 shown.slot("description")
             ],
-            step.sketch and _pen(step, plan),
+            step.sketch and _drawing_tools(step, plan),
         ],
         _question(lesson, step, settings),
         h.div(".knobs")[
@@ -54,14 +54,15 @@ def step_page(shown: Shown, lesson: Lesson, address: str) -> h.Element:
             ],
             h.div(".share", data_slot="share")[code],
         ],
-        h.div(".exits")[_way_out(shown), toolbar(page, settings, view["link"])],
-        # Long work is carried on by scripts that look for the page's own elements.
+        h.div(".exits")[_whole_page_link(shown), toolbar(page, settings, view["link"])],
+        # The scripts that continue long work look for the page's own elements, so these are
+        # included but hidden.
         page.work and h.div(hidden=True)[[i for i in page.items() if isinstance(i, h.Element)]],
     ]
 
 
-def way_back(lesson: Lesson, settings: Settings) -> h.Element:
-    """Return the line above a whole page that was reached from a step."""
+def back_to_step(lesson: Lesson, settings: Settings) -> h.Element:
+    """Return the link back to a step, shown above the whole page that was opened from it."""
     number = settings["step"]
     answer = {key: str(int(settings[key])) for key in ("revealed", "choice") if settings[key]}
     return h.p("#lesson.way-back")[
@@ -83,7 +84,8 @@ def _progress(number: int, count: int) -> h.Element:
 
 def _card(shown: Shown, graph: Graph) -> h.Element:
     """Return a graph alone, without the controls that it has on its page."""
-    figure = shown.view["figures"].get(graph.id)  # none, if it is the other side's graph
+    # There is no figure if this graph belongs to the other side of the reveal.
+    figure = shown.view["figures"].get(graph.id)
     label = f"Graph: {plain(graph.title)}"
     return h.section(
         class_=["graph", {"chosen": figure is not None}],
@@ -99,23 +101,26 @@ def _card(shown: Shown, graph: Graph) -> h.Element:
     ]
 
 
-def _way_out(shown: Shown) -> h.Element:
+def _whole_page_link(shown: Shown) -> h.Element:
     href = f"{shown.page.href}?{shown.view['link']}&whole=1"
     return h.a("#way-out", href=href)["Open the whole page"]
 
 
-def _invitation(step: Step) -> h.Element:
-    """Offer a sketch. The words show under the graph, or on a phone under the question."""
+def _sketch_invitation(step: Step) -> h.Element:
+    """Return the invitation to sketch, shown under the graph or, on a phone, the question."""
     return h.p(".quiet.invitation")["If you like, draw ", rich(step.sketch), " on the graph."]
 
 
-def _pen(step: Step, plan: StepPlan) -> h.Element:
-    """Return the tools for drawing. If the answer has other axes, a button lays those out blank."""
+def _drawing_tools(step: Step, plan: StepPlan) -> h.Element:
+    """Return the tools for sketching a prediction.
+
+    If the answer has different axes, a button covers the graph with a blank copy of them.
+    """
     after = plan.after
     is_direct = plan.keeps_axes and plan.before.ranges[0] == after.ranges[0]
     blank = not is_direct and to_svg(replace(after.chart, marks=[]), after.ranges, "blank")
     return h.div("#pen", data_ranges=json.dumps(after.ranges))[
-        _invitation(step),
+        _sketch_invitation(step),
         blank and h.button("#blank-axes", type="button", aria_pressed="false")["Blank axes"],
         h.button("#rub-out", type="button", disabled=True)["Clear"],
         blank and h.template[blank],
@@ -123,7 +128,7 @@ def _pen(step: Step, plan: StepPlan) -> h.Element:
 
 
 def _question(lesson: Lesson, step: Step, settings: Settings) -> h.Element:
-    """Return the form. With no script it is sent, and the server answers with the reveal."""
+    """Return the question's form. Without scripts, submitting it loads the answer's page."""
     number, modes, plan = settings["step"], _modes(settings), plan_step(step)
     is_revealed, is_last = settings["revealed"], number == len(lesson.steps)
     onward = show_link(lesson, "recap", modes) if is_last else step_link(lesson, number + 1, modes)
@@ -141,9 +146,9 @@ def _question(lesson: Lesson, step: Step, settings: Settings) -> h.Element:
         [h.input(type="hidden", name=name, value=value) for name, value in sent.items()],
         h.fieldset[
             h.legend[rich(step.ask)],
-            step.sketch and _invitation(step),
-            [_guess(option, i, settings) for i, option in enumerate(step.options, 1)],
-            _elsewhere(step),
+            step.sketch and _sketch_invitation(step),
+            [_option(option, i, settings) for i, option in enumerate(step.options, 1)],
+            _tab_hint(step),
         ],
         h.p("#class-note.quiet", aria_live="polite"),
         h.div(".buttons")[
@@ -178,7 +183,7 @@ def _class_tools(step: Step) -> h.Element:
     ]
 
 
-def _guess(option: Option, value: int, settings: Settings) -> h.Element:
+def _option(option: Option, value: int, settings: Settings) -> h.Element:
     radio = h.input(
         type="radio",
         name="choice",
@@ -187,15 +192,16 @@ def _guess(option: Option, value: int, settings: Settings) -> h.Element:
         checked=value == settings["choice"],
     )
     verdict = [h.b(".if-chosen")["Yes. " if option.is_right else "Not quite. "]]
-    verdict += [h.b(".unless-chosen")["The answer. "]] * option.is_right
+    if option.is_right:
+        verdict.append(h.b(".unless-chosen")["The answer. "])
     return h.div(class_=["guess", "right" if option.is_right else "wrong"])[
         h.label[radio, h.b(".letter")[letter(value)], " ", h.span[rich(option.text)]],
         h.p(".feedback")[verdict, rich(option.explanation)],
     ]
 
 
-def _elsewhere(step: Step) -> h.Node:
-    """Point to a tab that the reveal opens, if it has no graph to put on the stage."""
+def _tab_hint(step: Step) -> h.Node:
+    """Mention the tab that the reveal opens, if that tab has no graph for the step page to show."""
     opened = dict(step.changes).get("tab")
     return [
         h.p(".quiet.elsewhere")[f"The whole page has more, under “{tab.title}”."]

@@ -1,4 +1,4 @@
-"""What a step shows: one graph, a few controls, and axes that suit both sides of its reveal."""
+"""The plan of a step: its graph, its controls, and axes that suit both sides of its reveal."""
 
 from dataclasses import replace
 from functools import lru_cache
@@ -16,27 +16,27 @@ from layouts.settings.fields import Field, Number
 from layouts.settings.form import Scene
 from layouts.settings.links import PIN_KEYS, State
 
-# A curve lower than this share of the plot cannot be read. The axis then starts with the curve at
-# the second share, and makes the rest of the room when the answer is asked for.
+# A curve that spans less than the share UNREADABLE of an axis cannot be read. In that case the axis
+# starts shorter, so that the curve spans the share READABLE, and grows at the reveal.
 UNREADABLE, READABLE = 0.08, 0.25
-MOST_STRETCHES = 10  # of long work, for a picture that stands still
+MOST_WORK_STEPS = 10  # The most steps of long work that are done for a static picture.
 
 Ranges = tuple[Range, Range]
 Changes = list[tuple[str, str]]
 
 
 class Side(NamedTuple):
-    """The stage before the reveal, or after it. It is cached, so nothing may change it."""
+    """What a step shows before the reveal, or after it. It is cached, so must not be modified."""
 
-    changes: Changes  # that lead here from the other side
+    changes: Changes  # The changes that lead here from the other side.
     state: State
     graph: Graph
     chart: Chart
     ranges: Ranges
 
-    def is_like(self, graph: str, chart: Chart) -> bool:
-        """Return whether both axes of a chart measure what this side's do."""
-        is_same = _is_like(chart.x, self.chart.x) and _is_like(chart.y, self.chart.y)
+    def has_same_axes(self, graph: str, chart: Chart) -> bool:
+        """Return whether `chart` is of this side's graph, and its axes measure the same things."""
+        is_same = _same_measure(chart.x, self.chart.x) and _same_measure(chart.y, self.chart.y)
         return graph == self.graph.id and is_same
 
 
@@ -44,23 +44,28 @@ class StepPlan(NamedTuple):
     before: Side
     after: Side
     controls: tuple[Field, ...]
-    limits: list[Range | None]  # that the axes of either side came with
+    # The limits that the axes of both sides had before they were widened to match.
+    limits: list[Range | None]
 
     @property
     def keeps_axes(self) -> bool:
-        return self.after.is_like(self.before.graph.id, self.before.chart)
+        return self.after.has_same_axes(self.before.graph.id, self.before.chart)
 
-    def frame(self, graph: str, chart: Chart, otherwise: Ranges) -> Ranges:
-        """Set a chart on the stage, and return its ranges: the step's own, while they hold it."""
-        _name_the_ghost(chart)
+    def fit_axes(self, graph: str, chart: Chart, otherwise: Ranges) -> Ranges:
+        """Give a chart the step's axes, and return its ranges. The chart is modified.
+
+        An axis takes the planned range of the first side that measures the same thing and is wide
+        enough for the chart's marks. If no side is, it takes its range from `otherwise`.
+        """
+        _label_ghost_as_before(chart)
         sides = [side for side in (self.before, self.after) if side.graph.id == graph]
-        ranges, needs = list(otherwise), _needs(chart)
+        ranges, needs = list(otherwise), _needed_ranges(chart)
         for i, name in enumerate("xy"):
             axis = getattr(chart, name)
             for side in sides:
                 own, (low, high) = getattr(side.chart, name), side.ranges[i]
-                is_held = low - 1e-9 <= needs[i][0] and needs[i][1] <= high + 1e-9
-                if is_held and _is_like(axis, own) and axis.limits in self.limits:
+                fits = low - 1e-9 <= needs[i][0] and needs[i][1] <= high + 1e-9
+                if fits and _same_measure(axis, own) and axis.limits in self.limits:
                     setattr(chart, name, replace(axis, limits=own.limits))
                     ranges[i] = low, high
                     break
@@ -83,13 +88,13 @@ def _plan_step(link: str, reveal: str, controls: str, _data_sets: object) -> Ste
     moves_model = not all(page.fields[key].view for key in changed)
     if moves_model and page.has_pins and len(start.pins) < len(PIN_KEYS):
         rewind.append(("pin", ""))
-    onward = step.changes + [("graph", last.id)] * (last is not first)
+    onward = step.changes if last is first else [*step.changes, ("graph", last.id)]
     end = revised(page, step.query, rewind + onward, {})
 
-    charts = _drawn(page, first, start), _drawn(page, last, end)
+    charts = _draw(page, first, start), _draw(page, last, end)
     limits = [axis.limits for chart in charts for axis in (chart.x, chart.y)]
     before, after = _share_axes(*charts) if first is last else [c.ranges() for c in charts]
-    _name_the_ghost(charts[1])
+    _label_ghost_as_before(charts[1])
     return StepPlan(
         Side(rewind, start, first, charts[0], before),
         Side(onward, end, last, charts[1], after),
@@ -99,7 +104,10 @@ def _plan_step(link: str, reveal: str, controls: str, _data_sets: object) -> Ste
 
 
 def picture(link: str) -> tuple[Graph, Chart]:
-    """Return the graph that a page's link names, or else its first. Nothing may change it."""
+    """Return the graph that a link names, or else its page's first, with its chart.
+
+    The result is cached, so must not be modified.
+    """
     return _picture(link, edition(link))
 
 
@@ -108,7 +116,7 @@ def _picture(link: str, _data_sets: object) -> tuple[Graph, Chart]:
     step = Step("", link=link)
     state = step.state(revealed=False)
     graph = step.page.graphs[state.settings["graph"]]
-    return graph, _drawn(step.page, graph, state)
+    return graph, _draw(step.page, graph, state)
 
 
 def _controls(page: Page, keys: list[str]) -> tuple[Field, ...]:
@@ -120,8 +128,9 @@ def _controls(page: Page, keys: list[str]) -> tuple[Field, ...]:
 def _graphs(step: Step) -> tuple[Graph, Graph]:
     """Return the graph before the reveal, and the one after it.
 
-    Where the file names none, it is the first that the reveal alters: of the tab that the step
-    opens, of the sliders that move, or of the page.
+    If the lesson names no graph, the first one that the reveal alters is used. The candidates are,
+    in order, the graphs of the tab that the step opens, those of the sliders that move, and the
+    rest of the page's.
     """
     page, changes = step.page, dict(step.changes)
     start, end = step.state(revealed=False), step.state(revealed=True)
@@ -132,7 +141,7 @@ def _graphs(step: Step) -> tuple[Graph, Graph]:
         return [item for item in tab.items if isinstance(item, Graph)]
 
     def first_altered(graphs: list[Graph]) -> Graph:
-        altered = (g for g in graphs if _differ(_drawn(page, g, start), _drawn(page, g, end)))
+        altered = (g for g in graphs if _differ(_draw(page, g, start), _draw(page, g, end)))
         return next(altered, graphs[0])
 
     if "graph" in named:
@@ -149,9 +158,10 @@ def _graphs(step: Step) -> tuple[Graph, Graph]:
     return first, first_altered(in_tab(end)) if "tab" in changes and in_tab(end) else first
 
 
-def _drawn(page: Page, graph: Graph, state: State) -> Chart:
+def _draw(page: Page, graph: Graph, state: State) -> Chart:
+    """Draw a graph with its ghosts, after doing any long work that its page needs."""
     scene = Scene(state.settings)
-    for _ in range(MOST_STRETCHES):
+    for _ in range(MOST_WORK_STEPS):
         if page.work:
             progress = page.work(scene)
             scene = Scene(state.settings, {"results": progress.results}, work=progress.state)
@@ -170,33 +180,37 @@ def _differ(one: Chart, other: Chart) -> bool:
     return numbers(one) != numbers(other)
 
 
-def _name_the_ghost(chart: Chart) -> None:
-    """Where the only pin is the reveal's own, call it what it is."""
+def _label_ghost_as_before(chart: Chart) -> None:
+    """If the chart has ghosts of only one pin, which is the reveal's, label them “Before”."""
     ghosts = [mark for mark in chart.marks if mark.colour == "ghost" and mark.pinned]
     if len({mark.name for mark in ghosts}) == 1:
         for mark in ghosts:
             mark.name, mark.tag = "Before", ""
 
 
-def _is_like(one: Axis, other: Axis) -> bool:
+def _same_measure(one: Axis, other: Axis) -> bool:
     return (one.title, one.scale, one.ticks) == (other.title, other.scale, other.ticks)
 
 
-def _needs(chart: Chart) -> list[Range]:
-    """Return the least that each axis must span."""
+def _needed_ranges(chart: Chart) -> list[Range]:
+    """Return the range that each axis must span to hold the marks, without any headroom."""
     spare = [1 if axis.limits else HEADROOM for axis in (chart.x, chart.y)]
     return [(low / s, high / s) for (low, high), s in zip(chart.ranges(), spare, strict=True)]
 
 
 def _share_axes(before: Chart, after: Chart) -> list[Ranges]:
-    """Widen each axis that measures the same on both sides to hold both. Return their ranges."""
+    """Widen each axis that measures the same thing in both charts, so that it holds both.
+
+    Return the ranges before and after the reveal. Fixed limits are widened in the charts
+    themselves.
+    """
     starts, ends = list(before.ranges()), list(after.ranges())
     for i, name in enumerate("xy"):
         one, other = getattr(before, name), getattr(after, name)
-        if not _is_like(one, other):
+        if not _same_measure(one, other):
             continue
         low, high = ends[i] = _union(starts[i], ends[i])
-        share = float(np.diff(_needs(before)[i])[0]) / (high - low)
+        share = float(np.diff(_needed_ranges(before)[i])[0]) / (high - low)
         if one.limits and other.limits:
             limits = _union(one.limits, other.limits)
             setattr(after, name, replace(other, limits=limits))

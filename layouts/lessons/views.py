@@ -1,4 +1,4 @@
-"""The list of lessons and a lesson's recap. `lesson-pages.js` adds what this browser has answered."""
+"""The list of lessons and a lesson's recap. `lesson-pages.js` adds the student's own answers."""
 
 import json
 from collections.abc import Mapping
@@ -10,7 +10,7 @@ from layouts.lessons.catalogue import LessonCatalogue
 from layouts.lessons.places import show_link, stamp, step_link
 from layouts.lessons.reading import Lesson, Step, letter, paragraphs
 from layouts.lessons.step_plan import picture, plan_step
-from layouts.lessons.worksheet import still
+from layouts.lessons.worksheet import static_graph
 from layouts.text import prose, rich
 
 
@@ -38,12 +38,15 @@ def index(lesson_catalogue: LessonCatalogue, notice: h.Node) -> h.Element:
             for mistake in lesson_catalogue.mistakes
         ],
         h.ol(".cards")[
-            [_listed(lesson, i) for i, lesson in enumerate(lesson_catalogue.lessons.values(), 1)]
+            [
+                _lesson_card(lesson, i)
+                for i, lesson in enumerate(lesson_catalogue.lessons.values(), 1)
+            ]
         ],
     ]
 
 
-def _listed(lesson: Lesson, number: int) -> h.Element:
+def _lesson_card(lesson: Lesson, number: int) -> h.Element:
     steps = [(stamp(step), step_link(lesson, i)) for i, step in enumerate(lesson.steps, 1)]
     which = h.span(".unseen")[f" lesson {number}"]
     return h.li(
@@ -51,7 +54,7 @@ def _listed(lesson: Lesson, number: int) -> h.Element:
     )[
         h.p(".quiet.particulars")[
             h.span[
-                f"Lesson {number} · {len(steps)} step{'s' * (len(steps) > 1)}",
+                f"Lesson {number} · {len(steps)} step{'s' if len(steps) > 1 else ''}",
                 lesson.minutes and f" · {lesson.minutes} minutes",
             ],
             h.b(".badge"),
@@ -76,14 +79,14 @@ def recap(lesson: Lesson, lesson_catalogue: LessonCatalogue, modes: Mapping[str,
     """
     following = dict(pairwise(lesson_catalogue.lessons)).get(lesson.name)
     onward = lesson_catalogue.lessons[following] if following else None
-    looks = {"framed": "embed" in modes, "projected": "present" in modes}
-    return h.main("#main", class_=["reading", "recap", looks], data_lesson=lesson.name)[
+    classes = {"framed": "embed" in modes, "projected": "present" in modes}
+    return h.main("#main", class_=["reading", "recap", classes], data_lesson=lesson.name)[
         h.p(".quiet")["Recap"],
         h.h1[rich(lesson.title)],
         h.p("#tally")["Here is what the model showed."],
         h.ol[
             [
-                _recalled(step, number, step_link(lesson, number, modes))
+                _recap_item(step, number, step_link(lesson, number, modes))
                 for number, step in enumerate(lesson.steps, 1)
             ]
         ],
@@ -96,7 +99,7 @@ def recap(lesson: Lesson, lesson_catalogue: LessonCatalogue, modes: Mapping[str,
             h.a(
                 class_=["button", {"primary": not onward}],
                 href="./lessons",
-                target="_blank" if looks["framed"] else None,
+                target="_blank" if classes["framed"] else None,
             )["All lessons"],
             h.a(".button.start-over", href=step_link(lesson, 1, modes))["Start over"],
         ],
@@ -109,11 +112,11 @@ def _to_remember(lesson: Lesson) -> h.Node:
     figure = None
     if lesson.picture:
         graph, chart = picture(lesson.picture)
-        figure = still(lesson.caption or graph.title, chart, chart.ranges(), "remember")
+        figure = static_graph(lesson.caption or graph.title, chart, chart.ranges(), "remember")
     return h.section("#remember.card")[h.div[h.h2["What to remember"], prose(*words)], figure]
 
 
-def _recalled(step: Step, number: int, link: str) -> h.Element:
+def _recap_item(step: Step, number: int, link: str) -> h.Element:
     after, right = plan_step(step).after, letter(step.options.index(step.answer) + 1)
     return h.li(".card", data_stamp=stamp(step), data_ranges=json.dumps(after.ranges))[
         h.div[
@@ -136,5 +139,5 @@ def _recalled(step: Step, number: int, link: str) -> h.Element:
                 h.dd[h.b[f"{right}. ", rich(step.answer.text)], h.p[rich(step.answer.explanation)]],
             ],
         ],
-        still(after.graph.title, after.chart, after.ranges, f"step-{number}"),
+        static_graph(after.graph.title, after.chart, after.ranges, f"step-{number}"),
     ]

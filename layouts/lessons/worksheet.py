@@ -65,7 +65,7 @@ def _ending(lesson: Lesson, for_teacher: bool) -> h.Element:
 
 
 def codes(lesson: Lesson, address: str) -> list[str]:
-    """Return the HTML of each step's QR code. An address that is none gives no codes."""
+    """Return the HTML of each step's QR code, or empty strings if `address` is not a valid URL."""
     numbers = range(1, len(lesson.steps) + 1)
     try:
         return [_code(scanned_link(address[:LONGEST_IN_QR], lesson.name, n)) for n in numbers]
@@ -76,12 +76,14 @@ def codes(lesson: Lesson, address: str) -> list[str]:
 @lru_cache(256)
 def _code(link: str) -> str:
     card = share_card(link)
-    if is_loopback(link) and isinstance(card, list):  # the sheet gives the remedy, once
+    # The sheet explains once, at its top, how to serve the room, so each code has only a short
+    # note.
+    if is_loopback(link) and isinstance(card, list):
         card = [card[0], h.p(".local")["Not for phones"]]
     return html(card)
 
 
-def still(title: str, chart: Chart, ranges: Ranges, name: str) -> h.Element:
+def static_graph(title: str, chart: Chart, ranges: Ranges, name: str) -> h.Element:
     """Return a graph that needs no script, and does not move."""
     return h.figure(".still")[
         h.figcaption[rich(title)],
@@ -102,7 +104,9 @@ def _question(step: Step, for_teacher: bool) -> h.Node:
                     h.b[f"{letter(number)}. "],
                     rich(option.text),
                     for_teacher
-                    and h.p(".quiet")["The answer. " * option.is_right, rich(option.explanation)],
+                    and h.p(".quiet")[
+                        "The answer. " if option.is_right else "", rich(option.explanation)
+                    ],
                 ]
                 for number, option in enumerate(step.options, 1)
             ]
@@ -116,18 +120,21 @@ def _pictures(step: Step, name: str, for_teacher: bool) -> h.Element:
     before, after = plan.before, plan.after
     if for_teacher:
         title, chart = "After the reveal", after.chart
-        title += f": {after.graph.title}" * (after.graph is not before.graph)
+        if after.graph is not before.graph:
+            title += f": {after.graph.title}"
     else:
         title = f"Sketch {step.sketch or 'what you expect'}"
         chart = replace(after.chart, marks=_guides(plan) if plan.keeps_axes else [], note="")
     return h.div(".pair")[
-        still(before.graph.title, _in_one_ink(before.chart), before.ranges, f"{name}-before"),
-        still(title, _in_one_ink(chart), after.ranges, f"{name}-after"),
+        static_graph(
+            before.graph.title, _for_monochrome(before.chart), before.ranges, f"{name}-before"
+        ),
+        static_graph(title, _for_monochrome(chart), after.ranges, f"{name}-after"),
     ]
 
 
 def _guides(plan: StepPlan) -> list[Mark]:
-    """Return what a sketch is drawn against: the old curve, and the levels that never move."""
+    """Return the lines that guide a sketch: the old curve, and the lines that never move."""
     lines = [mark for mark in plan.before.chart.marks if mark.kind == "line" and not mark.tag]
     old = [
         replace(mark, name="Before", colour="ghost", width=2.4, legend=i == 0)
@@ -135,18 +142,19 @@ def _guides(plan: StepPlan) -> list[Mark]:
     ]
 
     def stays(line: Mark) -> bool:
-        twins = (mark for mark in plan.after.chart.marks if mark.uid == line.uid)
-        return any(np.array_equal(twin.y, line.y) for twin in twins)
+        matching = (mark for mark in plan.after.chart.marks if mark.uid == line.uid)
+        return any(np.array_equal(match.y, line.y) for match in matching)
 
     return [line for line in lines if not (line.live or line.pinned) and stays(line)] + old
 
 
-def _in_one_ink(chart: Chart) -> Chart:
-    """Give a dash of its own to each line that only its colour tells from another."""
+def _for_monochrome(chart: Chart) -> Chart:
+    """Give a different dash to each line that only its colour would tell from another."""
     lines = [mark for mark in chart.marks if mark.kind == "line" and mark.colour != "ghost"]
     spare = (dash for dash in DASHES if all(line.dash != dash for line in lines))
     dashes: dict[str, str] = {}
-    for line in sorted(lines, key=lambda line: not line.pinned):  # the step's curve chooses first
+    # The main curves come first, so that they keep their own dashes.
+    for line in sorted(lines, key=lambda line: not line.pinned):
         if line.legend and line.uid not in dashes:
             is_taken = line.dash in dashes.values()
             dashes[line.uid] = next(spare, line.dash) if is_taken else line.dash

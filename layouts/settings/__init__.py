@@ -1,6 +1,6 @@
 """From a link to checked settings, and back.
 
-Each setting is one of the `fields`, and a page's fields, presets and rules are its `form`. A
-request reads its link (`links`), applies the user's `changes`, and writes the link again. `pins`
-are settings that are kept for comparison.
+`fields` defines the kinds of setting. `form` treats a page's fields, presets and rules as a whole.
+A request reads its link (`links`), applies what the user did (`changes`), and writes the link
+again. `pins` deals with settings that the user has kept for comparison.
 """

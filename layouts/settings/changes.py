@@ -1,15 +1,20 @@
-"""What the user did, applied to what the link held."""
+"""Applies the user's changes to the settings that a link held."""
 
 from collections.abc import Mapping
 from typing import Any
 
 from layouts.settings.fields import Settings
-from layouts.settings.form import Form, Pairs, Scene, preset_values, read_values, settle
+from layouts.settings.form import Form, Pairs, Scene, preset_values, read_values, resolve_conflicts
 from layouts.settings.links import PIN_KEYS, State, read_link
 
 
 def revised(form: Form, link: str, changes: Pairs, data: Mapping[str, Any]) -> State:
-    """Read a link and apply each change. One that is not allowed only adds a problem."""
+    """Read a link and apply each change to it, in order.
+
+    A change is a key and a text. The key names a setting, one of the page's actions, or "pin",
+    "unpin", "load" or "reset". A change that is not allowed is skipped, and reported in the state's
+    `problems`. `data` is what the browser holds.
+    """
     state = read_link(form, link)
     for key, text in changes:
         _apply(form, state, key, text, data)
@@ -39,7 +44,7 @@ def _apply(form: Form, state: State, key: str, text: str, data: Mapping[str, Any
     elif changed := read_values(form, [(key, text)], state.problems):
         after = before | (_from_preset(form, text) if key == "preset" else changed)
         after |= form.rules.dependent_changes(Scene(after, data), key)
-        state.settings = settle(form, after, before, state.problems)
+        state.settings = resolve_conflicts(form, after, before, state.problems)
 
 
 def _pin(state: State) -> None:
@@ -51,7 +56,10 @@ def _pin(state: State) -> None:
 
 
 def _from_preset(form: Form, preset: str) -> Settings:
-    """Return the whole model of `preset`, and the choices of view that presets differ in."""
+    """Return the settings that choosing `preset` changes.
+
+    These are all the settings of the model, and those view settings that any preset names.
+    """
     named = {key for other in form.presets.values() for key in other.values}
     return {
         key: value

@@ -1,4 +1,4 @@
-"""One record for each setting. It yields the control, the check, the link key and the help."""
+"""The kinds of setting. One record gives a setting's control, check, link key and help."""
 
 import math
 import re
@@ -23,10 +23,12 @@ class Field:
     default: Any
     _: KW_ONLY
     help: str = ""
-    view: bool = False  # it changes what is shown and not the model, so a pin leaves it out
-    kept: bool = False  # a reset or a lesson leaves it alone
-    refits: bool = False  # changing it shows something else, so the axes need not stand still
-    when: Callable[[Settings], bool] | None = None  # the control is hidden unless this holds
+    # If true, it changes what is shown and not the model, so a pin leaves it out.
+    view: bool = False
+    kept: bool = False  # If true, a reset or a lesson leaves it unchanged.
+    # If true, changing it makes the graphs show something else, so their axes are fitted afresh.
+    refits: bool = False
+    when: Callable[[Settings], bool] | None = None  # The control is hidden unless this is true.
 
     def read(self, text: str) -> Any:
         """Return the value that `text` stands for, or raise ValueError saying what is allowed."""
@@ -46,12 +48,13 @@ class Number(Field):
     high: float
     scale: Literal["linear", "log"] = "linear"
     _: KW_ONLY
-    offset: float = 0  # added before the log is taken, so that a log slider can reach 0 or less
+    # Added before the logarithm is taken, so that a log slider can reach 0 or less.
+    offset: float = 0
     symbol: str = ""
     unit: str = ""
     whole: bool = False
     slider: bool = True
-    graph: str = ""  # the graph that a phone brings forward when this slider is touched
+    graph: str = ""  # The graph that a phone switches to when this slider is touched.
 
     def read(self, text: str) -> float:
         tidy = text.strip().replace(",", ".").replace("−", "-")
@@ -71,20 +74,22 @@ class Number(Field):
         unit = "" if self.symbol else self.unit
         return f"{self.symbol or self.name.lower()} = {brief(value)} {unit}".rstrip()
 
-    def _along(self, value: float) -> float:
+    def _scaled(self, value: float) -> float:
         return math.log(value + self.offset) if self.scale == "log" else value
 
     def position(self, value: float) -> float:
         """Return where `value` lies along the slider, from 0 to 1."""
-        start, end = self._along(self.low), self._along(self.high)
-        return (self._along(value) - start) / (end - start)
+        start, end = self._scaled(self.low), self._scaled(self.high)
+        return (self._scaled(value) - start) / (end - start)
 
     def at(self, position: float) -> float:
-        """Undo `position`."""
-        if position <= 0:  # exactly, which a log with an offset would miss
+        """Return the value at a position along the slider. This is the inverse of `position`."""
+        # Return the lower end exactly. A logarithm with an offset would miss it by a rounding
+        # error.
+        if position <= 0:
             return self.low
-        along = self._along(self.low) * (1 - position) + self._along(self.high) * position
-        value = self.clamp(math.exp(along) - self.offset if self.scale == "log" else along)
+        scaled = self._scaled(self.low) * (1 - position) + self._scaled(self.high) * position
+        value = self.clamp(math.exp(scaled) - self.offset if self.scale == "log" else scaled)
         return round(value) if self.whole else value
 
     def clamp(self, value: float) -> float:
@@ -96,11 +101,13 @@ class Absent(ValueError):
 
 
 class Extra(NamedTuple):
-    """Options that a deployment adds to a choice. Their labels are users' text."""
+    """Options that a deployment adds to a choice. Their labels are not ours, so hold no markup."""
 
     title: str
     options: Callable[[], Mapping[str, str]]
-    absence: Callable[[str], str]  # a sentence for text that was meant to be one of them
+    # Given text that matches no option, returns a sentence for the user if the text was meant to
+    # name one of these, and otherwise an empty string.
+    absence: Callable[[str], str]
 
 
 @dataclass(frozen=True)
@@ -108,19 +115,19 @@ class Choice(Field):
     options: Mapping[str, str]
     _: KW_ONLY
     refits: bool = True
-    menu: bool = False  # a drop-down list, in place of a row of buttons
-    stored: Mapping[str, str] | None = (
-        None  # for an option, the data that it takes from the browser
-    )
+    menu: bool = False  # If true, it is a drop-down list and not a row of buttons.
+    # For each option that needs data from the browser, the name of those data.
+    stored: Mapping[str, str] | None = None
     extra: Extra | None = None
-    only_if: Mapping[str, Callable[[Settings], bool]] | None = None  # when a menu has an option
+    # For some options, the condition under which the menu lists them.
+    only_if: Mapping[str, Callable[[Settings], bool]] | None = None
 
     @property
     def added(self) -> Mapping[str, str]:
         return self.extra.options() if self.extra else {}
 
-    def idle(self, settings: Settings) -> list[str]:
-        """Return the options that a menu leaves out for now."""
+    def omitted_options(self, settings: Settings) -> list[str]:
+        """Return the options that the menu leaves out at these settings. The chosen one stays."""
         unmet = [option for option, holds in (self.only_if or {}).items() if not holds(settings)]
         return [option for option in unmet if option != settings[self.key]]
 
@@ -151,7 +158,7 @@ class Switch(Field):
 
 @dataclass(frozen=True)
 class Several(Field):
-    """Any number of its options, as a tuple. `notes` show beneath the options that are ticked."""
+    """A choice of any number of options, as a tuple. A ticked option shows its entry in `notes`."""
 
     options: Mapping[str, str]
     _: KW_ONLY
@@ -169,7 +176,7 @@ class Several(Field):
 
 @dataclass(frozen=True)
 class Text(Field):
-    """Text that `check` accepts. It raises ValueError saying what is allowed."""
+    """Free text. `check` rejects a text by raising a ValueError that says what is allowed."""
 
     check: Callable[[str], object]
 
@@ -180,7 +187,7 @@ class Text(Field):
 
 
 def read_numbers(text: str, field: Number, most: int) -> list[float]:
-    """Read a list such as 0.1,1,4. Where semicolons part the values, commas are decimal commas."""
+    """Read a list such as 0.1,1,4. If semicolons separate the values, commas are decimal commas."""
     parts = text.split(";") if ";" in text else text.replace(",", " ").split()
     if not 0 < len(parts) <= most:
         raise ValueError(f"use 1 to {most:,} numbers with commas between")

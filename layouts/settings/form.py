@@ -9,9 +9,9 @@ from layouts.settings.fields import Absent, Field, Number, Settings
 from layouts.text import plain
 from model.arrays import Floats
 
-# Mail and social sites add these to any link.
-_TRACKERS = ("utm_", "fbclid", "gclid", "msclkid", "mc_")
-MOST_PROBLEMS = 8  # that are reported of one link
+# Mail and social sites add keys that start like this to any link. They are ignored.
+_TRACKING_KEYS = ("utm_", "fbclid", "gclid", "msclkid", "mc_")
+MOST_PROBLEMS = 8  # The most problems that are reported for one link.
 
 Result = TypeVar("Result")
 Pairs = Iterable[tuple[str, str]]
@@ -21,13 +21,16 @@ class Scene(NamedTuple):
     """All that a graph or a text may depend on."""
 
     settings: Settings
-    data: Mapping[str, Any] = {}  # what the browser holds: the user's own, and work done so far
-    draft: bool = False  # it is for a drag, where only live marks count and speed matters
-    work: Any = None  # the `state` of the page's Progress, if it has long work
-    along: tuple[str, Floats] | None = None  # a slider, and its value in each of several frames
+    # What the browser holds: the user's own data, and the results of long work so far.
+    data: Mapping[str, Any] = {}
+    # If true, this is a preview for a drag, where only live marks are used and speed matters.
+    draft: bool = False
+    work: Any = None  # The `state` of the page's Progress, if the page has long work.
+    # In a drag, the key of the slider and its value in each frame.
+    along: tuple[str, Floats] | None = None
 
     def by_frame(self) -> Settings:
-        """Return the settings, the dragged one as a column with its value in each frame."""
+        """Return the settings, with the dragged one as a column that has a row for each frame."""
         if self.along is None:
             return self.settings
         key, values = self.along
@@ -42,9 +45,9 @@ class Scene(NamedTuple):
 
 
 def once_per_scene(compute: Callable[[Scene], Result]) -> Callable[[Scene], Result]:
-    """Keep the results for the latest few scenes, which graphs and texts ask for in turn.
+    """Cache a function's results for the last four scenes, so that graphs and texts share them.
 
-    A scene cannot be hashed, so it is known by its identity.
+    A scene cannot be hashed, so it is recognised by its identity.
     """
     latest: list[tuple[Scene, Result]] = []
 
@@ -69,28 +72,31 @@ class Preset(NamedTuple):
 
 
 class Withheld(NamedTuple):
-    """The links to share while the user's trials, which no link holds, are on the screen."""
+    """How to share a page that shows the user's trials, which a link cannot hold."""
 
-    without: Settings  # changes for the plain link
-    with_means: Settings | None = None  # changes for one that holds their means, if any can
-    terms: str = ""  # what that one holds and loses, or why there is none
+    without: Settings  # The changes of settings for a link without the trials.
+    # The changes for a link that holds the trials' means, if such a link is possible.
+    with_means: Settings | None = None
+    terms: str = ""  # Prose on what that link holds and loses, or on why there is none.
 
 
 class Rules(NamedTuple):
-    """What a page's settings do beyond what each field says of itself. Most pages need few."""
+    """How a page's settings behave together, beyond what each field says. Most pages need few."""
 
-    # In place of the first preset, and of the first three `sliders` in presenter mode.
+    # Defaults for "preset" and for presenter mode's "sliders". Without them, the first preset and
+    # the first three sliders are used.
     defaults: Mapping[str, Any] = {}
-    link_only: Sequence[Field] = ()  # fields that have no control
+    link_only: Sequence[Field] = ()  # Fields that have no control.
     # Defaults that depend on which other keys a link gives.
     implied: Callable[[Settings], Settings] = lambda given: {}
-    # For each key whose value cannot stand beside the others, what is allowed.
+    # Returns each key whose value conflicts with the other settings, with words on what is allowed.
     conflicts: Callable[[Settings], dict[str, str]] = lambda settings: {}
     # What else changes when the user changes a key.
     dependent_changes: Callable[[Scene, str], Settings] = lambda scene, key: {}
     # Buttons that work out new settings. They may raise ValueError with a sentence for the user.
     actions: Mapping[str, Callable[[Scene], Settings]] = {}
-    # A name for a pin in place of its preset's, and the keys that this name tells.
+    # Returns a name for a pin in place of its preset's, and the keys whose values that name already
+    # conveys.
     name_pin: Callable[[Settings], tuple[str, Sequence[str]]] | None = None
     # What a saved image says under its title, in place of the name that a pin would have.
     caption: Callable[[Scene], str] | None = None
@@ -98,7 +104,7 @@ class Rules(NamedTuple):
 
 
 class Form(Protocol):
-    """As much of a page as its settings depend on."""
+    """The parts of a `Page` that this package needs. It cannot import `Page` itself."""
 
     @property
     def fields(self) -> Mapping[str, Field]: ...
@@ -117,12 +123,12 @@ def preset_values(form: Form, preset: str) -> Settings:
 
 
 def model_part(form: Form, settings: Settings) -> Settings:
-    """Return the settings that are not choices of view."""
+    """Return the settings of the model, leaving out those that only choose what is shown."""
     return {key: value for key, value in settings.items() if not form.fields[key].view}
 
 
 def model_changes(form: Form, settings: Settings) -> Settings:
-    """Return what differs from the preset's model."""
+    """Return the settings of the model that differ from the preset's."""
     preset = preset_values(form, settings["preset"])
     return {key: value for key, value in model_part(form, settings).items() if value != preset[key]}
 
@@ -134,7 +140,7 @@ def read_values(form: Form, pairs: Pairs, problems: list[str]) -> Settings:
         try:
             if key in form.fields:
                 values[key] = form.fields[key].read(text)
-            elif not key.startswith(_TRACKERS):
+            elif not key.startswith(_TRACKING_KEYS):
                 hint = (
                     suggestion(key, form.fields.values()) if len(problems) < MOST_PROBLEMS else ""
                 )
@@ -147,7 +153,10 @@ def read_values(form: Form, pairs: Pairs, problems: list[str]) -> Settings:
 
 
 def suggestion(unknown: str, fields: Iterable[Field]) -> str:
-    """Return a sentence that offers the key whose symbol, name or spelling fits, if one does."""
+    """Return a sentence that suggests the key most like `unknown`, or "" if none is close.
+
+    A field's key, symbol and name are all compared.
+    """
     keys: dict[str, str] = {}
     for field in fields:
         symbol = plain(field.symbol) if isinstance(field, Number) else ""
@@ -166,8 +175,13 @@ def _short(text: str) -> str:
     return text if len(text) <= 40 else f"{text[:40]}…"
 
 
-def settle(form: Form, settings: Settings, fallback: Settings, problems: list[str]) -> Settings:
-    """Put back any values that cannot stand together."""
+def resolve_conflicts(
+    form: Form, settings: Settings, fallback: Settings, problems: list[str]
+) -> Settings:
+    """Replace values that conflict with other settings, and report each in `problems`.
+
+    They are taken from `fallback`, and from the page's defaults if they still conflict.
+    """
     for key, allowed in form.rules.conflicts(settings).items():
         item = form.fields[key]
         problems.append(refusal(key, item.write(settings[key]), allowed, item.name))

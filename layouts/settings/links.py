@@ -11,7 +11,7 @@ from layouts.settings.form import (
     model_part,
     preset_values,
     read_values,
-    settle,
+    resolve_conflicts,
 )
 
 PIN_KEYS = {"pin1": "A", "pin2": "B", "pin3": "C"}
@@ -24,7 +24,8 @@ class State:
     settings: Settings
     pins: dict[str, Settings] = field(default_factory=dict)
     problems: list[str] = field(default_factory=list)
-    refits: bool = False  # a change showed something else, so the axes need not stand still
+    # If true, a change made the graphs show something else, so their axes are fitted afresh.
+    refits: bool = False
 
 
 def read_link(form: Form, query: str) -> State:
@@ -44,7 +45,7 @@ def _read_pairs(form: Form, pairs: Pairs) -> State:
     problems: list[str] = []
     given = read_values(form, pairs, problems)
     fallback = _baseline(form, given)
-    return State(settle(form, fallback | given, fallback, problems), problems=problems)
+    return State(resolve_conflicts(form, fallback | given, fallback, problems), problems=problems)
 
 
 def _baseline(form: Form, given: Settings) -> Settings:
@@ -53,7 +54,7 @@ def _baseline(form: Form, given: Settings) -> Settings:
 
 
 def _differences(form: Form, settings: Settings) -> Settings:
-    """Return the least that a link must say to give `settings`."""
+    """Return the settings that a link must state in order to give `settings`."""
 
     def differing(others: Settings) -> Settings:
         return {key: value for key, value in settings.items() if value != others[key]}
