@@ -4,7 +4,8 @@ import { onView, session } from "./session.js";
 const PAUSE_MS = 700;
 const result = document.querySelector("[data-announced]");
 const announcement = document.getElementById("announcement");
-let known = sentences(); // what the user has been told, or found on the page
+// The sentences that the user has been told, or that came with the page.
+let announced = sentences();
 let timer;
 
 function sentences() {
@@ -16,8 +17,8 @@ function sentences() {
 function announce() {
   if (session.isBusy || document.querySelector(".slider.moving")) return announceAfterPause();
   const now = sentences();
-  const changed = now.filter((sentence) => !known.includes(sentence));
-  known = now;
+  const changed = now.filter((sentence) => !announced.includes(sentence));
+  announced = now;
   if (changed.length) announcement.textContent = changed.join(" ");
 }
 

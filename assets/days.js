@@ -1,10 +1,12 @@
-// Each day's catch as a point on the first graph, with the mean of the days at each density.
+// Shows each simulated day's kills as a point on the first graph, with the mean of the days at each
+// density. The points at one density form a "pile".
 import { session } from "./session.js";
 
 const SCALES = { linear: (value) => value, sqrt: Math.sqrt, log: Math.log10 };
-const MOST_POINTS = 60; // drawn at one density; the mean is of all the days
+const MOST_POINTS = 60; // The most days drawn at one density. The mean is still of all the days.
 const MOST_DENSITIES = 16;
-const SPACING = 0.42; // between days with the same catch, in ems
+const SPACING = 0.42; // The distance between days with the same number of kills, in ems.
+// The furthest that a point may be from the middle of its pile, in ems.
 const WIDEST = 1.5;
 
 const element = (tag, className) => Object.assign(document.createElement(tag), { className });
@@ -19,7 +21,7 @@ export class Days {
     document.addEventListener("imaging", ({ detail }) => detail.graph === this.graph && this.addTo(detail.figure));
   }
 
-  /** Follow the graph's axes, and what the server says of the mite. */
+  /** Match the graph's axes. `facts` is the server's description of the predator and prey. */
   fit(facts) {
     const figure = session.view.figures[this.graph];
     this.facts = facts;
@@ -28,7 +30,7 @@ export class Days {
     const [low, high] = session.view.ranges[this.graph][1];
     this.layer.style.cssText = `--characters:${figure.labelRoom};--low:${low};--span:${high - low}`;
     for (const [density, pile] of this.piles) this.put(pile.column, density);
-    this.point(facts.density);
+    this.moveGuide(facts.density);
   }
 
   put(column, density) {
@@ -39,8 +41,8 @@ export class Days {
     column.classList.toggle("right", share > 0.5);
   }
 
-  /** Stand the upright line at a density. */
-  point(density) {
+  /** Move the vertical guide line to a density. */
+  moveGuide(density) {
     if (this.layer.hidden) return;
     this.put(this.guide, density);
     this.guide.firstChild.textContent = this.summary(density) || "Her leaf";
@@ -56,7 +58,7 @@ export class Days {
     this.piles.clear();
   }
 
-  drop(killed) {
+  addDay(killed) {
     const { density } = this.facts;
     const pile = this.piles.get(density) ?? this.newPile(density);
     const point = pile.column.insertBefore(element("i", "day"), pile.mean);
@@ -66,14 +68,14 @@ export class Days {
     [pile.count, pile.total] = [pile.count + 1, pile.total + killed];
     pile.mean.style.setProperty("--value", pile.total / pile.count);
 
-    // Days with the same catch stand side by side.
+    // Days with the same number of kills stand side by side.
     const rows = new Map();
     for (const day of pile.points) rows.set(day.killed, [...(rows.get(day.killed) ?? []), day.point]);
     const spacing = Math.min(SPACING, (2 * WIDEST) / Math.max(...[...rows.values()].map((row) => row.length)));
     for (const row of rows.values()) {
       row.forEach((one, i) => (one.style.left = `${(i - (row.length - 1) / 2) * spacing}em`));
     }
-    if (!document.body.matches(".previewing")) this.point(density);
+    if (!document.body.matches(".previewing")) this.moveGuide(density);
   }
 
   newPile(density) {
@@ -89,6 +91,7 @@ export class Days {
     return pile;
   }
 
+  /** Add the days and their means to a figure that is being saved as an image. */
   addTo(figure) {
     if (this.layer.hidden) return;
     const [days, means] = this.facts.marks.map((name) => figure.data.find((trace) => trace.name === name));

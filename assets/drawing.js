@@ -1,19 +1,20 @@
-// Drawing a prediction on a step's graph. The curve has one height at each of a row of places, so
-// going over a stretch again corrects it.
+// Lets a student sketch a prediction on a step's graph. The curve has one height at each of a row
+// of evenly spaced x positions, so drawing over a part again corrects it.
 import { addPad, fitPad, showCurve, showCurves } from "./pad.js";
 import { answers } from "./progress.js";
 import { onView, session } from "./session.js";
 
+// The number of intervals between those positions.
 const PLACES = 80;
 const byId = (id) => document.getElementById(id);
 const pen = byId("pen");
 let curve = [];
-let others = null; // a class's curves, while the lecturer shows them
+let others = null; // A class's curves, while the lecturer shows them.
 
 /** Return what has been drawn, in the units of the answer's axes. */
 export const drawing = () => curve;
 
-/** Lay a class's curves over the graph, or with null take them away. */
+/** Lay a class's curves over the graph, or remove them if `curves` is null. */
 export function showOthers(curves) {
   const isBeginning = Boolean(curves && !others);
   others = curves;
@@ -27,16 +28,16 @@ function start() {
   const [main, form, toggle] = [byId("main"), byId("lesson"), byId("blank-axes")];
   const plot = [...document.querySelectorAll(".exhibit .plot")].at(-1);
   const pad = addPad(plot);
-  const heights = new Map(); // by place
-  let blank = null; // the answer's empty axes, while they cover the graph
-  let shown = null; // the ranges of the graph's own
-  let last = null; // the place and height of the pointer, while it is down
+  const heights = new Map(); // The height at each position, as a share of the plot.
+  let blank = null; // The answer's empty axes, while they cover the graph.
+  let shown = null; // The ranges of the graph's own axes.
+  let last = null; // The pointer's last position and height, while it is down.
 
   const ranges = () => (blank ? JSON.parse(pen.dataset.ranges) : shown);
-  const isOpen = () => !main.matches(".revealed, .revealing");
+  const canDraw = () => !main.matches(".revealed, .revealing");
 
   function show() {
-    pad.hidden = !blank && !(session.view.suitsDrawing && shown && !(toggle && isOpen()));
+    pad.hidden = !blank && !(session.view.suitsDrawing && shown && !(toggle && canDraw()));
     byId("rub-out").disabled = !curve.length;
     if (pad.hidden) return;
     const axes = (blank ?? plot).querySelector(":scope > .svg-chart");
@@ -55,8 +56,8 @@ function start() {
       heights.set(from[0] + i * Math.sign(span), from[1] + ((now[1] - from[1]) * i) / Math.abs(span));
     }
     heights.set(...(last = now));
-    const [across, upright] = ranges();
-    curve = [...heights].sort(([a], [b]) => a - b).map(([at, y]) => [inUnits(at / PLACES, across), inUnits(y, upright)]);
+    const [xRange, yRange] = ranges();
+    curve = [...heights].sort(([a], [b]) => a - b).map(([at, y]) => [inUnits(at / PLACES, xRange), inUnits(y, yRange)]);
     show();
   }
 
@@ -70,13 +71,13 @@ function start() {
   }
 
   pad.addEventListener("pointerdown", (event) => {
-    if (!isOpen() || !event.isPrimary || event.button) return;
+    if (!canDraw() || !event.isPrimary || event.button) return;
     event.preventDefault();
     pad.setPointerCapture(event.pointerId);
     last = null;
     drawTo(event);
   });
-  pad.addEventListener("pointermove", (event) => isOpen() && pad.hasPointerCapture(event.pointerId) && drawTo(event));
+  pad.addEventListener("pointermove", (event) => canDraw() && pad.hasPointerCapture(event.pointerId) && drawTo(event));
   plot.addEventListener("drawn", ({ detail }) => {
     shown = detail;
     show();
@@ -86,14 +87,15 @@ function start() {
     curve = [];
     show();
   });
-  // Where the answer has other axes, the class's curves need those, as the student's own does.
-  pen.addEventListener("others", ({ detail: isBeginning }) => (isBeginning && toggle && isOpen() ? cover(true) : show()));
+  // If the answer has different axes, the class's curves must be shown on those, as the student's
+  // own curve is.
+  pen.addEventListener("others", ({ detail: isBeginning }) => (isBeginning && toggle && canDraw() ? cover(true) : show()));
   toggle?.addEventListener("click", () => cover(!blank));
   form.addEventListener("submit", () => toggle && cover(false));
   onView(() => queueMicrotask(show));
 
   const kept = answers(form.elements.lesson.value)[form.dataset.stamp]?.drawing;
-  if (!isOpen() && Array.isArray(kept)) curve = kept;
+  if (!canDraw() && Array.isArray(kept)) curve = kept;
 }
 
 if (pen) start();

@@ -1,5 +1,6 @@
-// Runs before the page is drawn, in a browser of any age, so it keeps to the oldest syntax.
-// It starts the modules where they can run, and keeps for them what the user does until then.
+// This runs before the page is drawn, in a browser of any age, so it uses only ES5 syntax. It
+// starts the modules if the browser can run them. Until they are running it records what the user
+// does, and main.js then replays those events.
 (function () {
   var TYPES = ["input", "change", "click", "submit"];
   var script = document.currentScript;
@@ -12,7 +13,8 @@
     return;
   }
 
-  // storage.js notes what the browser holds, since its database answers too late for the picture.
+  // If the page is to show data that this browser holds, hide the server's stand-in. IndexedDB
+  // answers too late for the first picture, so storage.js leaves a note in localStorage.
   try {
     if (localStorage.getItem("holds " + script.getAttribute("data-wants"))) root.className = "catching-up";
   } catch (_forbidden) {}
@@ -23,7 +25,8 @@
     if (event.type === "submit") event.preventDefault();
     if (!target) return;
     kept.push({ type: event.type, target: target, value: target.value, checked: target.checked });
-    event.stopPropagation(); // a module that has just arrived would otherwise hear it twice
+    // A module that has just loaded would otherwise handle the event twice.
+    event.stopPropagation();
   }
 
   TYPES.forEach(function (type) {

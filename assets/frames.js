@@ -1,10 +1,13 @@
-// The server's frames along a slider: fetching them, and the cubic that leads from one to the next.
+// The frames that the server precomputes along a slider: fetching and decoding them, and
+// interpolating between them.
 import { ask } from "./server.js";
 import { question, session } from "./session.js";
 import { plotOf } from "./plot-state.js";
 
-const sweeps = new Map(); // by slider: what its frames depend on, and the frames
+// For each slider's key: its frames, and the settings and axes that they were made for.
+const cache = new Map();
 
+/** Return all the settings but one slider's, as text. Its frames hold while this is the same. */
 const signature = (key) => JSON.stringify({ ...session.view.values, [key]: null });
 
 /** Return each graph that is on the screen, with its ranges. Only those get frames. */
@@ -15,7 +18,10 @@ function onScreen() {
   });
 }
 
-/** Frames are as fine as the axes of the time called for, and reach only so far beyond them. */
+/**
+ * Return whether frames that were made for these `ranges` still suit the axes. They are only as
+ * accurate as those ranges required, and are clipped at some distance beyond them.
+ */
 function suitsAxes({ ranges }) {
   return onScreen().every(([graph, now]) =>
     now.every(([low, high], axis) => {
@@ -25,8 +31,8 @@ function suitsAxes({ ranges }) {
   );
 }
 
-/** Undo the differences that callbacks/frames/marks.py takes. Return a row for each frame. */
-function summed({ differences, gaps }) {
+/** Undo the delta encoding of callbacks/frames/marks.py. Return a row for each frame. */
+function deltaDecoded({ differences, gaps }) {
   const rows = [];
   for (const row of differences) {
     const above = rows.at(-1);
@@ -37,9 +43,9 @@ function summed({ differences, gaps }) {
   return rows;
 }
 
-/** Return an answer's graphs, with the rows of each mark in place of their numbers. */
+/** Return an answer's graphs, with each mark's indices replaced by the arrays they refer to. */
 function decoded({ graphs, coordinates }) {
-  const sent = coordinates.map((each) => each.differences && summed(each));
+  const sent = coordinates.map((each) => each.differences && deltaDecoded(each));
   const scaled = ({ of, times }) => sent[of].map((row) => row.map((value) => value && value * times));
   const rows = coordinates.map((each, i) => sent[i] ?? scaled(each));
   const mapValues = (object, change) => Object.fromEntries(Object.entries(object).map(([key, value]) => [key, change(value)]));
@@ -47,33 +53,39 @@ function decoded({ graphs, coordinates }) {
   return mapValues(graphs, (graph) => ({ ...graph, marks: mapValues(graph.marks, withRows) }));
 }
 
-/** Fetch the frames for a slider, unless those at hand still hold. */
+/** Fetch the frames for a slider, unless the cached ones are still valid. */
 export async function prepare(key) {
   if (session.isBusy || !document.querySelector(".graph[data-live]")) return;
-  const old = sweeps.get(key)?.signature === signature(key) && sweeps.get(key);
+  const old = cache.get(key)?.signature === signature(key) && cache.get(key);
   if (!old || !suitsAxes(old)) {
     const ranges = Object.fromEntries(onScreen());
-    const sweep = { signature: signature(key), ranges, frames: old?.frames };
-    sweeps.set(key, sweep);
+    const entry = { signature: signature(key), ranges, frames: old?.frames };
+    cache.set(key, entry);
     // Without frames the slider still works, and the graphs follow on release.
-    sweep.arrival = ask("frames", { ...question(), ranges, key }).then(
+    entry.arrival = ask("frames", { ...question(), ranges, key }).then(
       (answer) => {
-        if (answer) sweep.frames = { sentence: answer.sentence, graphs: decoded(answer), ranges };
-        else if (sweeps.get(key) === sweep) sweeps.delete(key); // overtaken
+        if (answer) entry.frames = { sentence: answer.sentence, graphs: decoded(answer), ranges };
+        else if (cache.get(key) === entry) cache.delete(key); // A newer request overtook this one.
       },
       () => {},
     );
   }
-  await sweeps.get(key)?.arrival;
+  await cache.get(key)?.arrival;
 }
 
-/** Return a slider's frames, if they have come and still hold. */
-export const framesOf = (key) => (sweeps.get(key)?.signature === signature(key) ? sweeps.get(key).frames : undefined);
+/** Return a slider's frames, if they have arrived and are still valid. */
+export const framesOf = (key) => (cache.get(key)?.signature === signature(key) ? cache.get(key).frames : undefined);
 
 /**
- * Return the frames on either side of `position`, the nearer of them, and a function that gives a
- * value there. That takes the value by frame, or null for none, and joins frames with a cubic whose
- * slope at each is that of the parabola through it and its neighbours. `blend` does so for a column.
+ * Prepare to interpolate at `position`, given the ascending `positions` of the frames.
+ *
+ * The method is cubic Hermite interpolation, in which the slope at each frame is that of the
+ * parabola through it and its two neighbours.
+ *
+ * The result has the indices of the frames `before` and `after` the position and of the `nearer`
+ * one, and two functions. `interpolate(valueOf)` takes a function that gives a frame's value, or
+ * null if it has none. `blend(rows, i)` interpolates column `i` of an array with a row for each
+ * frame.
  */
 export function between(positions, position) {
   const found = positions.findIndex((at) => at >= position);

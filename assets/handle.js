@@ -1,26 +1,27 @@
-// A point on a graph that stands for two settings, and can be dragged. Two numbers have too many
-// frames to fetch beforehand, so the graphs follow by one view after another. The link changes on
-// release. By keyboard, the settings' own boxes do the same.
+// A point on a graph that stands for two settings, and can be dragged. Two settings would need too
+// many frames to fetch beforehand, so during the drag one view is requested after another. The link
+// changes on release. Keyboard users type in the settings' own boxes instead.
 import { ask } from "./server.js";
 import { changeAll, onView, question, session } from "./session.js";
 import { hold, makeRoom, moveMarks } from "./plot-state.js";
 
-const EDGE = 0.004; // of the plot: how near to an axis the point may come
+const EDGE = 0.004; // How near to an axis the point may come, as a share of the plot.
 
 function start(card) {
   const [fields, plot] = [JSON.parse(card.dataset.handle), card.querySelector(".plot")];
   plot.insertAdjacentHTML("beforeend", '<div class="reach"><div class="handle" title="Drag me"></div></div>');
-  const reach = plot.lastElementChild;
-  const handle = reach.firstElementChild;
-  let ranges = null; // as the graph now shows them
-  let dropped = null; // the values of the last drag, until the server has them
-  let drag = null; // where in the handle it was taken hold of, and the values that it has reached
+  const plotArea = plot.lastElementChild;
+  const handle = plotArea.firstElementChild;
+  let ranges = null; // The ranges of the axes, as the graph now shows them.
+  let dropped = null; // The values at the end of the last drag, until the server confirms them.
+  // During a drag: the pointer's offset from the handle's centre, and the values reached.
+  let drag = null;
 
   function show() {
     const figure = session.view.figures[card.dataset.graph];
     if (!figure || !ranges) return;
-    const sketch = plot.querySelector(":scope > .svg-chart");
-    reach.style.setProperty("--characters", sketch?.style.getPropertyValue("--characters") || figure.labelRoom);
+    const svgChart = plot.querySelector(":scope > .svg-chart");
+    plotArea.style.setProperty("--characters", svgChart?.style.getPropertyValue("--characters") || figure.labelRoom);
     const values = drag?.values ?? dropped ?? fields.map(([key]) => session.view.values[key]);
     const [x, y] = ranges.map(([low, high], axis) => (values[axis] - low) / (high - low));
     Object.assign(handle.style, { left: `${100 * x}%`, bottom: `${100 * y}%` });
@@ -28,15 +29,15 @@ function start(card) {
 
   const changes = ({ values }) => fields.map(([key], axis) => [key, String(values[axis])]);
 
-  async function follow(own) {
-    own.isAsking = true;
-    while (drag === own && own.asked !== String(own.values) && !session.isBusy) {
-      own.asked = String(own.values);
+  async function requestViews(thisDrag) {
+    thisDrag.isAsking = true;
+    while (drag === thisDrag && thisDrag.asked !== String(thisDrag.values) && !session.isBusy) {
+      thisDrag.asked = String(thisDrag.values);
       // Without an answer the handle still moves, and the graphs follow on release.
-      const view = await ask("view", { ...question(), changes: changes(own) }).catch(() => null);
-      if (view && drag === own) draw(view);
+      const view = await ask("view", { ...question(), changes: changes(thisDrag) }).catch(() => null);
+      if (view && drag === thisDrag) draw(view);
     }
-    own.isAsking = false;
+    thisDrag.isAsking = false;
   }
 
   function draw(view) {
@@ -59,7 +60,7 @@ function start(card) {
     if (!drag || !isPrimary) return;
     if (!drag.values) hold(drag);
     document.body.classList.add("previewing");
-    const { left, bottom, width, height } = reach.getBoundingClientRect();
+    const { left, bottom, width, height } = plotArea.getBoundingClientRect();
     const shares = [(clientX - drag.offset[0] - left) / width, (bottom - clientY + drag.offset[1]) / height];
     drag.values = fields.map(([key, least, most], axis) => {
       const [low, high] = ranges[axis];
@@ -69,7 +70,7 @@ function start(card) {
       return allowed;
     });
     show();
-    if (!drag.isAsking) follow(drag);
+    if (!drag.isAsking) requestViews(drag);
   });
 
   handle.addEventListener("lostpointercapture", () => {

@@ -1,4 +1,5 @@
-// Watch her hunt: plays the server's reel on the leaf, the gauge, the clock and the graph.
+// The animation of the hunting predator. It plays the days that the server has simulated on the
+// leaf, the gut gauge, the clock and the graph.
 import { Days } from "./days.js";
 import { Leaf } from "./leaf.js";
 import { notify } from "./notices.js";
@@ -7,87 +8,94 @@ import { valueAt } from "./scale.js";
 import { onView } from "./session.js";
 import { reducedMotion } from "./plot-state.js";
 
-const TICK = 1 / 30; // seconds of her walk that are worked out at a time
+const TICK = 1 / 30; // The time step of the walk, in seconds.
+// The most seconds that one animation frame may advance.
 const LONGEST_FRAME = 0.25;
+// With reduced motion, how long each still image is shown.
 const STILL_MS = 1800;
+// In seconds, how long a full predator walks before the next still image.
 const PASSING_SECONDS = 0.6;
-const NEWS_SECONDS = 1.9; // for which a meal or an egg stays in the heading
-const LABEL_EMS = 4; // that the two labels of the gauge need between their marks
-const HASTE = { 24: 1, 6: 2.4, 1: 5 }; // of her walk, by the seconds that a day takes
+const MESSAGE_SECONDS = 1.9; // How long a meal or an egg is named in the heading.
+const LABEL_EMS = 4; // The distance that the gauge's two labels need between their marks.
+// How much faster the predator walks, for each choice of the seconds that a day takes.
+const SPEED_UP = { 24: 1, 6: 2.4, 1: 5 };
 
 const picture = document.getElementById("picture");
 const player = document.getElementById("player");
 const part = (selector) => picture.querySelector(selector);
 const percent = (share) => `${Math.round(100 * share)}%`;
 
-let [leaf, days, reel, facts, news] = [];
+let [leaf, days, buffer, facts, message] = [];
 let isPlaying = !reducedMotion.matches;
 let [frame, timer, lastFrame] = [0, 0, 0];
 
-const pace = () => +player.querySelector("[type=radio]:checked").value;
-const isFull = () => reel.gut > facts.full;
+const secondsPerDay = () => +player.querySelector("[type=radio]:checked").value;
+const isFull = () => buffer.gut > facts.full;
 
 function write(selector, text) {
   if (part(selector).textContent !== text) part(selector).textContent = text;
 }
 
-function mealNews(share) {
+function mealMessage(share) {
   if (share > 0.995) return "A kill! She eats all of it";
   return share < 0.005 ? "A kill! She eats almost none" : `A kill! She eats ${percent(share)} of it`;
 }
 
-function doing() {
-  if (news && leaf.time < news.until) return news.text;
-  if (pace() === 1) return "The days go by";
+function activity() {
+  if (message && leaf.time < message.until) return message.text;
+  if (secondsPerDay() === 1) return "The days go by";
   if (isFull()) return "Full: she walks past prey";
   return leaf.target ? "Hungry: she attacks" : "Hungry: she searches";
 }
 
-/** Let `seconds` of screen time pass. Return whether she killed or laid, and whether a day ended. */
-function pass(seconds) {
-  const [hoursPerSecond, haste] = [24 / pace(), HASTE[pace()]];
-  leaf.walk(seconds, reel.untilCapture / hoursPerSecond, isFull(), haste);
-  const { meals, eggs, dayCatch } = reel.advance(seconds * hoursPerSecond);
-  const tell = (text) => (news = pace() > 1 && { text, until: leaf.time + NEWS_SECONDS / haste });
+/**
+ * Let `seconds` of screen time pass. Return whether the predator killed or laid an egg, and the
+ * day's kills if a day ended.
+ */
+function advanceBy(seconds) {
+  const [hoursPerSecond, speedUp] = [24 / secondsPerDay(), SPEED_UP[secondsPerDay()]];
+  leaf.walk(seconds, buffer.untilCapture / hoursPerSecond, isFull(), speedUp);
+  const { meals, eggs, dayKills } = buffer.advance(seconds * hoursPerSecond);
+  const tell = (text) => (message = secondsPerDay() > 1 && { text, until: leaf.time + MESSAGE_SECONDS / speedUp });
   if (eggs) leaf.lay();
   if (eggs && !leaf.meal) tell("Well fed: she lays an egg");
   if (meals.length) {
-    leaf.kill(meals.at(-1), reel.untilCapture / hoursPerSecond, haste);
-    tell(mealNews(meals.at(-1)));
+    leaf.kill(meals.at(-1), buffer.untilCapture / hoursPerSecond, speedUp);
+    tell(mealMessage(meals.at(-1)));
   }
-  if (dayCatch !== null) {
-    days.drop(dayCatch);
-    const told = `She killed ${dayCatch} on day ${reel.number}. ${days.summary(facts.density)}.`;
+  if (dayKills !== null) {
+    days.addDay(dayKills);
+    const told = `She killed ${dayKills} on day ${buffer.number}. ${days.summary(facts.density)}.`;
     // A screen reader could not keep up with a day each second.
-    if (pace() > 1 || !isPlaying) write(".told", `${told} The model's average is ${facts.model}.`);
+    if (secondsPerDay() > 1 || !isPlaying) write(".told", `${told} The model's average is ${facts.model}.`);
   }
-  return { hasActed: meals.length + eggs > 0, dayCatch };
+  return { hasActed: meals.length + eggs > 0, dayKills };
 }
 
 function draw() {
-  if (!reel?.today) return;
-  const [gut, hour] = [reel.gut, Math.min(reel.hour, 23.99)];
+  if (!buffer?.today) return;
+  const [gut, hour] = [buffer.gut, Math.min(buffer.hour, 23.99)];
   leaf.draw(gut);
   part(".level").style.transform = `scaleX(${gut})`;
   part(".dial").style.setProperty("--turn", `${(hour * 15).toFixed()}deg`);
   write(".gauge b", percent(gut));
-  write(".clock span", `Day ${reel.number + 1}, ${String(Math.floor(hour)).padStart(2, "0")}:00`);
-  write(".killed", String(reel.killed));
-  write(".eggs", String(reel.laid));
-  write(".doing", doing());
+  write(".clock span", `Day ${buffer.number + 1}, ${String(Math.floor(hour)).padStart(2, "0")}:00`);
+  write(".killed", String(buffer.killed));
+  write(".eggs", String(buffer.laid));
+  write(".doing", activity());
 }
 
-/** Go to the next still: a kill, an egg, a walk past prey, hunger, or the end of the day. */
+/** Go to the next event: a kill, an egg, a walk past prey, hunger, or the end of the day. */
 function step() {
-  if (!reel?.today) return;
+  if (!buffer?.today) return;
   const wasFull = isFull();
-  // After a meal that fills her, the next still is of her leaving prey alone.
-  const passing = wasFull && news ? leaf.time + PASSING_SECONDS / HASTE[pace()] : Infinity;
-  news = null;
-  for (let isThere = false; !isThere && reel.hour < 24; ) {
-    const { hasActed, dayCatch } = pass(TICK);
-    isThere = dayCatch !== null || (pace() > 1 && (hasActed || isFull() !== wasFull || leaf.time > passing));
-    if (dayCatch !== null) news = { text: `A day ends: she killed ${dayCatch}`, until: leaf.time + TICK };
+  // After a meal that fills the predator, the next still image shows it leaving prey alone.
+  const passing = wasFull && message ? leaf.time + PASSING_SECONDS / SPEED_UP[secondsPerDay()] : Infinity;
+  message = null;
+  for (let isThere = false; !isThere && buffer.hour < 24; ) {
+    const { hasActed, dayKills } = advanceBy(TICK);
+    isThere = dayKills !== null || (secondsPerDay() > 1 && (hasActed || isFull() !== wasFull || leaf.time > passing));
+    if (dayKills !== null) message = { text: `A day ends: she killed ${dayKills}`, until: leaf.time + TICK };
     if (isThere && leaf.meal) leaf.feed(Infinity);
   }
   draw();
@@ -95,25 +103,25 @@ function step() {
 
 function animate(now) {
   let seconds = Math.min(LONGEST_FRAME, (now - lastFrame) / 1000);
-  for (; seconds > 0; seconds -= TICK) pass(Math.min(TICK, seconds));
+  for (; seconds > 0; seconds -= TICK) advanceBy(Math.min(TICK, seconds));
   [lastFrame, frame] = [now, requestAnimationFrame(animate)];
   draw();
 }
 
-/** Start or stop, as the button and the reel now allow. */
+/** Start or stop the animation, according to the play button and whether any days are ready. */
 function run() {
   cancelAnimationFrame(frame);
   clearInterval(timer);
   document.getElementById("run").textContent = isPlaying ? "Pause" : "Play";
   draw();
-  if (!(isPlaying && reel?.today)) return;
+  if (!(isPlaying && buffer?.today)) return;
   if (reducedMotion.matches) timer = setInterval(step, STILL_MS);
   else [lastFrame, frame] = [performance.now(), requestAnimationFrame(animate)];
 }
 
-function stock(density) {
+function setPreyDensity(density) {
   const [fewest, most] = facts.drawn;
-  leaf.stock(facts.prey, Math.max(fewest, Math.min(most, Math.floor(density * facts.perDensity + 0.5))));
+  leaf.setPrey(facts.prey, Math.max(fewest, Math.min(most, Math.floor(density * facts.perDensity + 0.5))));
 }
 
 function markGauge() {
@@ -122,7 +130,10 @@ function markGauge() {
   part(".gauge").classList.toggle("crowded", gap < LABEL_EMS * parseFloat(getComputedStyle(part(".tube")).fontSize));
 }
 
-/** Another mite starts afresh. At another density the same one starts a new day, adapted to it. */
+/**
+ * Take in a new view. If the predator has changed, the animation starts afresh. If only the density
+ * has, the same predator starts a new day, adapted to that density.
+ */
 function takeView({ values }) {
   const before = facts;
   picture.hidden = player.hidden = values[picture.dataset.switch] !== "1";
@@ -133,20 +144,20 @@ function takeView({ values }) {
   const isSameMite = facts?.mite === before?.mite;
   if (!isSameMite) days.clear();
   days.fit(facts);
-  if (facts) stock(facts.density);
+  if (facts) setPreyDensity(facts.density);
   if (isSameMite && facts.density === before.density) return;
 
-  const first = isSameMite && reel ? reel.number + (reel.hour > 0) : 0;
-  if (reel) reel.isOver = true;
-  reel = facts && !facts.refusal ? new DayBuffer(first, run, (fault) => notify([fault])) : null;
-  [news, leaf.target] = [null, null];
+  const first = isSameMite && buffer ? buffer.number + (buffer.hour > 0) : 0;
+  if (buffer) buffer.isDiscarded = true;
+  buffer = facts && !facts.refusal ? new DayBuffer(first, run, (fault) => notify([fault])) : null;
+  [message, leaf.target] = [null, null];
   picture.classList.toggle("refused", Boolean(facts?.refusal));
   if (facts) markGauge();
   if (facts?.refusal) write(".doing", facts.refusal);
   run();
 }
 
-/** The button that opened or closed the picture has gone, so its counterpart takes the focus. */
+/** If the button that opened or closed the animation is now hidden, focus its counterpart. */
 function keepFocus() {
   const focused = document.activeElement;
   const opener = `[data-change="${picture.dataset.switch}"]`;
@@ -169,12 +180,12 @@ if (picture) {
     step();
     run();
   });
-  // The leaf and the upright line follow the density's slider, however it is moved.
+  // The leaf and the vertical guide line follow the density's slider, however it is moved.
   const slider = player.querySelector("[type=range]");
   new MutationObserver(() => {
     if (!(facts && slider.closest(".moving"))) return;
     const density = valueAt(slider, +slider.style.getPropertyValue("--filled"));
-    stock(density);
-    days.point(density);
+    setPreyDensity(density);
+    days.moveGuide(density);
   }).observe(slider, { attributeFilter: ["style"] });
 }

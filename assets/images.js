@@ -1,16 +1,17 @@
-// A graph as an image that stands alone: with its title, its settings, its legend and its note.
+// Saves a graph as an image that stands alone, with its title, settings, legend and note.
 import { loadPlotly, styled } from "./graphs.js";
 import { showWhileSlow } from "./notices.js";
 import { session, settled } from "./session.js";
 
 const [WIDTH, HEIGHT, SCALE] = [1100, 560, 1.25];
-// In pixels of 1/96 inch: 85 mm wide, and 600 dots to the inch in a PNG.
+// The sizes of an image for print, in pixels of 1/96 inch. It is 85 mm wide, and a PNG has 600 dots
+// to the inch.
 const PRINT = { width: 321, plot: 235, entry: 19, line: 14, characters: [46, 32], scale: 0.88, dots: 6.25 };
 const LINE = { characters: 118, height: 20 };
 
 const asHtml = (text) => Object.assign(document.createElement("p"), { textContent: text }).innerHTML;
 
-/** Plotly wraps no text, so break it into lines. */
+/** Break text into lines, because Plotly does not wrap it. */
 function wrapped(html, characters = LINE.characters) {
   const lines = [];
   for (const word of html.split(/\s+/).filter(Boolean)) {
@@ -32,12 +33,12 @@ function forPrint(figure, theme) {
     const rule = { showline: true, linecolor: ink, ticks: "outside", ticklen: 3, tickcolor: ink };
     Object.assign(axis, rule, { showgrid: false, zeroline: false, tickfont: { color: ink } });
   }
-  const [across, upright] = [layout.xaxis, layout.yaxis].map(({ title }, i) => {
+  const [extraBottom, extraLeft] = [layout.xaxis, layout.yaxis].map(({ title }, i) => {
     const lines = wrapped(title.text, PRINT.characters[i]);
     title.text = lines.join("<br>");
     return PRINT.line * (lines.length - 1);
   });
-  const margin = { l: layout.margin.l + 6 + upright, r: 10, t: 6, b: layout.margin.b + 4 + across + legendHeight, autoexpand: false };
+  const margin = { l: layout.margin.l + 6 + extraLeft, r: 10, t: 6, b: layout.margin.b + 4 + extraBottom + legendHeight, autoexpand: false };
   const below = (legendHeight - margin.b) / (PRINT.plot + legendHeight - margin.t - margin.b);
   const legend = { x: 0, y: below, yanchor: "top", itemwidth: 34, maxheight: legendHeight + 20 };
   layout.yaxis.title.standoff = 8;
@@ -46,7 +47,10 @@ function forPrint(figure, theme) {
   return { data, layout: { ...layout, ...size, ...paper, margin, legend, showlegend: true } };
 }
 
-/** Return what Plotly needs for the image. A script that draws on a graph adds to it on "imaging". */
+/**
+ * Return what Plotly needs for the image. A script that draws on top of a graph can add its own
+ * marks to the figure by listening for the "imaging" event.
+ */
 export function image(graph) {
   const figure = structuredClone(session.view.figures[graph]);
   document.dispatchEvent(new CustomEvent("imaging", { detail: { graph, figure } }));
@@ -59,7 +63,8 @@ export function image(graph) {
 
   const title = document.querySelector(`#graph-${graph} h2`).textContent;
   const lines = [asHtml(session.view.caption), figure.note].flatMap((text) => wrapped(text));
-  // Plotly sets a subtitle of one line lower than the first of several, where it meets the plot.
+  // Plotly places a one-line subtitle lower than the first of several lines, so low that it touches
+  // the plot. A blank second line avoids that.
   if (lines.length === 1) lines.push(" ");
   const top = 62 + LINE.height * lines.length;
   const subtitle = { text: lines.join("<br>"), font: { size: 14 } };
@@ -81,7 +86,8 @@ export async function saveImage(graph, format) {
   const size = { width: layout.width, height: layout.height, scale: format === "png" ? dots : 1 };
   const filename = `${session.name}-${graph}`;
   if (!isForPrint(graph) || format !== "svg") return window.Plotly.downloadImage({ data, layout }, { format, filename, ...size });
-  // Plotly gives the size in pixels, which drawing programs take to be of different sizes.
+  // Plotly gives the size in pixels. Drawing programs disagree on the size of a pixel, so it is
+  // converted to millimetres.
   const svg = await window.Plotly.toImage({ data, layout }, { format, imageDataOnly: true, ...size });
   const inMillimetres = (_, pixels) => `="${Math.round((pixels * 25.4) / 96)}mm"`;
   const sized = svg.replace(/<svg[^>]*>/, (tag) => tag.replace(/="(\d+)"/g, inMillimetres));

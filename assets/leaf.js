@@ -1,18 +1,22 @@
-// The animals on the leaf. All of this is illustration: the reel says when she kills and lays, and
-// her path is made to fit. Times are in seconds on the screen, and lengths in the drawing's units.
+// The animals on the leaf. All of this is illustration: the simulation says when the predator kills
+// and lays, and its path is made up to fit. Times are in seconds on the screen, and lengths are in
+// the drawing's units.
+// The ellipse within which the animals stay.
 const GROUND = { x: 305, y: 180, rx: 232, ry: 134 };
-const WALK = 78; // a second
-const TURN = 4; // radians a second
-const REACH = 44; // from her middle to that of a prey at her mouth
-const BERTH = 62; // that she keeps from a prey which she is not to meet
+const WALK_SPEED = 78; // In units of length a second.
+const TURN_SPEED = 4; // In radians a second.
+const REACH = 44; // The distance from the predator's centre to that of a prey at its mouth.
+// The distance that the predator keeps from a prey that it is not about to catch.
+const CLEARANCE = 62;
 const LONGEST_MEAL = 1.3;
+// How many remains and eggs stay on the leaf.
 const KEPT = { remains: 5, laid: 7 };
 
 const distance = (one, other) => Math.hypot(other.x - one.x, other.y - one.y);
 const bearing = (from, to) => Math.atan2(to.y - from.y, to.x - from.x);
-const turning = (from, to) => Math.atan2(Math.sin(to - from), Math.cos(to - from));
+const angleBetween = (from, to) => Math.atan2(Math.sin(to - from), Math.cos(to - from));
 const clamp = (value, most) => Math.max(-most, Math.min(most, value));
-const outward = ({ x, y }) => Math.hypot((x - GROUND.x) / GROUND.rx, (y - GROUND.y) / GROUND.ry);
+const relativeRadius = ({ x, y }) => Math.hypot((x - GROUND.x) / GROUND.rx, (y - GROUND.y) / GROUND.ry);
 
 function read(element) {
   const [x, y, degrees, scale] = element.getAttribute("transform").match(/-?[\d.]+/g).map(Number);
@@ -30,12 +34,15 @@ export class Leaf {
     this.mite = read(svg.querySelector(".hunter use"));
     this.prey = [...svg.querySelectorAll(".quarry use")].map(read);
     this.shape = this.prey[0].element.getAttribute("href").slice(1);
-    Object.assign(this, { time: 0, walked: 0, luck: 1, target: null, meal: null, passed: null });
+    Object.assign(this, { time: 0, walked: 0, randomState: 1, target: null, meal: null, passed: null });
   }
 
-  /** The same walk every time, so that a link shows a whole class the same thing. */
+  /**
+   * Return a random number between 0 and 1, from the Lehmer generator MINSTD. Its seed is fixed, so
+   * that a link shows a whole class the same walk.
+   */
   random() {
-    return (this.luck = (this.luck * 48271) % 2147483647) / 2147483647;
+    return (this.randomState = (this.randomState * 48271) % 2147483647) / 2147483647;
   }
 
   add(shape, layer, where) {
@@ -48,18 +55,18 @@ export class Leaf {
     return thing;
   }
 
-  /** Put a prey where there is most room, of a few places tried. */
+  /** Add a prey at whichever of a few random spots is furthest from the other animals. */
   addPrey() {
-    const room = (spot) => Math.min(distance(spot, this.mite) / 2, ...this.prey.map((prey) => distance(spot, prey)));
+    const freeSpace = (spot) => Math.min(distance(spot, this.mite) / 2, ...this.prey.map((prey) => distance(spot, prey)));
     const spots = Array.from({ length: 8 }, () => {
       const [turn, far] = [7 * this.random(), Math.sqrt(this.random())];
       return { x: GROUND.x + GROUND.rx * far * Math.cos(turn), y: GROUND.y + GROUND.ry * far * Math.sin(turn) };
     });
-    this.prey.push(this.add(this.shape, ".quarry", spots.sort((a, b) => room(b) - room(a))[0]));
+    this.prey.push(this.add(this.shape, ".quarry", spots.sort((a, b) => freeSpace(b) - freeSpace(a))[0]));
   }
 
-  /** Have `count` prey of this shape. */
-  stock(shape, count) {
+  /** Add or remove prey until there are `count` of this shape. */
+  setPrey(shape, count) {
     const isOther = shape !== this.shape;
     for (const gone of this.prey.splice(isOther ? 0 : count)) gone.element.remove();
     if (isOther) this.svg.querySelector(".litter").replaceChildren();
@@ -68,41 +75,43 @@ export class Leaf {
     if (!this.prey.includes(this.target)) this.target = null;
   }
 
+  /** Return the prey that is easiest to reach, counting both the distance and the turn. */
   nearest(among = this.prey) {
-    const effort = (prey) => distance(this.mite, prey) + 25 * Math.abs(turning(this.mite.heading, bearing(this.mite, prey)));
+    const effort = (prey) => distance(this.mite, prey) + 25 * Math.abs(angleBetween(this.mite.heading, bearing(this.mite, prey)));
     return among.reduce((best, prey) => (effort(prey) < effort(best) ? prey : best));
   }
 
-  /** Walk for `seconds`. Her next capture is `untilCapture` from their start. */
-  walk(seconds, untilCapture, isFull, haste) {
+  /** Walk for `seconds`. The next capture is `untilCapture` seconds after the walk starts. */
+  walk(seconds, untilCapture, isFull, speedUp) {
     this.time += seconds;
     if (this.meal) return this.feed(seconds);
-    const [mite, speed, near] = [this.mite, WALK * haste, this.nearest()];
-    if (!this.target && untilCapture < (distance(mite, near) - REACH) / speed + 0.45 / haste) this.target = near;
-    if (this.target) return this.approach(Math.min(1, seconds / untilCapture), seconds * haste);
+    const [mite, speed, near] = [this.mite, WALK_SPEED * speedUp, this.nearest()];
+    if (!this.target && untilCapture < (distance(mite, near) - REACH) / speed + 0.45 / speedUp) this.target = near;
+    if (this.target) return this.approach(Math.min(1, seconds / untilCapture), seconds * speedUp);
 
-    let wish = mite.heading + 0.5 * Math.sin(1.7 * this.time) + 0.35 * Math.sin(0.6 * this.time + 1);
+    let wantedHeading = mite.heading + 0.5 * Math.sin(1.7 * this.time) + 0.35 * Math.sin(0.6 * this.time + 1);
     const [gap, towards] = [distance(mite, near), bearing(mite, near)];
-    const aside = turning(mite.heading, towards) > 0 ? -1 : 1;
+    const aside = angleBetween(mite.heading, towards) > 0 ? -1 : 1;
     if (isFull) {
-      // She brushes past one prey after another, so that she is seen to leave them alone.
+      // A full predator passes close to one prey after another, so that it is seen to leave them
+      // alone.
       const next = this.nearest(this.prey.filter((prey) => prey !== this.passed));
-      const side = turning(mite.heading, bearing(mite, next)) > 0 ? -1 : 1;
-      wish = bearing(mite, next) + side * Math.asin(Math.min(1, 38 / distance(mite, next)));
+      const side = angleBetween(mite.heading, bearing(mite, next)) > 0 ? -1 : 1;
+      wantedHeading = bearing(mite, next) + side * Math.asin(Math.min(1, 38 / distance(mite, next)));
       if (distance(mite, next) < 48) this.passed = next;
-    } else if (gap < 1.6 * BERTH && Math.abs(turning(mite.heading, towards)) < 1.3) {
-      wish = towards + aside * Math.asin(Math.min(1, BERTH / gap));
+    } else if (gap < 1.6 * CLEARANCE && Math.abs(angleBetween(mite.heading, towards)) < 1.3) {
+      wantedHeading = towards + aside * Math.asin(Math.min(1, CLEARANCE / gap));
     }
-    if (outward(mite) > 0.94) wish = bearing(mite, GROUND);
-    mite.heading += clamp(turning(mite.heading, wish), TURN * haste * seconds * 0.6);
+    if (relativeRadius(mite) > 0.94) wantedHeading = bearing(mite, GROUND);
+    mite.heading += clamp(angleBetween(mite.heading, wantedHeading), TURN_SPEED * speedUp * seconds * 0.6);
     this.move(mite.heading, speed * seconds * (isFull ? 0.8 : 1));
   }
 
   /** Go a `share` of the way that is left to the target. */
   approach(share, seconds) {
     const [mite, towards] = [this.mite, bearing(this.mite, this.target)];
-    const turn = turning(mite.heading, towards);
-    mite.heading += clamp(turn, Math.max(TURN * seconds, share * Math.abs(turn)));
+    const turn = angleBetween(mite.heading, towards);
+    mite.heading += clamp(turn, Math.max(TURN_SPEED * seconds, share * Math.abs(turn)));
     this.move(towards, share * (distance(mite, this.target) - REACH));
   }
 
@@ -112,22 +121,22 @@ export class Leaf {
     this.walked += Math.abs(length);
   }
 
-  /** Kill a prey, and eat that `share` of it. The next capture is `untilCapture` away. */
-  kill(share, untilCapture, haste) {
+  /** Kill a prey, and eat that `share` of it. The next capture is `untilCapture` seconds away. */
+  kill(share, untilCapture, speedUp) {
     if (this.meal) this.feed(Infinity);
     const prey = (this.target ??= this.nearest());
     this.approach(1, 0);
     this.prey.splice(this.prey.indexOf(prey), 1);
     this.addPrey();
     this.litter(prey.element, "remains");
-    const seconds = Math.min(LONGEST_MEAL / haste, untilCapture / 3);
+    const seconds = Math.min(LONGEST_MEAL / speedUp, untilCapture / 3);
     [this.target, this.meal] = [null, { prey, share, seconds, done: 0 }];
   }
 
   feed(seconds) {
     const meal = this.meal;
     meal.done = Math.min(1, meal.done + seconds / (meal.seconds || 1e-9));
-    // The food is drawn as an area.
+    // The food that is left is shown by an area, so the scale is its square root.
     meal.prey.element.style.setProperty("--left", Math.sqrt(1 - meal.share * meal.done).toFixed(3));
     if (meal.done === 1) this.meal = null;
   }

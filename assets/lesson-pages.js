@@ -18,7 +18,7 @@ function markProgress(card) {
   card.querySelector(".start-over").hidden = !done;
 }
 
-function recall() {
+function showPredictions() {
   const [kept, steps] = [answers(main.dataset.lesson), main.querySelectorAll("[data-stamp]")];
   for (const step of steps) {
     const { choice = 0, drawing } = kept[step.dataset.stamp] ?? {};
@@ -35,7 +35,7 @@ function recall() {
   if (right + wrong) document.getElementById("tally").textContent = right + wrong > 1 ? tally : one;
 }
 
-/** Behind a proxy the server cannot tell its own address, and its QR codes lead astray. */
+/** Behind a proxy the server cannot tell its public address, so fetch the right QR codes. */
 async function correctCodes() {
   const address = location.origin + location.pathname;
   if (address === main.dataset.address) return;
@@ -51,7 +51,7 @@ async function correctCodes() {
 
 function show() {
   for (const card of main.querySelectorAll("[data-steps]")) markProgress(card);
-  if (main.matches(".recap")) recall();
+  if (main.matches(".recap")) showPredictions();
 }
 
 main.addEventListener("click", ({ target }) => {
@@ -61,7 +61,7 @@ main.addEventListener("click", ({ target }) => {
   show();
   if (holder !== main) holder.querySelector("a.button").focus();
 });
-// Back may bring this page from memory, and another tab may go on with the lesson.
+// The Back button may restore this page from memory, and another tab may continue the lesson.
 for (const type of ["pageshow", "storage"]) addEventListener(type, show);
 show();
 if (main.matches(".sheet")) correctCodes();

@@ -1,7 +1,8 @@
-// The two large scripts, Dash and Plotly, which the page shows its graphs without.
+// Loads the two large scripts, Dash and Plotly. The page shows its graphs before they arrive.
 const RETRY_MS = 3000;
 
-function arrival(tag, properties) {
+/** Add an element that loads a file, and resolve to whether it did. A failure waits first. */
+function tryLoading(tag, properties) {
   return new Promise((resolve) => {
     const element = Object.assign(document.createElement(tag), properties);
     element.onload = () => resolve(true);
@@ -13,12 +14,12 @@ function arrival(tag, properties) {
   });
 }
 
-/** Fetch a script, as often as it takes, and run it once the promise from `whenFree` resolves. */
+/** Fetch a script, retrying until it arrives, and run it once `whenFree()` has resolved. */
 export async function loadScript(name, whenFree) {
   const address = new URL(name, import.meta.url).href;
   if (whenFree && document.createElement("link").relList.supports("preload")) {
-    await arrival("link", { rel: "preload", as: "script", href: address });
+    await tryLoading("link", { rel: "preload", as: "script", href: address });
     await whenFree();
   }
-  while (!(await arrival("script", { src: address })));
+  while (!(await tryLoading("script", { src: address })));
 }

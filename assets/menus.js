@@ -1,6 +1,7 @@
 // Opens and closes the menus of every page. It runs in a browser of any age, as early.js does.
 (function () {
-  var openers = []; // the buttons of the open menus; each but the first is inside the menu before
+  // The buttons of the open menus. Each but the first is inside the previous one's menu.
+  var openers = [];
 
   function menuOf(button) {
     return document.getElementById(button.getAttribute("aria-controls"));
@@ -20,7 +21,7 @@
     return button;
   }
 
-  /** Close the menus that hold `element` neither as an item nor as their button. */
+  /** Close each open menu unless `element` is inside it or is its button. */
   function closeAround(element) {
     while (openers.length) {
       var last = openers[openers.length - 1];
@@ -40,7 +41,8 @@
     var button = event.target.closest("button[aria-controls], #pages .toolbar > button");
     if (!button) return;
     closeAround(button);
-    if (!button.hasAttribute("aria-controls")) closeLast().focus(); // it has done its work
+    // A toolbar button that opens no menu has done its work, so the menu around it closes.
+    if (!button.hasAttribute("aria-controls")) closeLast().focus();
     else if (button === openers[openers.length - 1]) closeLast();
     else {
       openers.push(button);

@@ -1,4 +1,5 @@
-// A student's own curve, laid over a plot. It is a list of [x, y] in the units of the axes.
+// The pad, a layer over a plot that shows a student's sketch. A curve is a list of [x, y] in the
+// units of the axes.
 const share = (value, [low, high]) => (value - low) / (high - low);
 
 /** Add an empty pad to a plot. */
@@ -10,14 +11,14 @@ export function addPad(plot) {
   return plot.lastElementChild;
 }
 
-/** Give a pad the margins of a graph with so many `characters` in its labels. */
+/** Give a pad the margins of a graph whose y labels are this many `characters` long. */
 export function fitPad(pad, characters, isTitled) {
   pad.style.setProperty("--characters", characters);
   pad.classList.toggle("titled", isTitled);
 }
 
-function outline(curve, [across, upright]) {
-  const points = curve.map(([x, y]) => [share(x, across), 1 - share(y, upright)]);
+function outline(curve, [xRange, yRange]) {
+  const points = curve.map(([x, y]) => [share(x, xRange), 1 - share(y, yRange)]);
   return points.length ? `M${points.join("L")}h0` : "";
 }
 

@@ -1,18 +1,30 @@
-// What each plot shows. Plotly's picture is for a graph at rest. A sketch stands in its place until
-// Plotly has loaded, and whenever marks or axes move, since a Plotly redraw is too slow for that.
+// Decides what each plot shows. A graph at rest is drawn by Plotly. The SVG chart takes its place
+// until Plotly has loaded, and whenever marks or axes move, since a Plotly redraw is too slow for
+// that.
 import { onView, session } from "./session.js";
 import { SvgChart } from "./svg-chart.js";
 
-const HEADROOM = 1.4; // that an axis makes for a mark that is about to leave
-const EDGE = 1.02; // the least, which keeps a line's whole width on the plot
+// When a mark is about to leave the plot, the axis grows to this multiple of what it needs.
+const HEADROOM = 1.4;
+// The least such multiple while an axis is growing. It keeps a line's whole width on the plot.
+const EDGE = 1.02;
+// The time constant with which an axis approaches its new range.
 const EASE_MS = 90;
 const FADE_MS = 400;
 export const reducedMotion = matchMedia("(prefers-reduced-motion: reduce)");
 
-// By graph: its figure and sketch, its live marks, the ranges `shown`, and any ghost. The ranges
-// that those are easing towards are in `session.ranges`.
-const stages = new Map();
-let isHeld = false; // a gesture is under way
+// The state of each graph:
+//   figure    the server's latest figure
+//   plotted   the figure that Plotly has drawn
+//   svgChart  its SvgChart
+//   live      the coordinates of its live marks, by uid
+//   shown     the ranges on the screen, which ease towards those in `session.ranges`
+//   need      the ranges that the live marks need
+//   movedBy   the gesture that has moved its marks since the last view, if any
+//   ghost     a faint copy of its main marks from before that gesture
+//   isStale   whether it must be drawn again
+const states = new Map();
+let activeGesture = false; // The gesture that is under way, or false.
 let frame = 0;
 let lastFrame = 0;
 
@@ -23,56 +35,57 @@ const isEased = ({ graph, shown }) => String(shown) === String(session.ranges[gr
 
 function takeView({ figures, ranges, svgs, fingerprints }) {
   for (const [graph, figure] of Object.entries(figures)) {
-    const stage = stages.get(graph) ?? { graph, plot: plotOf(graph) };
-    stages.set(graph, stage);
+    const state = states.get(graph) ?? { graph, plot: plotOf(graph) };
+    states.set(graph, state);
     if (graph in svgs) {
-      stage.plot.querySelector(":scope > :is(.svg-chart, .pending)")?.remove();
+      state.plot.querySelector(":scope > :is(.svg-chart, .pending)")?.remove();
       const holder = Object.assign(document.createElement("div"), { innerHTML: svgs[graph] });
-      stage.sketch = new SvgChart(holder.firstChild, ranges[graph]);
+      state.svgChart = new SvgChart(holder.firstChild, ranges[graph]);
     }
-    stage.sketch ??= new SvgChart(stage.plot.querySelector(":scope > .svg-chart"), ranges[graph]);
+    state.svgChart ??= new SvgChart(state.plot.querySelector(":scope > .svg-chart"), ranges[graph]);
     session.fingerprints[graph] = fingerprints[graph];
-    stage.figure = figure;
-    if (isHeld && stage.isMoved) continue;
-    stage.live = Object.fromEntries(figure.data.filter(({ uid }) => uid).map((trace) => [trace.uid, trace]));
-    // After a gesture the axes ease on. They jump if the exact marks need more room than they have.
+    state.figure = figure;
+    if (activeGesture && state.movedBy) continue;
+    state.live = Object.fromEntries(figure.data.filter(({ uid }) => uid).map((trace) => [trace.uid, trace]));
+    // After a gesture the axes go on easing. They jump if the exact marks would not fit otherwise.
     const goal = session.ranges[graph];
-    const isRoomy = goal?.every(([low, high], axis) => low <= ranges[graph][axis][0] && ranges[graph][axis][1] <= high);
-    if (!(stage.isMoved && isRoomy)) stage.shown = ranges[graph];
+    const isWideEnough = goal?.every(([low, high], axis) => low <= ranges[graph][axis][0] && ranges[graph][axis][1] <= high);
+    if (!(state.movedBy && isWideEnough)) state.shown = ranges[graph];
     session.ranges[graph] = copy(ranges[graph]);
-    stage.need = stage.isMoved = null;
-    fadeGhost(stage);
+    state.need = state.movedBy = null;
+    fadeGhost(state);
   }
-  for (const stage of stages.values()) stage.isStale = stage.graph in figures;
-  // Before the next frame, so that nothing stale is seen, but after Plotly has had its turn.
-  queueMicrotask(drawStages);
+  for (const state of states.values()) state.isStale = state.graph in figures;
+  // Draw before the next frame, so that nothing stale is seen, but after the view's other
+  // listeners, so that Plotly has had its turn.
+  queueMicrotask(drawPlots);
 }
 
-function fadeGhost(stage) {
-  const { ghost } = stage;
+function fadeGhost(state) {
+  const { ghost } = state;
   ghost?.element.classList.add("fading");
   setTimeout(() => {
-    if (!ghost || stage.ghost !== ghost) return;
+    if (!ghost || state.ghost !== ghost) return;
     ghost.element.remove();
-    stage.ghost = null;
-    drawStages();
+    state.ghost = null;
+    drawPlots();
   }, FADE_MS);
 }
 
-function drawStages() {
-  for (const stage of stages.values()) {
-    const { plot, sketch, ghost } = stage;
-    const isResting = stage.plotted === stage.figure && !stage.isMoved && !ghost && isEased(stage);
+function drawPlots() {
+  for (const state of states.values()) {
+    const { plot, svgChart, ghost } = state;
+    const isResting = state.plotted === state.figure && !state.movedBy && !ghost && isEased(state);
     plot.classList.toggle("showing-svg", !isResting);
-    if (isResting) sketch.element.remove();
-    else if (stage.isStale || !sketch.element.isConnected) {
-      sketch.draw(stage.figure, stage.shown, stage.live);
-      if (ghost) sketch.haunt(ghost);
-      if (!sketch.element.isConnected) plot.append(sketch.element);
+    if (isResting) svgChart.element.remove();
+    else if (state.isStale || !svgChart.element.isConnected) {
+      svgChart.draw(state.figure, state.shown, state.live);
+      if (ghost) svgChart.placeGhost(ghost);
+      if (!svgChart.element.isConnected) plot.append(svgChart.element);
     }
-    if (stage.isStale) plot.dispatchEvent(new CustomEvent("drawn", { detail: stage.shown }));
-    stage.isStale = false;
-    if (!isEased(stage)) schedule();
+    if (state.isStale) plot.dispatchEvent(new CustomEvent("drawn", { detail: state.shown }));
+    state.isStale = false;
+    if (!isEased(state)) schedule();
   }
 }
 
@@ -82,26 +95,30 @@ function schedule() {
   frame = requestAnimationFrame(() => {
     frame = 0;
     const step = reducedMotion.matches ? 1 : 1 - Math.exp(-Math.max(16, performance.now() - lastFrame) / EASE_MS);
-    for (const stage of stages.values()) if (!isEased(stage)) ease(stage, step);
-    drawStages();
+    for (const state of states.values()) if (!isEased(state)) ease(state, step);
+    drawPlots();
     if (!frame) document.dispatchEvent(new Event("eased"));
   });
 }
 
-/** Move the axes a `step` of the way. However fast a mark goes, they keep ahead of it. */
-function ease(stage, step) {
-  stage.isStale = true;
-  stage.shown = session.ranges[stage.graph].map((goal, axis) =>
+/** Move the axes a share `step` of the way, or further if that keeps a fast mark on the plot. */
+function ease(state, step) {
+  state.isStale = true;
+  state.shown = session.ranges[state.graph].map((goal, axis) =>
     goal.map((end, side) => {
-      const now = stage.shown[axis][side];
+      const now = state.shown[axis][side];
       const eased = Math.abs(end - now) < 0.002 * (goal[1] - goal[0]) ? end : now + step * (end - now);
-      const needed = EDGE * (stage.need?.[axis][side] ?? 0);
+      const needed = EDGE * (state.need?.[axis][side] ?? 0);
       return side ? Math.max(eased, Math.min(end, needed)) : Math.min(eased, Math.max(end, needed));
     }),
   );
 }
 
-/** Have the axes ease out, if they must, to hold `need`. They need never hold more than `most`. */
+/**
+ * Widen the ranges that a graph's axes are easing towards, if necessary, so that they hold the
+ * ranges `need`. They get some headroom, but hardly go beyond `most`, the widest that will be
+ * needed.
+ */
 export function makeRoom(graph, need, most) {
   session.ranges[graph] = session.ranges[graph].map((goal, axis) =>
     goal.map((end, side) => {
@@ -116,29 +133,32 @@ export function makeRoom(graph, need, most) {
 /** Resolve once no axis is moving. */
 export const eased = () => new Promise((resolve) => (frame ? document.addEventListener("eased", resolve, { once: true }) : resolve()));
 
-/** Show these `live` marks, of which the axes must hold `need`. The first move leaves a ghost. */
+/**
+ * Show these `live` marks, for which the axes must span the ranges `need`. A gesture's first move
+ * leaves a ghost of the marks as they were.
+ */
 export function moveMarks(graph, live, need) {
-  const stage = stages.get(graph);
-  if (stage.isMoved !== isHeld) {
-    stage.sketch.draw(stage.figure, stage.shown, stage.live);
-    stage.ghost?.element.remove();
-    stage.ghost = stage.sketch.ghost(Object.keys(live));
+  const state = states.get(graph);
+  if (state.movedBy !== activeGesture) {
+    state.svgChart.draw(state.figure, state.shown, state.live);
+    state.ghost?.element.remove();
+    state.ghost = state.svgChart.ghost(Object.keys(live));
   }
-  Object.assign(stage, { live: { ...stage.live, ...live }, need, isMoved: isHeld, isStale: true });
+  Object.assign(state, { live: { ...state.live, ...live }, need, movedBy: activeGesture, isStale: true });
   schedule();
 }
 
-/** Say that a gesture, which any object can stand for, has begun; or with none that it has ended. */
+/** Record that a gesture, identified by any object, has begun. With no argument, it has ended. */
 export function hold(gesture = false) {
-  isHeld = gesture;
+  activeGesture = gesture;
 }
 
-export const isGesturing = () => Boolean(isHeld);
+export const isGesturing = () => Boolean(activeGesture);
 
-/** Say that Plotly's picture of a graph now shows `figure`. */
+/** Record that Plotly's picture of a graph now shows `figure`. */
 export function plotted(graph, figure) {
-  stages.get(graph).plotted = figure;
-  queueMicrotask(drawStages);
+  states.get(graph).plotted = figure;
+  queueMicrotask(drawPlots);
 }
 
 onView(takeView);

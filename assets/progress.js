@@ -2,7 +2,7 @@
 // A step that has been edited has a new stamp, so an old answer is never shown for a new question.
 const keyOf = (lesson) => `lesson ${lesson}`;
 
-/** Return { choice, drawing } by stamp. A browser that forbids storage holds nothing. */
+/** Return { choice, drawing } by stamp. It is empty if the browser forbids storage. */
 export function answers(lesson) {
   try {
     const kept = Object.entries(JSON.parse(localStorage.getItem(keyOf(lesson))) ?? {});

@@ -2,12 +2,14 @@
 import { between } from "./frames.js";
 import { forget } from "./slots.js";
 
+// The least time between two updates of the sentence.
 const PAUSE_MS = 70;
-const DOUBT = 0.03; // of a number: if it may be further off than this, it waits for the release
-const UNKNOWN = "…";
+// If a number's relative error may be larger than this, an ellipsis is shown until release.
+const TOLERANCE = 0.03;
+const ELLIPSIS = "…";
 const slot = document.querySelector(".sentence");
-let shown = {}; // the words on the screen, their paragraph, and the text node of each number
-let latest = null; // the moment that is still to be shown
+let shown = {}; // The words on the screen, their paragraph, and the text node of each number.
+let latest = null; // The arguments of the latest update that has not been shown yet.
 let timer = 0;
 
 const parse = (text) => +text.replaceAll(",", "").replaceAll("−", "-");
@@ -22,18 +24,20 @@ function write(value, texts) {
   return (value < 0 ? "−" : "") + [whole.replace(/\B(?=(\d{3})+$)/g, ","), ...rest].join(".");
 }
 
-/** Say whether a number changes too fast for its value in one `frame` to stand at `position`. */
+/** Return whether a number changes too fast for its value in `frame` to serve at `position`. */
 function driftsFrom(frame, valueOf, positions, position) {
   return [frame - 1, frame + 1].some((other) => {
     if (!(valueOf(other) > 0 && valueOf(frame) > 0)) return false;
     const share = (position - positions[frame]) / (positions[other] - positions[frame]);
-    return Math.abs(share * Math.log(valueOf(other) / valueOf(frame))) > DOUBT;
+    return Math.abs(share * Math.log(valueOf(other) / valueOf(frame))) > TOLERANCE;
   });
 }
 
 /**
- * Return a number between two frames, or null if they are too far apart for it. The cubic through
- * its values must agree with that through their logarithms, or roughly so and be nearly straight.
+ * Interpolate a number between two frames, or return null if the result cannot be trusted.
+ *
+ * As a check, the logarithms of its values are interpolated too. The two results must agree to
+ * within the tolerance, or to within four times that if the cubic is nearly a straight line.
  */
 function estimate(valueOf, interpolate, before, after, lastDigit) {
   const logOf = (frame) => (valueOf(frame) > 0 ? Math.log(valueOf(frame)) : null);
@@ -41,8 +45,8 @@ function estimate(valueOf, interpolate, before, after, lastDigit) {
   if (log === null) return plain;
   const gap = Math.abs(Math.exp(log) - plain) - lastDigit / 2;
   const chord = interpolate((frame) => (frame === before || frame === after ? valueOf(frame) : null));
-  const isStraight = Math.abs(plain / chord - 1) < 2 * DOUBT;
-  return gap < (isStraight ? 4 * DOUBT : DOUBT) * plain ? plain : null;
+  const isStraight = Math.abs(plain / chord - 1) < 2 * TOLERANCE;
+  return gap < (isStraight ? 4 * TOLERANCE : TOLERANCE) * plain ? plain : null;
 }
 
 /** Return the sentence's words and numbers, with the slider at `position` and `value`. */
@@ -57,19 +61,19 @@ function sentenceAt({ positions, wordings, frames }, position, value) {
     if (texts[0] === texts[1]) return texts[0];
     const valueOf = (frame) => (frames[frame] && textOf(frame, i) ? parse(textOf(frame, i)) : null);
     if (texts.some((text) => !text || text.includes("e"))) {
-      return driftsFrom(nearer, valueOf, positions, position) ? UNKNOWN : textOf(nearer, i);
+      return driftsFrom(nearer, valueOf, positions, position) ? ELLIPSIS : textOf(nearer, i);
     }
     const guess = estimate(valueOf, interpolate, before, after, 10 ** -(texts[0].split(".")[1]?.length ?? 0));
-    if (guess === null) return UNKNOWN;
+    if (guess === null) return ELLIPSIS;
     const ends = texts.map(parse);
     return write(Math.max(Math.min(...ends), Math.min(Math.max(...ends), guess)), texts);
   }
   return { words, numbers: words.slice(1).map((_, i) => number(i)) };
 }
 
-/** Show the sentence for a slider's position, no more often than its numbers can be taken in. */
-export function followSentence(...moment) {
-  latest = moment;
+/** Show the sentence for a slider's position, no more often than its numbers can be read. */
+export function followSentence(...args) {
+  latest = args;
   if (timer) return;
   show(...latest);
   latest = null;
@@ -82,7 +86,7 @@ export function followSentence(...moment) {
 function show(frames, position, value) {
   const [{ words, numbers }, line] = [sentenceAt(frames, position, value), slot.firstElementChild];
   if (!slot.style.height) {
-    // Its box keeps its size, or the slider beneath would move from under the finger.
+    // Fix the height of its box, or the slider beneath would move from under the finger.
     slot.style.height = `${slot.getBoundingClientRect().height}px`;
     // On a phone it may have scrolled under the graph, and then shows in the legend's place.
     const plot = document.querySelector(".lead-graphs .plot");

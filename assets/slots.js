@@ -1,5 +1,6 @@
-// The places on a page that hold the server's HTML. It has escaped whatever came from a user.
-const written = new WeakMap(); // the HTML last put in each slot
+// Slots are the places on a page that hold HTML from the server. The server has already escaped any
+// text that came from a user.
+const written = new WeakMap(); // The HTML last put in each slot.
 
 export function fill(slot, html) {
   if (written.get(slot) === html) return;
@@ -9,5 +10,5 @@ export function fill(slot, html) {
   if (focused) document.getElementById(focused)?.focus();
 }
 
-/** Say that something else has written to a slot. */
+/** Record that something else has written to a slot, so that the next `fill` is not skipped. */
 export const forget = (slot) => written.delete(slot);

@@ -1,17 +1,19 @@
-// One graph as the server sketched it (sketch.py), with its live marks and its axes moved here.
+// One graph's SVG from the server (layouts/charts/svg.py), whose live marks and axes are moved
+// here.
 import { evenTicks } from "./ticks.js";
 
-const SIDE = 100000; // of the square that lines are drawn in
-const FAR = 100; // plots
+const SIDE = 100000; // The side of the square that lines are drawn in.
+const FAR = 100; // Coordinates are clipped at this many times the plot's size.
+// These limits on the ticks are the same as in layouts/charts/ticks.py.
 const MOST_STEPS = [8, 7];
-const SMALL_SPAN = 0.04; // as in ticks.py
+const SMALL_SPAN = 0.04;
 const mostSteps = (axis, [low, high]) => MOST_STEPS[axis] / (axis === 0 && high - low < SMALL_SPAN ? 2 : 1);
 const FEWEST_CHARACTERS = 3;
 
 const share = (value, [low, high]) => (value - low) / (high - low);
 const isKnown = (point) => point !== null;
 
-/** Setting an attribute has its element drawn again, even if the value is the same. */
+/** Set an attribute only if it differs, since setting it always makes the element redraw. */
 function setIfChanged(element, name, value) {
   if (element.getAttribute(name) !== value) element.setAttribute(name, value);
 }
@@ -28,7 +30,7 @@ export class SvgChart {
   constructor(element, ranges) {
     this.element = element;
     this.marks = new Map([...element.querySelectorAll("[data-live]")].map((mark) => [mark.dataset.live, mark]));
-    this.still = [...element.querySelectorAll(".marks > :not([data-live])")];
+    this.staticMarks = [...element.querySelectorAll(".marks > :not([data-live])")];
     this.base = this.ranges = ranges;
   }
 
@@ -37,13 +39,13 @@ export class SvgChart {
     const moved = [0, 1].filter((axis) => String(ranges[axis]) !== String(this.ranges[axis]));
     this.ranges = ranges;
     for (const axis of moved) this.drawTicks(figure, axis);
-    for (const mark of moved.length ? this.still : []) this.stretch(mark, this.base);
+    for (const mark of moved.length ? this.staticMarks : []) this.stretch(mark, this.base);
     for (const trace of figure.data) {
       if (trace.uid in live) this.drawMark(this.marks.get(trace.uid), trace, live[trace.uid]);
     }
   }
 
-  /** Return a faint copy of the main marks among `uids`, and a function that keeps it in place. */
+  /** Return a faint copy of the main marks among `uids`, and the ranges it was drawn for. */
   ghost(uids) {
     const element = this.element.querySelector(".marks").cloneNode();
     for (const mark of uids.map((uid) => this.marks.get(uid))) {
@@ -58,8 +60,8 @@ export class SvgChart {
     return { element, base: this.ranges };
   }
 
-  /** Lay a ghost under the lines, or over bars, which would hide it. */
-  haunt({ element, base }) {
+  /** Put a ghost beneath the lines, or on top of bars, which would otherwise hide it. */
+  placeGhost({ element, base }) {
     const marks = this.element.querySelector(".marks");
     if (element.parentNode !== marks) marks.insertBefore(element, element.querySelector(".bars") ? null : marks.firstChild);
     this.stretch(element, base);
@@ -80,7 +82,8 @@ export class SvgChart {
         : evenTicks(range, mostSteps(axis, range), rulers[axis] === "percent");
     const row = this.element.querySelector(axis ? ".upright" : ".across");
     const shown = ticks.filter(([place]) => Math.abs(share(place, range) - 0.5) < 0.5 + 1e-9);
-    // Adding or removing an element makes the browser match many styles anew, so they are reused.
+    // Adding or removing an element makes the browser recalculate many styles, so the ticks'
+    // elements are reused.
     while (row.children.length < shown.length) row.insertAdjacentHTML("beforeend", "<p><span> </span></p>");
     for (const [i, tick] of [...row.children].entries()) {
       const [place, label] = shown[i] ?? [];
@@ -95,12 +98,12 @@ export class SvgChart {
   }
 
   drawMark(mark, trace, { x, y }) {
-    const [across, upright] = this.ranges;
+    const [xRange, yRange] = this.ranges;
     const place = (part) => Math.round(SIDE * Math.max(-FAR, Math.min(FAR, part)));
     const points = x.map((value, i) =>
-      value === null || y[i] === null ? null : [place(share(value, across)), place(1 - share(y[i], upright))],
+      value === null || y[i] === null ? null : [place(share(value, xRange)), place(1 - share(y[i], yRange))],
     );
-    const [known, floor] = [points.filter(isKnown), place(1 - share(0, upright))];
+    const [known, baseline] = [points.filter(isKnown), place(1 - share(0, yRange))];
     const kind = mark.getAttribute("class");
     if (kind === "points") {
       mark.querySelectorAll("use").forEach((symbol, i) => {
@@ -110,11 +113,11 @@ export class SvgChart {
     }
     let path;
     if (kind === "bars") {
-      const width = (SIDE * trace.width) / (across[1] - across[0]);
-      path = known.map(([middle, top]) => `M${middle - width / 2},${floor}V${top}h${width}V${floor}Z`).join("");
+      const width = (SIDE * trace.width) / (xRange[1] - xRange[0]);
+      path = known.map(([middle, top]) => `M${middle - width / 2},${baseline}V${top}h${width}V${baseline}Z`).join("");
     } else {
       path = points.map((point, i) => (point ? `${points[i - 1] ? "L" : "M"}${point[0]},${point[1]}` : "")).join("");
-      if (path && kind !== "line") path += kind === "area" ? `V${floor}H${known[0][0]}Z` : "Z";
+      if (path && kind !== "line") path += kind === "area" ? `V${baseline}H${known[0][0]}Z` : "Z";
     }
     setIfChanged(mark.querySelector("[viewBox] > path"), "d", path);
   }

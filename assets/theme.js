@@ -1,5 +1,5 @@
-// Light or dark: as the system has it, until the user chooses otherwise. It runs before the page is
-// drawn, in a browser of any age.
+// The light or dark theme, which follows the system until the user chooses otherwise. This runs
+// before the page is drawn, in a browser of any age.
 (function () {
   var system = matchMedia("(prefers-color-scheme: dark)");
   var root = document.documentElement;
