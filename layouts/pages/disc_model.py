@@ -1,4 +1,4 @@
-"""The disc game as equations: a steady player's expected catch, and its type II fit."""
+"""The disc game as equations: the expected catch at a steady pace, and a type II fit to it."""
 
 import htpy as h
 import numpy as np
@@ -13,8 +13,8 @@ from model import disc
 from model.arrays import Floats
 from model.populations.response import fit_type2
 
-_PLAYED = np.array(sorted(disc.DENSITIES), dtype=np.float64)
-_DISCS = Axis("Discs on the board", limits=(0, 70))
+_GAME_DENSITIES = np.array(sorted(disc.DENSITIES), dtype=np.float64)
+_DISCS_AXIS = Axis("Discs on the board", limits=(0, 70))
 
 
 def _has_gut(settings: Settings) -> bool:
@@ -40,7 +40,11 @@ _CONTROLS = (
 
 
 def _catch(s: Settings, discs: Floats) -> Floats:
-    """Return the expected catch, scaled to a round of the usual length."""
+    """Return the expected catch for each number of discs, scaled to a round of the usual length.
+
+    The search rate is the share of the board that is tapped in a second. A hand holds one disc for
+    the carrying time, and a gut holds several, each for the digestion time.
+    """
     pause, places = s["carrying_time"], 1
     if _has_gut(s):
         pause, places = s["digestion_time"], disc.GUT_PLACES
@@ -49,18 +53,26 @@ def _catch(s: Settings, discs: Floats) -> Floats:
 
 
 def numbers(scene: Scene, density: Floats | None) -> Columns:
+    """Return the CSV's columns, for these numbers of discs or else for 0 to 70.
+
+    The type II curve, plateau·N/(half_saturation + N), is fitted by least squares to the expected
+    catch at the densities that the game uses. Its handling time, in seconds, is the usual length of
+    a round divided by the plateau.
+    """
     discs = np.arange(71.0) if density is None else density
-    (plateau,), (half,) = fit_type2(_PLAYED, _catch(scene.settings, _PLAYED)[None])
+    (plateau,), (half_saturation,) = fit_type2(
+        _GAME_DENSITIES, _catch(scene.settings, _GAME_DENSITIES)[None]
+    )
     return {
         "density": discs,
         "caught": _catch(scene.settings, discs),
-        "type2": plateau * discs / (half + discs),
+        "type2": plateau * discs / (half_saturation + discs),
         "fitted_handling_time": np.full(len(discs), disc.ROUND_SECONDS / plateau),
     }
 
 
 def _chart(scene: Scene) -> Chart:
-    discs = spread(_DISCS, 31)
+    discs = spread(_DISCS_AXIS, 31)
     columns, colour = (
         numbers(scene, discs),
         "satiation" if _has_gut(scene.settings) else "predation",
@@ -70,18 +82,18 @@ def _chart(scene: Scene) -> Chart:
         Mark("line", "Type II fit", discs, columns["type2"], "ink", "dash", 1.5, live=True),
     ]
     note = f"The fit's handling time is **{number(columns['fitted_handling_time'][0], 2)} s**."
-    return Chart(_DISCS, Axis(f"Discs caught per {disc.ROUND_SECONDS} s"), marks, note)
+    return Chart(_DISCS_AXIS, Axis(f"Discs caught per {disc.ROUND_SECONDS} s"), marks, note)
 
 
 def _sentence(scene: Scene) -> str:
     s = scene.settings
-    reported = number(numbers(scene, _PLAYED[:1])["fitted_handling_time"][0], 2)
+    reported = number(numbers(scene, _GAME_DENSITIES[:1])["fitted_handling_time"][0], 2)
     if _has_gut(s):
         return f"Nothing is carried, yet a type II fit reports **{reported}** s of handling a disc."
     return f"Carrying a disc takes {brief(s['carrying_time'])} s. The fit says **{reported}** s."
 
 
-_MODEL = h.div(".text")[
+_MODEL_TEXT = h.div(".text")[
     prose(
         "This is the player of [the disc game](./disc), at a steady pace. With *N* discs on the "
         "board and a search rate *a*, finds come at the rate *aN*. If each stops the search for a "
@@ -112,6 +124,6 @@ PAGE = Page(
     rules=Rules(defaults={"sliders": ("taps", "carrying_time", "digestion_time", "seconds")}),
     lead=(Graph("catch", "The catch of a round", _chart),),
     summary=Summary(framewise(_sentence)),
-    tabs=(Section("model", "The model", (_MODEL,)),),
+    tabs=(Section("model", "The model", (_MODEL_TEXT,)),),
     export=Export(numbers, pinned_columns=("caught",), most_density=disc.PLACES),
 )

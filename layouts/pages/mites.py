@@ -20,6 +20,7 @@ from model.satiation.steady.solver import SteadyState, distribution, solve
 PUBLISHED = van_rijn.PARAMETERS | sabelis.DERIVED | {"metz": metz.MITE}
 _DEFAULT = PUBLISHED["cucumeris-1"]
 SATIATION_AXIS = Axis("Satiation (share of the gut that is full)", limits=(0, 1), percent=True)
+# The levels of satiation at which the capture function is drawn.
 _LEVELS = np.linspace(0, 1, 201)
 SATIATION_BINS = np.linspace(0, 1, 41)
 
@@ -74,10 +75,11 @@ AXIS = (
            refits=True),
 )
 # fmt: on
-_NAMES = [field.key for field in (*CAPTURE, *EGGS)]
+_PARAMETER_KEYS = [field.key for field in (*CAPTURE, *EGGS)]
 
 _PREY = {"cucumeris": "flower thrips", "barkeri": "onion thrips"}
-_ON_SPIDER_MITES = {  # a label, and what is hunted
+# For each preset on spider mites: its label, and a description of the prey.
+_ON_SPIDER_MITES = {
     "persimilis-eggs": ("Big mite eats pest eggs", "the eggs of spider mites"),
     "persimilis-females": ("Big mite eats adult pests", "female spider mites"),
     "occidentalis-eggs": ("Small mite eats pest eggs", "the eggs of spider mites"),
@@ -85,14 +87,19 @@ _ON_SPIDER_MITES = {  # a label, and what is hunted
 
 
 def _preset(key: str) -> Preset:
+    """Return the preset for a key of `PUBLISHED`, such as "cucumeris-1" or "persimilis-eggs"."""
     system, variant = key.split("-")
-    values = {name: value for name, value in asdict(PUBLISHED[key]).items() if name in _NAMES}
+    values = {
+        name: value for name, value in asdict(PUBLISHED[key]).items() if name in _PARAMETER_KEYS
+    }
     if key in _ON_SPIDER_MITES:
         label, prey = _ON_SPIDER_MITES[key]
         name = sabelis.PREDATORS[system].name
         source = f"*{name}* hunts {prey}. The values are ours, from Sabelis's tables."
-        wide = {"x_max": 50} if variant == "eggs" else {}
-        return Preset(label, source, values | wide, "On spider mites (derived from Sabelis 1990)")
+        axis_range = {"x_max": 50} if variant == "eggs" else {}
+        return Preset(
+            label, source, values | axis_range, "On spider mites (derived from Sabelis 1990)"
+        )
     name, label = f"*N. {system}*", f"Mite eats {_PREY[system]}"
     source = f"{name}, a predatory mite, hunts young thrips: tiny insects that damage crops."
     if variant != "1":
@@ -109,7 +116,8 @@ PRESETS = {key: _preset(key) for key in PUBLISHED if key != "metz"}
 
 
 def parameters(settings: Settings) -> Parameters:
-    values = tuple([settings.get(name, 0) for name in _NAMES])
+    """Return the satiation model's parameters. A page with no sliders for eggs gets 0 for those."""
+    values = tuple([settings.get(name, 0) for name in _PARAMETER_KEYS])
     return _parameters(settings["preset"], settings["cap"], values)
 
 
@@ -121,14 +129,22 @@ def _parameters(preset: str, cap: bool, values: tuple[float, ...]) -> Parameters
 
 
 def effective_density(settings: Settings, density: Floats) -> Floats:
-    """Return the density that the predator in effect meets, given the efficiency factor."""
+    """Return the effective density of prey, per cm².
+
+    If the efficiency factor is switched on, this is x·η(x), with η(x) = η0/(q·x + 1). Otherwise it
+    is the density x itself.
+    """
     if not settings["eta"]:
         return density
     return density * efficiency(density, settings["eta0"], settings["q"])
 
 
 def batch(scene: Scene, density: Floats) -> tuple[Batch, Floats]:
-    """Return the predator in each of the scene's frames, and the densities that it meets."""
+    """Return the predator's parameters in each frame of the scene, and the effective densities.
+
+    The densities have a row for each frame if the dragged slider changes them, and otherwise one
+    row.
+    """
     settings = scene.settings
     if scene.along is None:
         return parameters(settings).batch(), effective_density(settings, density[None])
@@ -139,6 +155,7 @@ def batch(scene: Scene, density: Floats) -> tuple[Batch, Floats]:
 
 
 def state_at(scene: Scene, density: Floats, *, variance: bool = False) -> SteadyState:
+    """Return the steady state of the scene's predator at these prey densities, per cm²."""
     settings = scene.settings
     return solve(
         parameters(settings),
@@ -149,6 +166,7 @@ def state_at(scene: Scene, density: Floats, *, variance: bool = False) -> Steady
 
 
 def capture_chart(scene: Scene) -> Chart:
+    """Draw the capture function g(s), in cm² per day, against satiation s."""
     rates = parameters(scene.settings).capture(_LEVELS)
     note = "Before the efficiency factor." if scene.settings["eta"] else ""
     marks = [curve("Model, g(s)", _LEVELS, rates, "predation")]
@@ -156,6 +174,7 @@ def capture_chart(scene: Scene) -> Chart:
 
 
 def density_axis(settings: Settings) -> Axis:
+    """Return the axis of prey density. A log axis cannot start at 0, so it gets a lower limit."""
     low, high = settings["x_min"], settings["x_max"]
     if settings["axis"] == "log" and low == 0:
         low = high / 5000
@@ -164,30 +183,41 @@ def density_axis(settings: Settings) -> Axis:
 
 
 def axis_note(settings: Settings) -> str:
-    """Say what a square-root axis does to the look of a functional response."""
+    """Return a warning that a square-root axis can make a curve appear S-shaped, if one is used."""
     note = "This scale can make a curve look S-shaped."
     return note if settings["axis"] == "sqrt" else ""
 
 
-def export_densities(settings: Settings, tabled: Floats) -> Floats:
-    """Return a CSV's default rows: the plotted densities and the `tabled` ones, each once."""
-    rows = {f"{x:.10g}": x for x in (*spread(density_axis(settings)), *tabled)}
+def export_densities(settings: Settings, table_densities: Floats) -> Floats:
+    """Return the default densities of a CSV: those of the graph and those of the table.
+
+    They are in rising order. Densities that agree to ten significant digits appear only once.
+    """
+    rows = {f"{x:.10g}": x for x in (*spread(density_axis(settings)), *table_densities)}
     return np.sort(list(rows.values()))
 
 
 def span_densities(density: Floats) -> Settings:
-    """Return the explorer's settings of view that suit data at these densities."""
-    present = density[density > 0] if density.any() else np.ones(1)
-    ends = {"low": present.min(), "high": present.max(), "x_max": 1.15 * present.max()}
+    """Return the explorer's view settings that suit data at these densities.
+
+    The density axis runs from 0 to a little beyond the data. The "low" and "high" densities of the
+    sensitivity bars become the smallest and largest positive densities in the data.
+    """
+    positive = density[density > 0] if density.any() else np.ones(1)
+    ends = {"low": positive.min(), "high": positive.max(), "x_max": 1.15 * positive.max()}
     return {"x_min": 0} | {k: float(f"{np.clip(x, 0.002, 1000):.3g}") for k, x in ends.items()}
 
 
 def satiation_shares(p: Parameters, density: float) -> tuple[Floats, Floats]:
-    """Return the middle of each of SATIATION_BINS, and the solver's share of predators in it."""
+    """Return the midpoint of each of SATIATION_BINS, and the share of predators in that bin.
+
+    The shares are those of the steady state at this effective density, per cm².
+    """
     return (SATIATION_BINS[1:] + SATIATION_BINS[:-1]) / 2, distribution(p, density, SATIATION_BINS)
 
 
 def axis_conflicts(settings: Settings) -> dict[str, str]:
+    """Return a message for each end of the density axis if the two are too close or reversed."""
     if settings["x_min"] * 1.01 < settings["x_max"]:
         return {}
     return {
@@ -197,7 +227,11 @@ def axis_conflicts(settings: Settings) -> dict[str, str]:
 
 
 def carry(settings: Settings, path: str, more: dict[str, str], *, eggs: bool = True) -> str:
-    """Return a link that opens the page at `path` with this same predator."""
+    """Return a link that opens the page at `path` with this same predator.
+
+    The link holds the preset, the values that differ from it, and the keys in `more`. Set `eggs` to
+    False for a page that has no sliders for egg laying.
+    """
     preset = PRESETS[settings["preset"]].values
     changed = {
         field.key: field.write(settings[field.key])
@@ -207,6 +241,6 @@ def carry(settings: Settings, path: str, more: dict[str, str], *, eggs: bool = T
     return f".{path}?{query_string({'preset': settings['preset']} | changed | more)}"
 
 
-def to_populations(scene: Scene) -> h.Node:
+def populations_link(scene: Scene) -> h.Node:
     link = carry(scene.settings, "/dynamics", {})
     return prose(f"Can she hold her prey down? [Follow a population of these mites]({link}).")

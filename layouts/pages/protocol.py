@@ -21,14 +21,18 @@ AREA = Number("area", "Arena", 20, 1, 1000, "log", unit="cm²", graph="predation
 
 
 def first_satiation(settings: Settings) -> float | None:
-    """Return None for a predator that is adapted to the density."""
+    """Return the predator's satiation at the start of a trial, from 0 to 1.
+
+    After t days without food, a full gut has emptied to exp(−a·t). The result is None for a
+    predator that is adapted to the density, whose satiation has the steady-state distribution.
+    """
     if settings["hunger"] == "starved":
         return np.exp(-settings["a"] * settings["starved"] / 24)
     return 1.0 if settings["hunger"] == "full" else None
 
 
 def efficiency(settings: Settings) -> tuple[float, ...]:
-    """Return a Protocol's η0 and q, or nothing while the factor is off."""
+    """Return η0 and q for a `Protocol`, or an empty tuple if the efficiency factor is off."""
     return (settings["eta0"], settings["q"]) if settings["eta"] else ()
 
 
@@ -38,4 +42,4 @@ def hunger_words(settings: Settings) -> str:
 
 
 def hours_words(hours: float) -> str:
-    return f"{brief(hours)} hour{'s' * (hours != 1)}"
+    return f"{brief(hours)} hour{'' if hours == 1 else 's'}"

@@ -1,6 +1,15 @@
-"""Prey and predators over time: our extension of the satiation model, beside the textbook ones.
+"""Prey and predators over time: our extension of the satiation model, beside textbook models.
 
-`courses` draws one run, `stability` what decides its end, `words` reads it and `tables` lists it.
+- `settings` has the controls and presets, and builds the `System` of equations from them.
+- `trajectories` draws the populations from one starting point, over time and on the phase plane.
+- `stability` draws what decides the long-run outcome: the bifurcation diagram against the prey's
+  carrying capacity, and the functional response near the equilibrium.
+- `styles` has the colours, axis and marks that those graphs share.
+- `words` writes the sentence under the graphs, its cautions, and the description of the model.
+- `tables` gives the numbers, for the screen and for a CSV.
+
+The page calls the equilibrium of prey and predators the "balance". The "look-alike" is a type II
+curve fitted to the mite's kills, which is run beside the mite for comparison.
 """
 
 from functools import partial

@@ -21,10 +21,14 @@ from model.populations.response import (
 from model.populations.system import System
 from model.populations.trajectory import Start
 
-EXTINCT = 1e-6  # per cm², or one in 100 m². It is illustrative
+# The density per cm² below which a population counts as extinct. It is one animal in 100 m², which
+# is an illustrative value.
+EXTINCT = 1e-6
+# The Holling type of each textbook preset. Every other preset is a mite.
 TYPES = {"lotka-volterra": 1, "type1": 1, "rosenzweig-macarthur": 2, "type3": 3}
-# The densities at which the look-alike may be fitted. The first span van Rijn's trials. The second
-# span the default cycle from trough to peak, evenly in their logarithms.
+# The two sets of densities, per cm², at which the look-alike can be fitted. "common" spans van
+# Rijn's trials. "scarce" spans the default preset's cycle from trough to peak, and is evenly spaced
+# on a logarithmic scale.
 _FITTED_AT = {
     "common": (0.067, 0.1, 0.25, 0.5, 1.0, 2.0, 4.0),
     "scarce": tuple(np.geomspace(0.0035, 0.16, 7).tolist()),
@@ -43,7 +47,8 @@ def _is_textbook(settings: Settings) -> bool:
     return not is_mite(settings)
 
 
-def _of_the_mite(field: AnyField) -> AnyField:
+def _for_mites_only(field: AnyField) -> AnyField:
+    """Return a copy of a field that is shown only while the preset is a mite."""
     when = field.when or (lambda settings: True)
     return replace(field, when=lambda settings: is_mite(settings) and when(settings))
 
@@ -74,7 +79,7 @@ LOOKALIKE = Switch("lookalike", "Add her type II look-alike", False, view=True, 
 FITTED = Choice("fitted", "Fit it where prey are", "common",
                 {"common": "Common", "scarce": "Scarce"}, view=True,
                 when=lambda settings: is_mite(settings) and settings["lookalike"])
-EFFICIENCY = _of_the_mite(mites.EFFICIENCY[0])
+EFFICIENCY = _for_mites_only(mites.EFFICIENCY[0])
 START = (
     Number("prey_start", "Prey at the start", 0.1, EXTINCT, 100, unit="per cm²", slider=False,
            help="Type it, or drag the ring on the phase plane."),
@@ -83,7 +88,7 @@ START = (
 )
 DAYS = Number("days", "Days to show", 300, 1, 2000, slider=False, view=True, refits=True)
 FEEDING = (
-    *map(_of_the_mite, (*mites.CAPTURE, *mites.EGGS, mites.CAP, *mites.EFFICIENCY[1:])),
+    *map(_for_mites_only, (*mites.CAPTURE, *mites.EGGS, mites.CAP, *mites.EFFICIENCY[1:])),
     Number("attack_rate", "Attack rate", 10, 0.1, 1000, "log", unit="cm²/day", when=_is_textbook,
            help="The area that a searching predator clears of prey in a day. Type III has the "
                 "plateau and half-way point of the type II with this rate."),
@@ -96,7 +101,9 @@ SCALE = Choice("scale", "Scale", "10",
                 "log": "Logarithmic"}, menu=True, view=True)
 TABLE = Choice("table", "Table", "days", {"days": "By day", "capacity": "By capacity"}, view=True)
 
-_MITES: dict[str, Settings] = {  # each capacity is a little above the one where cycles begin
+# What each mite's preset sets on this page. Each capacity is a little above the one at which cycles
+# begin.
+_MITE_VALUES: dict[str, Settings] = {
     "cucumeris-1": {},
     "cucumeris-2": {"capacity": 0.25},
     "cucumeris-3": {"capacity": 0.25},
@@ -109,23 +116,26 @@ _MITES: dict[str, Settings] = {  # each capacity is a little above the one where
                            "predators_start": 0.01},
     "occidentalis-eggs": {"growth": 0.2, "capacity": 4, "prey_start": 2, "predators_start": 0.03},
 }
-_BOOK = {"growth": 0.3, "capacity": 2.5, "prey_start": 1, "predators_start": 0.02, "days": 150}
-_LINE = _BOOK | {"conversion": 0.02}
+_TEXTBOOK_VALUES = {"growth": 0.3, "capacity": 2.5, "prey_start": 1, "predators_start": 0.02,
+                    "days": 150}
+_TYPE1_VALUES = _TEXTBOOK_VALUES | {"conversion": 0.02}
 _TEXTBOOK = {
     "lotka-volterra": ("Lotka–Volterra", "Type I, with unlimited food.",
-                       _LINE | {"unlimited": True}),
-    "type1": ("Type I with a capacity", "Kills in proportion to prey, with no ceiling.", _LINE),
-    "rosenzweig-macarthur": ("Rosenzweig–MacArthur", "Type II, with a capacity.", _BOOK),
-    "type3": ("Type III with a capacity", "An S-shaped response: rare prey are overlooked.", _BOOK),
+                       _TYPE1_VALUES | {"unlimited": True}),
+    "type1": ("Type I with a capacity", "Kills in proportion to prey, with no ceiling.",
+              _TYPE1_VALUES),
+    "rosenzweig-macarthur": ("Rosenzweig–MacArthur", "Type II, with a capacity.", _TEXTBOOK_VALUES),
+    "type3": ("Type III with a capacity", "An S-shaped response: rare prey are overlooked.",
+              _TEXTBOOK_VALUES),
 }
 # fmt: on
 
 
 def _mite_preset(key: str) -> Preset:
     preset = mites.PRESETS[key]
-    own = {name: value for name, value in preset.values.items() if name != "x_max"}
+    values = {name: value for name, value in preset.values.items() if name != "x_max"}
     source = f"{preset.source} The capacity, deaths, recruitment and start are illustrative."
-    return preset._replace(source=source, values=own | _MITES[key])
+    return preset._replace(source=source, values=values | _MITE_VALUES[key])
 
 
 PRESETS = {key: _mite_preset(key) for key in mites.PRESETS} | {
@@ -138,21 +148,23 @@ _FEEDING_KEYS = {field.key for field in FEEDING}
 
 
 def implied(given: Settings) -> Settings:
-    """A link that gives a capacity means it, whatever its preset."""
+    """Turn off unlimited food if a link gives a capacity, even if its preset has none."""
     return {"unlimited": False} if "capacity" in given else {}
 
 
 def system(s: Settings) -> System:
+    """Return the predator–prey system that the settings describe."""
     if is_mite(s):
-        return _with_prey(s, mite(mites.parameters(s), _efficiency(s)))
-    return _with_prey(s, _textbook(TYPES[s["preset"]], s["attack_rate"], s["handling_time"]))
+        return _system_with(s, mite(mites.parameters(s), _efficiency(s)))
+    return _system_with(s, _textbook(TYPES[s["preset"]], s["attack_rate"], s["handling_time"]))
 
 
 def _efficiency(s: Settings) -> Efficiency | None:
     return (s["eta0"], s["q"]) if s["eta"] else None
 
 
-def _with_prey(s: Settings, response: Response) -> System:
+def _system_with(s: Settings, response: Response) -> System:
+    """Return the system with this predator's response and the settings' rates and capacity."""
     capacity = math.inf if s["unlimited"] else s["capacity"]
     recruitment = s["recruitment" if is_mite(s) else "conversion"]
     return System(response, s["growth"], capacity, recruitment, s["mortality"])
@@ -160,26 +172,35 @@ def _with_prey(s: Settings, response: Response) -> System:
 
 @once_per_scene
 def systems(scene: Scene) -> tuple[System, System | None]:
-    """Return the populations, and the look-alike's if it is shown. A drag has a row a frame."""
-    s, own = scene.settings, system(scene.settings)
+    """Return the predator's system, and the look-alike's system or None if that is not shown.
+
+    During a drag, whatever the slider changes in a system has a row for each frame.
+    """
+    s, main = scene.settings, system(scene.settings)
     if scene.along:
         key, values = scene.along
-        moved, response = scene.by_frame(), own.response
+        by_frame, response = scene.by_frame(), main.response
         if key in _FEEDING_KEYS and is_mite(s):
-            response = preview_mites(mites.parameters(s).batch(key, values), _efficiency(moved))
+            response = preview_mites(mites.parameters(s).batch(key, values), _efficiency(by_frame))
         elif key in _FEEDING_KEYS:
-            response = textbook(TYPES[s["preset"]], moved["attack_rate"], moved["handling_time"])
-        own = _with_prey(moved, response)
+            response = textbook(
+                TYPES[s["preset"]], by_frame["attack_rate"], by_frame["handling_time"]
+            )
+        main = _system_with(by_frame, response)
     if not (s["lookalike"] and is_mite(s)):
-        return own, None
-    return own, replace(own, response=lookalike(own.response, fitted_at(s)))
+        return main, None
+    return main, replace(main, response=lookalike(main.response, fitted_at(s)))
 
 
 def fitted_at(settings: Settings) -> tuple[float, ...]:
-    """Return the densities of the look-alike's fit. Mites' eggs are offered in greater numbers."""
+    """Return the densities, per cm², at which the look-alike is fitted.
+
+    They are ten times higher if the prey are mites' eggs, which are offered in greater numbers.
+    """
     factor = 10 if settings["preset"].endswith("-eggs") else 1
     return tuple(factor * density for density in _FITTED_AT[settings["fitted"]])
 
 
 def start(settings: Settings) -> Start:
+    """Return the densities of prey and of predators on day 0, per cm²."""
     return settings["prey_start"], settings["predators_start"]

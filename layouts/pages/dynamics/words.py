@@ -16,10 +16,15 @@ from model.populations.stepping import CEILING
 from model.populations.system import Balance, System
 from model.populations.trajectory import solve_trajectory
 
-NEAR = 0.1  # of the balance, for a run to look as if it has settled
-UNDECIDED = 0.003  # of the capacity: a draft cannot tell on which side an onset this near lies
-SCARCE = 1.0  # prey per cm²; the model is too low for N. cucumeris well below the 4 of its data
-_RIVAL_FATES = {
+# Populations appear to have settled once they are within this share of their equilibrium.
+SETTLED_WITHIN = 0.1
+# If the onset of cycles is within this share of the capacity, a preview is too rough to tell which
+# of the two is greater.
+ONSET_MARGIN = 0.003
+# Prey count as scarce up to this density, per cm². The model's kills are too low for N. cucumeris
+# at densities well below 4 per cm², the highest in its data.
+SCARCE = 1.0
+_LOOKALIKE_OUTCOMES = {
     "starve": "the predators die out too",
     "settle": "they settle",
     "cycle": "they cycle",
@@ -28,34 +33,39 @@ _RIVAL_FATES = {
 }
 
 
-class Outlook(NamedTuple):
-    """What the sentence tells of one system."""
+class SystemFacts(NamedTuple):
+    """The facts about one system from which the sentence is written."""
 
     capacity: float
-    is_linear: bool
+    is_linear: bool  # whether the functional response is type I
     balance: Balance
-    steady: tuple[float, float]
-    end: LongRun
+    steady: tuple[float, float]  # the equilibrium densities of prey and of predators
+    long_term: LongRun
 
 
-def _outlooks(scene: Scene, system: System, search: Search) -> list[Outlook]:
-    """Return one for each frame. `search` sets the accuracy during a drag."""
+def _facts_by_frame(scene: Scene, system: System, search: Search) -> list[SystemFacts]:
+    """Return the system's facts in each frame. `search` sets the accuracy during a drag."""
     begin, is_linear = start(scene.settings), system.response.is_linear
-    ends = long_runs(system, begin, search) if scene.along else [long_run(system, begin)]
-    capacities = np.broadcast_to(np.ravel(system.capacity), len(ends)).tolist()
-    outlooks = [
-        Outlook(capacity, is_linear, Balance(*row[:4]), (row[4], row[5]), end)
-        for capacity, row, end in zip(capacities, system.balances.tolist(), ends, strict=True)
+    long_terms = long_runs(system, begin, search) if scene.along else [long_run(system, begin)]
+    capacities = np.broadcast_to(np.ravel(system.capacity), len(long_terms)).tolist()
+    facts = [
+        SystemFacts(capacity, is_linear, Balance(*row[:4]), (row[4], row[5]), long_term)
+        for capacity, row, long_term in zip(
+            capacities, system.balances.tolist(), long_terms, strict=True
+        )
     ]
-    return outlooks * (len(scene.along[1]) // len(outlooks)) if scene.along else outlooks
+    # If the dragged slider does not affect this system, its one result serves for every frame.
+    return facts * (len(scene.along[1]) // len(facts)) if scene.along else facts
 
 
-def _is_fatal(end: LongRun) -> bool:
-    return end.period > 0 and min(end.prey_trough, end.predators_trough) < EXTINCT
+def _cycles_to_extinction(long_term: LongRun) -> bool:
+    """Return whether either population cycles to below the extinction threshold."""
+    return long_term.period > 0 and min(long_term.prey_trough, long_term.predators_trough) < EXTINCT
 
 
-def _without_predators(populations: Outlook) -> str:
-    needed, capacity = populations.balance.prey, populations.capacity
+def _without_predators(facts: SystemFacts) -> str:
+    """Return the sentence for a system in which the predators cannot persist."""
+    needed, capacity = facts.balance.prey, facts.capacity
     if math.isinf(capacity):
         return (
             "**The prey escape**, since nothing limits them. Even in plenty, fewer predators are "
@@ -69,11 +79,12 @@ def _without_predators(populations: Outlook) -> str:
     )
 
 
-def _settling(populations: Outlook) -> str:
-    (prey, predators), onset = populations.steady, populations.balance.cycling_capacity
-    if populations.is_linear:
+def _settling(facts: SystemFacts) -> str:
+    """Return the sentence for populations that settle at their equilibrium."""
+    (prey, predators), onset = facts.steady, facts.balance.cycling_capacity
+    if facts.is_linear:
         why = "Prey are no safer in numbers, so their shortage of food damps every swing."
-    elif abs(populations.balance.elasticity - 1) < 1e-6:
+    elif abs(facts.balance.elasticity - 1) < 1e-6:
         why = "There prey are no safer in numbers, so nothing feeds a swing at any capacity."
     elif math.isinf(onset):
         why = (
@@ -90,104 +101,132 @@ def _settling(populations: Outlook) -> str:
     )
 
 
-def _cycling(populations: Outlook) -> str:
-    end = populations.end
-    every, onset = f"every **{number(end.period)}** days", populations.balance.cycling_capacity
-    if end.fate == "neutral":
-        if number(end.prey_trough) == number(end.prey_peak):
+def _cycling(facts: SystemFacts) -> str:
+    """Return the sentence for populations that cycle."""
+    long_term = facts.long_term
+    every, onset = f"every **{number(long_term.period)}** days", facts.balance.cycling_capacity
+    if long_term.fate == "neutral":
+        if number(long_term.prey_trough) == number(long_term.prey_peak):
             return (
                 "**They stay at the balance**, where they began. Any nudge would set them cycling "
                 f"{every}, since nothing damps a swing."
             )
         why = "Nothing damps a swing or feeds it, so the start sets its size."
-    elif populations.capacity <= onset:
+    elif facts.capacity <= onset:
         why = "The balance is stable, but this start is too far from it."
     else:
         why = (
             "Prey are safer in numbers, which feeds each swing, and above a capacity of "
             f"**{number(onset)}** they have too much food to damp it."
         )
-    if not _is_fatal(end):
-        low, high = number(end.prey_trough), number(end.prey_peak)
+    if not _cycles_to_extinction(long_term):
+        low, high = number(long_term.prey_trough), number(long_term.prey_peak)
         return f"**They cycle** {every}, between {low} and {high} prey per cm². {why}"
-    who = "prey" if end.prey_trough < EXTINCT else "predators"
+    population = "prey" if long_term.prey_trough < EXTINCT else "predators"
     return (
-        f"**They boom and crash** {every}. With under one in 100 m² at the trough, **real {who} "
-        f"would be extinct**. {why}"
+        f"**They boom and crash** {every}. With under one in 100 m² at the trough, **real "
+        f"{population} would be extinct**. {why}"
     )
 
 
-def _with_rival(populations: Outlook) -> str:
-    end, onset = populations.end, populations.balance.cycling_capacity
-    fate = "they boom and crash" if _is_fatal(end) else _RIVAL_FATES[end.fate]
-    text = f"With the type II look-alike **{fate}**"
-    if math.isinf(populations.capacity) or math.isinf(onset):
+def _with_lookalike(facts: SystemFacts) -> str:
+    """Return the sentence that says what happens with the look-alike in place of the mite."""
+    long_term, onset = facts.long_term, facts.balance.cycling_capacity
+    phrase = (
+        "they boom and crash"
+        if _cycles_to_extinction(long_term)
+        else _LOOKALIKE_OUTCOMES[long_term.fate]
+    )
+    text = f"With the type II look-alike **{phrase}**"
+    if math.isinf(facts.capacity) or math.isinf(onset):
         return f"{text}."
     return f"{text}: its cycles begin at a capacity of {number(onset)}."
 
 
 def sentence(scene: Scene) -> list[str]:
-    own, other = systems(scene)
-    outlooks = _outlooks(scene, own, DRAFT)
-    # No number from the look-alike's long run is printed, so a rough search serves.
-    rivals = _outlooks(scene, other, ROUGH) if other else [None] * len(outlooks)
-    sentences = list(map(_sentence, outlooks, rivals))
-    for i, pair in enumerate(zip(outlooks, rivals, strict=True)):
-        if scene.along and any(one and _is_undecided(one) for one in pair):
+    """Return the sentence for each frame.
+
+    A frame whose capacity is very close to the onset of cycles is solved again on its own, at full
+    accuracy.
+    """
+    main, lookalike = systems(scene)
+    main_facts = _facts_by_frame(scene, main, DRAFT)
+    # The sentence gives no number from the look-alike's long run, so a rough search is enough.
+    lookalike_facts = (
+        _facts_by_frame(scene, lookalike, ROUGH) if lookalike else [None] * len(main_facts)
+    )
+    sentences = list(map(_sentence, main_facts, lookalike_facts))
+    for i, pair in enumerate(zip(main_facts, lookalike_facts, strict=True)):
+        if scene.along and any(one and _is_near_onset(one) for one in pair):
             [sentences[i]] = sentence(scene.frames()[i])
     return sentences
 
 
-def _is_undecided(populations: Outlook) -> bool:
-    return abs(populations.balance.cycling_capacity / populations.capacity - 1) < UNDECIDED
+def _is_near_onset(facts: SystemFacts) -> bool:
+    return abs(facts.balance.cycling_capacity / facts.capacity - 1) < ONSET_MARGIN
 
 
-def _sentence(own: Outlook, other: Outlook | None) -> str:
-    end = own.end
-    if not own.steady[1]:
-        return _without_predators(own)
-    if end.fate == "escape":
+def _sentence(main: SystemFacts, lookalike: SystemFacts | None) -> str:
+    long_term = main.long_term
+    if not main.steady[1]:
+        return _without_predators(main)
+    if long_term.fate == "escape":
         text = "**The prey escape.** With unlimited food they outgrow the predators for good."
-    elif end.fate == "widen":
+    elif long_term.fate == "widen":
         text = (
             "**The swings grow without limit.** Prey are safer in a crowd, and never run short of "
             "food. Real ones would escape, or be wiped out."
         )
     else:
-        text = _settling(own) if end.fate == "settle" else _cycling(own)
-    return f"{text} {_with_rival(other)}" if other else text
+        text = _settling(main) if long_term.fate == "settle" else _cycling(main)
+    return f"{text} {_with_lookalike(lookalike)}" if lookalike else text
 
 
 def cautions(scene: Scene) -> list[h.Node]:
-    s, own = scene.settings, systems(scene)[0]
-    end, trajectory = long_run(own, start(s)), solve_trajectory(own, start(s), s["days"], CEILING)
+    s, main = scene.settings, systems(scene)[0]
+    long_term, trajectory = (
+        long_run(main, start(s)),
+        solve_trajectory(main, start(s), s["days"], CEILING),
+    )
     notes = []
-    day, who = min(zip(trajectory.first_below(EXTINCT), ("prey", "predators"), strict=True))
-    if math.isfinite(day) and not _is_fatal(end) and (own.steady[1] or who == "prey"):
+    day, population = min(zip(trajectory.first_below(EXTINCT), ("prey", "predators"), strict=True))
+    if (
+        math.isfinite(day)
+        and not _cycles_to_extinction(long_term)
+        and (main.steady[1] or population == "prey")
+    ):
         notes.append(
-            f"On day {number(day)} the {who} fall below one in 100 m². Real ones would be extinct "
-            "by then."
+            f"On day {number(day)} the {population} fall below one in 100 m². Real ones would be "
+            "extinct by then."
         )
     last = trajectory.on(np.array([trajectory.last_day]))
-    if end.fate == "settle" and not np.allclose(np.ravel(last[1:]), own.steady, NEAR, 0):
+    if long_term.fate == "settle" and not np.allclose(
+        np.ravel(last[1:]), main.steady, SETTLED_WITHIN, 0
+    ):
         notes.append("They have not settled by the last day shown.")
-    if end.period > s["days"]:
+    if long_term.period > s["days"]:
         notes.append("One cycle takes longer than the days shown.")
     if trajectory.last_day < s["days"]:
         notes.append(f"The calculation stops on day {number(trajectory.last_day)}, at 10¹⁰⁰ prey.")
-    return [" ".join(filter(None, [*notes, _on_extrapolation(scene), _on_efficiency(scene)]))]
+    return [
+        " ".join(filter(None, [*notes, _extrapolation_caution(scene), _efficiency_caution(scene)]))
+    ]
 
 
-def _on_efficiency(scene: Scene) -> str:
-    """Say that the balance lies where van Rijn et al. found the model's kills too low."""
-    s, own = scene.settings, systems(scene)[0]
-    if not (s["preset"].startswith("cucumeris") and own.steady[1]):
+def _efficiency_caution(scene: Scene) -> str:
+    """Return a caution if the equilibrium lies at prey densities where the model is doubtful.
+
+    Van Rijn et al. found the kills of N. cucumeris too low where prey are scarce, and fitted their
+    efficiency factor only down to their lowest density.
+    """
+    s, main = scene.settings, systems(scene)[0]
+    if not (s["preset"].startswith("cucumeris") and main.steady[1]):
         return ""
     if s["eta"]:
         lowest = min(value.density for value in van_rijn.QUOTED["cucumeris"] if value.density)
         note = f"The paper fitted “Forage better” only down to {lowest:.2g} prey per cm²."
-        return note if own.balance.prey < lowest else ""
-    if own.balance.prey > SCARCE:
+        return note if main.balance.prey < lowest else ""
+    if main.balance.prey > SCARCE:
         return ""
     note = "With prey this scarce, real mites killed more than the model."
     onset = system(s | {"eta": True}).balance.cycling_capacity
@@ -196,15 +235,19 @@ def _on_efficiency(scene: Scene) -> str:
     return f"{note} With “Forage better”, cycles begin at a capacity of {number(onset)}."
 
 
-def _on_extrapolation(scene: Scene) -> str:
-    """Say if the balance lies outside the densities at which the look-alike was fitted."""
-    (own, other), densities = systems(scene), fitted_at(scene.settings)
-    if other is None or not own.steady[1] or densities[0] <= own.balance.prey <= densities[-1]:
+def _extrapolation_caution(scene: Scene) -> str:
+    """Return a caution if the equilibrium is outside the densities of the look-alike's fit."""
+    (main, lookalike), densities = systems(scene), fitted_at(scene.settings)
+    if (
+        lookalike is None
+        or not main.steady[1]
+        or densities[0] <= main.balance.prey <= densities[-1]
+    ):
         return ""
     return (
         f"The look-alike was fitted at {brief(densities[0])} to {brief(densities[-1])} prey per "
-        f"cm², so at the balance it is extrapolated: {number(other.balance.kills)} kills a day "
-        f"against her {number(own.balance.kills)}."
+        f"cm², so at the balance it is extrapolated: {number(lookalike.balance.kills)} kills a day "
+        f"against her {number(main.balance.kills)}."
     )
 
 

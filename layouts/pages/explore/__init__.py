@@ -1,8 +1,22 @@
 """The explorer: the satiation model of van Rijn et al. (2005).
 
-`responses` draws the curves over the `evidence`, `words` reads them, and `sensitivity` draws the
-bars. `own_data` fits sliders to a user's `own_means`. `trial` predicts a trial as it was run, and
-`hours` follows one. `inside` and `sources` fill the tabs. `hunt` sets one mite going on her `leaf`.
+The main graphs and the sentence:
+
+- `responses` draws predation and oviposition against density, and their approximations.
+- `observations` adds the measured and quoted values to those graphs.
+- `words` writes the sentence under the graphs, and its cautions.
+- `sensitivity` draws the bars that show the effect of halving and doubling each parameter.
+
+Comparison with data:
+
+- `own_means` finds the user's means, and `own_data` shares them and fits sliders to them.
+- `goodness_of_fit` gathers the observations and tests the model against them.
+- `trial` predicts a trial as it was run, and `hours` follows one trial through time.
+
+The rest of the page:
+
+- `inside` and `sources` fill the tabs on the gut, on waste, on the sources and on the model.
+- `hunt` simulates one predator for the animation, and `leaf` has the drawings for it.
 """
 
 from functools import partial
@@ -28,14 +42,18 @@ from layouts.settings.fields import SEED
 from layouts.settings.form import Preset, Rules, Scene
 
 
-def _predation(scene: Scene) -> Chart:
-    return hunt.with_days(responses.response_chart("predation", scene), scene)
+def _predation_chart(scene: Scene) -> Chart:
+    return hunt.with_daily_catches(responses.response_chart("predation", scene), scene)
 
 
-def _with_bars(key: str, preset: Preset) -> Preset:
-    """Put the bars at the lowest and highest density of the preset's experiments."""
-    spans = {"eggs": {"low": 2.0, "high": 40.0, "leaf": 10.0}, "females": {"low": 0.5}}
-    return preset._replace(values=preset.values | spans.get(key.split("-")[1], {}))
+def _with_densities(key: str, preset: Preset) -> Preset:
+    """Return the preset with densities that suit its prey.
+
+    The sensitivity bars go to the lowest and highest density of the preset's experiments. A preset
+    on eggs also gets a higher density for the animation.
+    """
+    densities = {"eggs": {"low": 2.0, "high": 40.0, "leaf": 10.0}, "females": {"low": 0.5}}
+    return preset._replace(values=preset.values | densities.get(key.split("-")[1], {}))
 
 
 PAGE = Page(
@@ -44,7 +62,7 @@ PAGE = Page(
     title="Explore",
     question="Does a full gut explain how many prey a mite kills?",
     paper=VAN_RIJN,
-    presets={key: _with_bars(key, preset) for key, preset in mites.PRESETS.items()},
+    presets={key: _with_densities(key, preset) for key, preset in mites.PRESETS.items()},
     controls=(
         Section("main", "", (*mites.CAPTURE, *mites.EGGS, mites.CAP, *mites.EFFICIENCY), False),
         Section("overlays", "Approximations", (overlay_field(responses.OVERLAYS),)),
@@ -68,7 +86,7 @@ PAGE = Page(
     ),
     above=(hunt.INTRO,),
     lead=(
-        Graph("predation", "Predation", _predation, batched=True, controls=(mites.SCALE,)),
+        Graph("predation", "Predation", _predation_chart, batched=True, controls=(mites.SCALE,)),
         Graph(
             "oviposition",
             "Egg laying",
@@ -88,7 +106,7 @@ PAGE = Page(
             wide=True,
             controls=sensitivity.CONTROLS,
         ),
-        Slot("populations", mites.to_populations),
+        Slot("populations", mites.populations_link),
     ),
     tabs=(
         Section(
@@ -96,7 +114,7 @@ PAGE = Page(
             "Numbers",
             (Slot("numbers", responses.number_table), Slot("ratios", sensitivity.ratio_table)),
         ),
-        Section("fit", "Lack of fit", (Slot("tests", goodness_of_fit.tests),)),
+        Section("fit", "Lack of fit", (Slot("tests", goodness_of_fit.test_tables),)),
         hours.TAB,
         inside.GUT,
         inside.WASTE,

@@ -1,4 +1,4 @@
-"""The observations on the explorer, and how the model fares against them."""
+"""The observations on the explorer, and the tests of the model against them."""
 
 from functools import cache
 from typing import NamedTuple
@@ -23,13 +23,17 @@ EGG_PARAMETERS = ("psi", "omega")
 
 
 class Measured(NamedTuple):
+    """Measured mean rates, with the name under which they are shown."""
+
     name: str
-    observed: dict[str, Observed]  # by response
-    chain: Floats | None = None  # Sabelis's own predictions
-    credit: str = ""  # of a data set. It and the set's name are a user's text
+    observed: dict[str, Observed]  # keyed by "predation" and "oviposition"
+    sabelis_prediction: Floats | None = None  # the kills per day in his own Markov chain model
+    # The credit line of a hosted data set. This and the data set's name are a user's text.
+    credit: str = ""
 
 
 def measured(scene: Scene) -> Measured | None:
+    """Return the measurements that the settings ask to compare with, or None if there are none."""
     if scene.settings["observed"] == "published":
         return _sabelis(scene.settings["preset"])
     own = own_means(scene)
@@ -43,17 +47,19 @@ def measured(scene: Scene) -> Measured | None:
 
 @cache
 def _sabelis(preset: str) -> Measured | None:
+    """Return Sabelis's trials with this preset's predator and prey, as rates per day, if any."""
     if preset not in sabelis.DERIVED:
         return None
     predator, stage = preset.removesuffix("s").split("-")
     experiments = sabelis.single_stage(predator, stage)
     density, *rates = np.array([e.results[stage] for e in experiments], dtype=np.float64).T
-    mean, se, chain = np.array(rates) * 24 / experiments[0].hours
+    mean, se, prediction = np.array(rates) * 24 / experiments[0].hours
     observed = Observed(density, mean, se, np.full(len(density), float(sabelis.REPLICATES)))
-    return Measured("Measured by Sabelis", {"predation": observed}, chain)
+    return Measured("Measured by Sabelis", {"predation": observed}, prediction)
 
 
 def quoted(scene: Scene, response: str) -> list[van_rijn.Quoted]:
+    """Return the approximate values of `response` that the papers quote for this preset."""
     if scene.settings["observed"] != "published":
         return []
     system = scene.settings["preset"].split("-")[0]
@@ -65,23 +71,33 @@ def quoted(scene: Scene, response: str) -> list[van_rijn.Quoted]:
 
 
 def design(scene: Scene) -> Design | None:
-    """Return the trial that the points are compared with, or None for the steady state.
+    """Return the design of trial that the points are compared with, or None for the steady state.
 
-    Sabelis's mites were adapted, and hardly lowered the density, whatever trial is set by hand.
+    Sabelis's points are always compared with the steady state, whatever trial the user has set up,
+    because his mites were adapted to the density and hardly lowered it.
     """
     return None if scene.settings["observed"] == "published" else trial.design(scene)
 
 
 def predicted(scene: Scene, response: str, density: Floats) -> Floats:
-    """Return the rate in the trial as it was run, if that is known, or else in the long run."""
-    plan = design(scene)
+    """Return the model's rate per day at each density.
+
+    It is the rate in the trial as it was run if that design is known, and otherwise the rate in the
+    steady state.
+    """
+    trial_design = design(scene)
     return getattr(
-        trial.rates(scene, plan, density) if plan else state_at(scene, density), response
+        trial.rates(scene, trial_design, density) if trial_design else state_at(scene, density),
+        response,
     )
 
 
 class Judgement(NamedTuple):
-    """How the model fares against the means of one response."""
+    """The results of two tests of the model against the means of one response.
+
+    The first is the lack-of-fit F test, and is None if it cannot be done. The second is a sign
+    test, and is None unless the curve lies significantly to one side of the means.
+    """
 
     test: LackOfFit | None
     lean: Lean | None
@@ -92,7 +108,7 @@ class Judgement(NamedTuple):
 
     @property
     def word(self) -> str:
-        """What the model is, for a table."""
+        """The verdict as a table cell, which completes "The model is"."""
         if self.lean and not self.is_rejected:
             return "too low" if self.lean.is_low else "too high"
         if self.test is None or (self.test.is_weak and not self.is_rejected):
@@ -101,7 +117,7 @@ class Judgement(NamedTuple):
 
     @property
     def clause(self) -> str:
-        """What the model's response is or does, for a sentence. It is empty if nothing is known."""
+        """The verdict as a clause that follows the name of the response, or "" if there is none."""
         if self.lean and not self.is_rejected:
             is_low, beyond, count, ratio = self.lean
             means = f"all {count}" if beyond == count else f"{beyond} of {count}"
@@ -115,12 +131,18 @@ class Judgement(NamedTuple):
 
 
 def judgements(scene: Scene) -> dict[str, Judgement]:
-    """Judge each measured response, counting the sliders that were fitted to it."""
+    """Test the model against each measured response.
+
+    Each slider that was fitted takes one degree of freedom from the F test, except that the
+    parameters of egg laying do not count against predation.
+    """
     data, fitted, found = measured(scene), scene.settings["fitted"], {}
     for response, observed in (data.observed if data else {}).items():
         curve = predicted(scene, response, observed.density)
-        count = sum(response == "oviposition" or key not in EGG_PARAMETERS for key in fitted)
-        found[response] = Judgement(lack_of_fit(observed, curve, count), lean(observed, curve))
+        fitted_count = sum(response == "oviposition" or key not in EGG_PARAMETERS for key in fitted)
+        found[response] = Judgement(
+            lack_of_fit(observed, curve, fitted_count), lean(observed, curve)
+        )
     return found
 
 
@@ -134,10 +156,14 @@ def _test_cells(test: LackOfFit | None) -> list[str]:
     return [number(test.f), f"{test.df[0]}, {test.df[1]}", p_value(test.p)]
 
 
-def tests(scene: Scene) -> h.Node:
-    """Return the lack-of-fit tests: live where there are measurements, otherwise as printed."""
+def test_tables(scene: Scene) -> h.Node:
+    """Return the tab of lack-of-fit tests.
+
+    If there are measurements, the tests are calculated for the present settings. Otherwise the tab
+    shows the results that van Rijn et al. printed.
+    """
     header = ["Response", "*F*", "Degrees of freedom", "*P*", "The model is"]
-    idea = (
+    explanation = (
         "Do the means stray from the curve by more than the scatter among replicates explains? "
         "“Not rejected” does not mean right: only that the test could not show it wrong."
     )
@@ -146,7 +172,9 @@ def tests(scene: Scene) -> h.Node:
         rows = [[k.title(), *_test_cells(j.test), j.word] for k, j in judgements(scene).items()]
         name = "This data set" if data.credit else data.name
         return [
-            prose(f"{idea} To improve the fit, tick sliders under the curves and press Fit."),
+            prose(
+                f"{explanation} To improve the fit, tick sliders under the curves and press Fit."
+            ),
             data.credit and h.p(".quiet")[data.credit],
             table(f"{name}: lack of fit at these settings", header, rows),
             [_comparison(scene, data, response) for response in data.observed],
@@ -155,7 +183,7 @@ def tests(scene: Scene) -> h.Node:
         return prose("There are no observations to test against.")
     rows = [
         [
-            t.response.title() + ", with η" * t.with_efficiency,
+            t.response.title() + (", with η" if t.with_efficiency else ""),
             *(f"{t.f:g}", f"{t.df[0]}, {t.df[1]}", f"{t.p:g}", verdict(t.p)),
         ]
         for t in van_rijn.LACK_OF_FIT[scene.settings["preset"]]
@@ -163,9 +191,9 @@ def tests(scene: Scene) -> h.Node:
     values = quoted(scene, "predation") + quoted(scene, "oviposition")
     return [
         prose(
-            f"{idea} The paper's measurements were published only as a figure, so the test cannot "
-            "be repeated here. These are the paper's results for the preset, and **they do not "
-            "follow the sliders**. The presets on spider mites have a live test.",
+            f"{explanation} The paper's measurements were published only as a figure, so the test "
+            "cannot be repeated here. These are the paper's results for the preset, and **they do "
+            "not follow the sliders**. The presets on spider mites have a live test.",
             *(_too_low_yet_not_rejected() if scene.settings["preset"] == "cucumeris-1" else ()),
         ),
         table("Lack of fit, from van Rijn et al., Table 4", header, rows),
@@ -181,31 +209,37 @@ def tests(scene: Scene) -> h.Node:
 
 
 def _too_low_yet_not_rejected() -> tuple[str, str]:
-    """Set the default mite's printed test beside its shortfall where prey are scarce."""
+    """Return two paragraphs on why the default preset is too low, yet passes the paper's test.
+
+    The second gives a lower bound for the F statistic from the lowest density alone: n·gap² divided
+    by the degrees of freedom for lack of fit and by the pure-error mean square.
+    """
     scarce, printed = van_rijn.QUOTED["cucumeris"][0], van_rijn.LACK_OF_FIT["cucumeris-1"][0]
     model = solve(van_rijn.PARAMETERS["cucumeris-1"], np.array([scarce.density])).predation[0]
     gap, n = scarce.value - model, van_rijn.FEWEST_REPLICATES
-    least = n * gap**2 / printed.df[0] / van_rijn.CUCUMERIS_PURE_ERROR
+    least_f = n * gap**2 / printed.df[0] / van_rijn.CUCUMERIS_PURE_ERROR
     return (
         "**Too low, yet not rejected?** “Too low” compares the preset with real mites at the "
         "lowest density alone, while the test pools three densities. The authors themselves "
         "conclude that the model is too low where prey are scarce. Their test rejects its eggs, "
         "and the kills too with either curved appetite.",
         f"By our arithmetic the printed *F* is also surprisingly small: {n} mites that kill "
-        f"{gap:.1f} a day more than predicted would alone give about {least:.0f}, not "
+        f"{gap:.1f} a day more than predicted would alone give about {least_f:.0f}, not "
         f"{printed.f:g}. Without the measurements we cannot say why.",
     )
 
 
 def _comparison(scene: Scene, data: Measured, response: str) -> h.Node:
+    """Return a table of the measured means of one response beside the predictions."""
     o = data.observed[response]
+    model_heading = "This model, in the trial" if design(scene) else "This model"
     columns = {
         "Density": [brief(x) for x in o.density],
         "Mean": o.mean,
         "SE": o.se,
         "*n*": [f"{n:g}" for n in o.n],
-        "This model" + ", in the trial" * bool(design(scene)): predicted(
-            scene, response, o.density
-        ),
-    } | ({} if data.chain is None else {"Sabelis's prediction": data.chain})
+        model_heading: predicted(scene, response, o.density),
+    } | (
+        {} if data.sabelis_prediction is None else {"Sabelis's prediction": data.sabelis_prediction}
+    )
     return table(f"{response.title()} per day", list(columns), zip(*columns.values(), strict=True))

@@ -17,53 +17,63 @@ from model.arrays import Floats
 from model.satiation.steady.solver import solve_batch
 from model.satiation.transient.trial_curves import time_course
 
-NOTICEABLE = 0.02  # of a rate
+# The sentence mentions an effect only if it changes the rate by at least this share.
+NOTICEABLE = 0.02
 
 
-def _course(scene: Scene) -> tuple[Floats, Floats, Floats, Floats, str]:
-    """Return hours, the catch and the gut by then, the first density, and words for the trial."""
+def _trajectory(scene: Scene) -> tuple[Floats, Floats, Floats, Floats, str]:
+    """Solve one trial through time, at the "high" density.
+
+    Return the times in hours, the mean number of prey killed by each time, the mean satiation at
+    each time, the starting density per cm² (as an array of one), and a description of the trial.
+    """
     settings = scene.settings
-    plan = trial.of_data(scene) or trial.by_hand(settings)
+    trial_design = trial.design_from_data(scene) or trial.design_from_controls(settings)
     density = np.array([float(settings["high"])])
-    run = trial.protocol_at(scene, plan, density)
-    area, length = np.ravel(run.area).item(), np.ravel(run.days).item()
-    offered, run = trial.prey_offered(density, run).item(), run._replace(area=area, days=length)
-    days, eaten, gut = time_course(parameters(settings), offered, run, trial.accuracy(scene))
+    protocol = trial.protocol_at(scene, trial_design, density)
+    area, length = np.ravel(protocol.area).item(), np.ravel(protocol.days).item()
+    offered, protocol = (
+        trial.prey_offered(density, protocol).item(),
+        protocol._replace(area=area, days=length),
+    )
+    days, eaten, gut = time_course(parameters(settings), offered, protocol, trial.accuracy(scene))
     prey = f"{brief(offered)} prey on {brief(area)} cm²"
     prey += f"{'' if offered.is_integer() else ' on average'}, not replaced"
-    if plan.replaced:
+    if trial_design.replaced:
         prey = f"{brief(density[0])} prey per cm², replaced"
-    words = f"{prey}. She starts {hunger_words(settings)}."
-    return 24 * days, eaten, gut, density, words
+    description = f"{prey}. She starts {hunger_words(settings)}."
+    return 24 * days, eaten, gut, density, description
 
 
-def _across(scene: Scene, hours: Floats) -> Axis:
-    """Leave room for a longer trial, unless the data fix its length."""
-    return Axis("Hours since the start", limits=(0, hours[-1]) if trial.of_data(scene) else None)
+def _time_axis(scene: Scene, hours: Floats) -> Axis:
+    """Return the axis of time. It leaves space for a longer trial, unless data fix the length."""
+    return Axis(
+        "Hours since the start", limits=(0, hours[-1]) if trial.design_from_data(scene) else None
+    )
 
 
-def _marks(hours: Floats, own: Floats, steady: Floats, colour: str) -> list[Mark]:
+def _marks(hours: Floats, in_trial: Floats, steady: Floats, colour: str) -> list[Mark]:
     return [
         Mark("line", "Steady state", hours[[0, -1]], steady, "muted", "dash", live=True),
-        curve("Mean of all such trials", hours, own, colour),
+        curve("Mean of all such trials", hours, in_trial, colour),
     ]
 
 
 def gut_chart(scene: Scene) -> Chart:
-    hours, _, gut, density, words = _course(scene)
+    hours, _, gut, density, description = _trajectory(scene)
     steady = state_at(scene, density).satiation.repeat(2)
     y = Axis("Gut fullness", limits=(0, 1.02), percent=True)
-    return Chart(_across(scene, hours), y, _marks(hours, gut, steady, "satiation"), words)
+    return Chart(_time_axis(scene, hours), y, _marks(hours, gut, steady, "satiation"), description)
 
 
 def catch_chart(scene: Scene) -> Chart:
-    hours, eaten, _, density, _ = _course(scene)
+    hours, eaten, _, density, _ = _trajectory(scene)
     steady = state_at(scene, density).predation * hours[[0, -1]] / 24
     note = "“High density”, beside the bars, sets the prey."
-    if not (scene.settings["trial"] or trial.of_data(scene)):
+    if not (scene.settings["trial"] or trial.design_from_data(scene)):
         note += " For another trial, open “How the trial was run”."
     marks = _marks(hours, eaten, steady, "predation")
-    return Chart(_across(scene, hours), Axis("Prey killed so far"), marks, note)
+    return Chart(_time_axis(scene, hours), Axis("Prey killed so far"), marks, note)
 
 
 TAB = Section(
@@ -76,36 +86,48 @@ TAB = Section(
 )
 
 
-def _factor(before: float, after: float) -> str:
-    """Return what a rate is multiplied by, if that is enough to be seen."""
-    is_seen = before > 1e-9 and abs(after / before - 1) >= NOTICEABLE
-    return number(round(after / before, 4)) if is_seen else ""
+def _factor_text(before: float, after: float) -> str:
+    """Return the ratio `after`/`before` as text, or "" if it is too close to 1 to mention."""
+    is_noticeable = before > 1e-9 and abs(after / before - 1) >= NOTICEABLE
+    return number(round(after / before, 4)) if is_noticeable else ""
 
 
-def sentence(scene: Scene, plan: Design) -> list[str]:
-    """Part the gap from the steady state into what her first hunger does, and then depletion."""
+def sentence(scene: Scene, trial_design: Design) -> list[str]:
+    """Return, for each frame, a sentence on why the trial differs from the steady state.
+
+    The difference is split into two factors. The effect of the predator's starting hunger is found
+    by solving the trial with prey replaced. What remains is the effect of prey depletion.
+    """
     density, frames = np.array([float(scene.settings["high"])]), scene.frames()
     columns = (
-        24 * trial.protocol_at(scene, plan, density).days,
+        24 * trial.protocol_at(scene, trial_design, density).days,
         solve_batch(*batch(scene, density), draft=scene.draft).predation,
-        trial.rates(scene, replace(plan, replaced=True), density).predation,
-        trial.rates(scene, plan, density).predation,
+        trial.rates(scene, replace(trial_design, replaced=True), density).predation,
+        trial.rates(scene, trial_design, density).predation,
     )
     rows = np.empty((len(frames), len(columns)))
     for i, column in enumerate(columns):
         rows[:, i] = np.ravel(column)
-    return [_words(frame.settings, *row) for frame, row in zip(frames, rows.tolist(), strict=True)]
+    return [
+        _sentence(frame.settings, *row) for frame, row in zip(frames, rows.tolist(), strict=True)
+    ]
 
 
-def _words(settings: Settings, hours: float, steady: float, constant: float, actual: float) -> str:
-    """The rates are those of the long run, of the trial if prey were replaced, and of the trial."""
-    hunger, depletion = _factor(steady, constant), _factor(constant, actual)
+def _sentence(
+    settings: Settings, hours: float, steady: float, if_replaced: float, actual: float
+) -> str:
+    """Return the sentence for one frame.
+
+    The three rates are kills per day: `steady` in the steady state, `if_replaced` in the trial if
+    prey were replaced, and `actual` in the trial as it is run.
+    """
+    hunger, depletion = _factor_text(steady, if_replaced), _factor_text(if_replaced, actual)
     why = "The trial comes close to the long run."
     if hunger:
-        first = settings["hunger"]
-        if first == "starved" and constant < steady:
-            first += f", but still {percent(first_satiation(settings) or 0)} full,"
-        why = f"Starting {first} multiplies the rate by {hunger}"
+        start = settings["hunger"]
+        if start == "starved" and if_replaced < steady:
+            start += f", but still {percent(first_satiation(settings) or 0)} full,"
+        why = f"Starting {start} multiplies the rate by {hunger}"
         why += f", and prey running down by {depletion}." if depletion else "."
     elif depletion:
         why = f"Prey running down multiplies the rate by {depletion}."

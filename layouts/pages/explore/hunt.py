@@ -1,4 +1,8 @@
-"""Watch her hunt: one simulated mite on a leaf, and her days' catches on the predation graph."""
+"""The animation of one simulated predator on a leaf, and its daily catches on the graph.
+
+The server simulates the days. Scripts in the browser animate them, and add a point to the predation
+graph for each day's catch.
+"""
 
 import json
 import math
@@ -17,24 +21,30 @@ from layouts.settings.form import Scene
 from layouts.text import brief, number, percent, rich
 from model.satiation.simulated.days import Morning, first_morning, live_a_day
 
-MOST_A_DAY = 2000  # captures; a busier mite is not followed
+# A predator that makes more captures than this in a day is not animated.
+MOST_A_DAY = 2000
 CAPTURES_PER_REQUEST, MOST_DAYS_PER_REQUEST = 600, 30
-DRAWN = (2, 48)  # prey; the patch that is shown grows or shrinks to keep within these
-DAYS, MEAN = "One day (simulated)", "Mean of those days"
+# The fewest and the most prey that are drawn. The area that the leaf stands for grows or shrinks to
+# keep their number within these limits.
+PREY_DRAWN = (2, 48)
+# The names of the two marks to which the browser adds points.
+DAY_MARK, MEAN_MARK = "One day (simulated)", "Mean of those days"
 
 SWITCH = Switch("hunt", "Watch her hunt", False, view=True, kept=True, refits=True)
 DENSITY = Number("leaf", "Prey density", 1, 0.01, 100, "log", unit="per cm²", view=True)
-PACE = Choice(  # the seconds that a day takes
+PACE = Choice(  # each option is the number of seconds that a simulated day takes on the screen
     "pace", "Speed", "24", {"24": "Slow", "6": "Medium", "1": "Fast"},
     view=True, kept=True, refits=False,
 )  # fmt: skip
 
 
 class Prey(NamedTuple):
-    shape: str
-    one: str
-    many: str
-    patch: float  # cm² that the leaf stands for
+    """How one kind of prey is drawn and named."""
+
+    shape: str  # the id of its drawing in `leaf`
+    singular: str
+    plural: str
+    leaf_area: float  # the area in cm² that the drawn leaf normally stands for
 
 
 _PREY = {
@@ -48,23 +58,28 @@ def _prey(settings: Settings) -> Prey:
     return _PREY.get(settings["preset"].partition("-")[2], _THRIPS)
 
 
-def _count(settings: Settings) -> int:
-    return min(max(int(settings["leaf"] * _prey(settings).patch + 0.5), DRAWN[0]), DRAWN[1])
+def _prey_count(settings: Settings) -> int:
+    """Return the number of prey to draw on the leaf."""
+    return min(
+        max(int(settings["leaf"] * _prey(settings).leaf_area + 0.5), PREY_DRAWN[0]), PREY_DRAWN[1]
+    )
 
 
-def _rate(scene: Scene) -> float:
+def _predation_rate(scene: Scene) -> float:
+    """Return the steady-state kills per day at the leaf's prey density."""
     return float(state_at(scene, np.array([float(scene.settings["leaf"])])).predation[0])
 
 
 def dependent_changes(scene: Scene, key: str) -> Settings:
-    """Stretch the density axis to hold her leaf."""
+    """Extend the density axis, if necessary, to include the prey density of the animation."""
     settings = scene.settings
     if not (settings["hunt"] and key in ("leaf", "hunt", "preset")):
         return {}
-    return _room_for_leaf(settings)
+    return _axis_change_for_leaf(settings)
 
 
-def _room_for_leaf(settings: Settings) -> Settings:
+def _axis_change_for_leaf(settings: Settings) -> Settings:
+    """Return the change that brings the leaf's density onto the axis, or {} if it is there."""
     density = settings["leaf"]
     lowest = settings["x_min"] or (settings["axis"] == "log" and settings["x_max"] / 5000)
     if density > settings["x_max"]:
@@ -72,28 +87,33 @@ def _room_for_leaf(settings: Settings) -> Settings:
     return {"x_min": density / 2} if density < lowest else {}
 
 
-def with_days(chart: Chart, scene: Scene) -> Chart:
-    """Name the points that the browser will drop on a chart, and make room for a good day."""
+def with_daily_catches(chart: Chart, scene: Scene) -> Chart:
+    """Add to a chart the empty marks that the browser fills with daily catches.
+
+    The vertical axis is extended to two standard deviations above the mean catch, so that the point
+    of a good day still fits.
+    """
     settings = scene.settings
     if not settings["hunt"]:
         return chart
-    if _room_for_leaf(settings):
+    if _axis_change_for_leaf(settings):
         chart.note = f"Her leaf, at {brief(settings['leaf'])} per cm², is off this axis."
     elif not scene.draft:
         ends = np.array([settings["leaf"], settings["x_max"]], dtype=np.float64)
         state = state_at(scene, ends, variance=True)
-        # One day's variance is above the long-run rate, by about a quarter where that is small.
+        # The variance of one day's catch exceeds the long-run variance per day, by about 0.25 where
+        # the latter is small.
         chart.y.least = (0, float(np.max(state.predation + 2 * np.sqrt(state.variance + 0.25))))
     chart.marks += [
-        Mark("points", DAYS, [], [], "predation", size=7, opacity=0.6),
-        Mark("points", MEAN, [], [], "ink", symbol="square-open", size=11),
+        Mark("points", DAY_MARK, [], [], "predation", size=7, opacity=0.6),
+        Mark("points", MEAN_MARK, [], [], "ink", symbol="square-open", size=11),
     ]
     return chart
 
 
 @framewise
 def sentence(scene: Scene) -> str:
-    """Give the curve's values at her leaf's density: those that her days average to."""
+    """Give the steady state at the leaf's density, which is what the simulated days average to."""
     density = scene.settings["leaf"]
     state = state_at(scene, np.array([float(density)]))
     killed, eggs = state.predation[0], round(state.oviposition[0], 4)
@@ -106,14 +126,18 @@ def sentence(scene: Scene) -> str:
 
 
 def _animation(scene: Scene, first: int, state: tuple[float, float] | None) -> dict[str, Any]:
-    """Return her next days, in hours. With no `state` she is adapted to the density."""
-    settings, rate = scene.settings, _rate(scene)
+    """Simulate the next days of the animation, beginning with day number `first`.
+
+    `state` is the predator's satiation and the share of its next egg that is made, at the start of
+    that day. If it is None, the predator starts adapted to the density. The result holds the days,
+    with times in hours, and the state from which the next request goes on.
+    """
+    settings, rate = scene.settings, _predation_rate(scene)
     p, seed = parameters(settings), settings["seed"]
     density = float(effective_density(settings, np.array([float(settings["leaf"])]))[0])
     morning = Morning(*state) if state else first_morning(p, density, seed=seed, number=first)
-    count = min(math.ceil(CAPTURES_PER_REQUEST / (rate + 1)), MOST_DAYS_PER_REQUEST) * (
-        rate <= MOST_A_DAY
-    )
+    days_per_request = min(math.ceil(CAPTURES_PER_REQUEST / (rate + 1)), MOST_DAYS_PER_REQUEST)
+    count = days_per_request if rate <= MOST_A_DAY else 0
     days = []
     for i in range(count):
         day = live_a_day(p, density, morning, seed=seed, number=first + i)
@@ -131,11 +155,15 @@ def _animation(scene: Scene, first: int, state: tuple[float, float] | None) -> d
 
 
 def _caption(scene: Scene) -> h.Node:
-    """Return the key and the small print, and for the script what the settings mean for her."""
+    """Return the legend and the small print under the animation.
+
+    The legend's `data-facts` attribute tells the script what it needs to know of the settings. Its
+    "mite" is a checksum, which changes whenever the simulated predator does.
+    """
     settings = scene.settings
     if not settings["hunt"]:
         return None
-    prey, count, rate = _prey(settings), _count(settings), _rate(scene)
+    prey, count, rate = _prey(settings), _prey_count(settings), _predation_rate(scene)
     mite = (parameters(settings).case(), settings["omega"], settings["seed"], prey.shape)
     efficiency = settings["eta"] and (settings["eta0"], settings["q"])
     facts = {
@@ -143,12 +171,12 @@ def _caption(scene: Scene) -> h.Node:
         "density": settings["leaf"],
         "scale": settings["axis"],
         "prey": prey.shape,
-        "perDensity": prey.patch,
-        "drawn": DRAWN,
+        "perDensity": prey.leaf_area,
+        "drawn": PREY_DRAWN,
         "full": settings["c"],
         "laying": settings["psi"],
         "model": number(rate),
-        "marks": (DAYS, MEAN),
+        "marks": (DAY_MARK, MEAN_MARK),
         "refusal": rate > MOST_A_DAY
         and f"She would kill {number(rate)} a day, and only {MOST_A_DAY:,} can be followed. "
         "Lower the prey density.",
@@ -156,7 +184,7 @@ def _caption(scene: Scene) -> h.Node:
     area = brief(float(f"{count / settings['leaf']:.2g}"))
     key = (
         ("mite", "", "Predator"),
-        (prey.shape, "", prey.one),
+        (prey.shape, "", prey.singular),
         (prey.shape, "remains", "Leftovers"),
         ("laid", "", "Her egg"),
     )
@@ -167,19 +195,20 @@ def _caption(scene: Scene) -> h.Node:
         h.p(".small-print")[
             rich(
                 "Kills and gut are **simulated**; the walking is illustration. "
-                f"{count} {prey.many} on {area} cm², enlarged, and replaced when killed."
+                f"{count} {prey.plural} on {area} cm², enlarged, and replaced when killed."
             )
         ],
     ]
 
 
 def _still(settings: Settings) -> h.Node:
-    marks = f"--full:{settings['c']};--laying:{settings['psi']}"
+    """Return the picture before the script animates it: the leaf, clock, gut gauge and counts."""
+    thresholds = f"--full:{settings['c']};--laying:{settings['psi']}"
     return [
         h.header[h.h2(".doing")["One mite on her leaf"], h.p(".clock")[h.i(".dial"), h.span]],
-        h.div(".view")[leaf.still(_prey(settings).shape, _count(settings))],
+        h.div(".view")[leaf.still(_prey(settings).shape, _prey_count(settings))],
         h.div(".readout")[
-            h.div(".gauge", style=marks)[
+            h.div(".gauge", style=thresholds)[
                 h.span(".name")["Gut ", h.b["–"]],
                 h.div(".tube")[h.i(".level"), h.i(".laying"), h.i(".full")],
             ],

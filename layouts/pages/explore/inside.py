@@ -1,4 +1,4 @@
-"""What lies behind the curves: appetite, efficiency, satiation, and the food that is left."""
+"""The tabs on what lies behind the curves: capture, efficiency, satiation and wasted food."""
 
 import htpy as h
 import numpy as np
@@ -26,6 +26,7 @@ AT = Number("at", "How full she is at", 0.1, 0.001, 1000, "log", unit="per cm²"
 
 
 def distribution_chart(scene: Scene) -> Chart:
+    """Draw the steady-state distribution of satiation at the chosen density."""
     settings = scene.settings
     density = effective_density(settings, np.array([settings["at"]], dtype=np.float64))[0]
     middles, shares = satiation_shares(parameters(settings), density)
@@ -36,7 +37,7 @@ def distribution_chart(scene: Scene) -> Chart:
 
 
 def efficiency_chart(scene: Scene) -> Chart:
-    """Draw η(x), van Rijn's Fig. 4C."""
+    """Draw the efficiency factor η(x) = η0/(q·x + 1) against density, as in van Rijn's Fig. 4C."""
     settings, axis = scene.settings, density_axis(scene.settings)
     x, eta0, q = spread(axis), settings["eta0"], settings["q"]
     marks = [
@@ -54,6 +55,7 @@ def efficiency_chart(scene: Scene) -> Chart:
 
 
 def eggs_chart(scene: Scene) -> Chart:
+    """Draw eggs per day against kills per day as density varies, as in van Rijn's Fig. 6C."""
     state = state_at(scene, spread(density_axis(scene.settings)))
     killed = approximate(scene, state, "predation")
     marks = [curve("Model", state.predation, state.oviposition, "oviposition")] + [
@@ -65,6 +67,7 @@ def eggs_chart(scene: Scene) -> Chart:
 
 
 def waste_chart(scene: Scene) -> Chart:
+    """Draw the share of the food in killed prey that is left uneaten, against density."""
     axis = density_axis(scene.settings)
     x = spread(axis)
     wasted = wasted_share(parameters(scene.settings), state_at(scene, x))
@@ -73,7 +76,7 @@ def waste_chart(scene: Scene) -> Chart:
     return Chart(axis, y, [curve("Model", x, wasted, "waste")], note)
 
 
-def _to_variance(scene: Scene) -> h.Node:
+def _variance_link(scene: Scene) -> h.Node:
     link = carry(scene.settings, "/variance", {}, eggs=False)
     return prose(f"These are averages. [Follow this mite through one day]({link}).")
 
@@ -86,7 +89,7 @@ GUT = Section(
         Graph("efficiency", "Foraging better when prey are scarce", efficiency_chart),
         Graph("distribution", "How full she is", distribution_chart),
         AT,
-        Slot("to-variance", _to_variance),
+        Slot("to-variance", _variance_link),
     ),
 )
 WASTE = Section(

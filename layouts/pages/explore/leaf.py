@@ -1,7 +1,7 @@
 """The drawing of a mite on a leaf. `assets/leaf.js` moves it, and `leaf.css` colours it.
 
-Every animal is drawn about the origin, facing right. Style variables pose it: `--stride` swings
-the legs, `--gut` fills the mite, and `--left` empties a prey.
+Every animal is drawn around the origin, facing right. CSS variables set its pose: `--stride` swings
+the legs, `--gut` fills the mite's gut, and `--left` is how much of a prey is left to eat.
 """
 
 import math
@@ -9,7 +9,9 @@ import math
 import htpy as h
 from markupsafe import Markup
 
-_MITE_LEGS = (  # a hip, the leg from it, and the direction of its swing
+# For each leg on one side: where it joins the body, its SVG path from there, and the direction and
+# relative size of its swing.
+_MITE_LEGS = (
     ((15, -5), "l9-9 12-3 12 3", 0.5),
     ((9, -9), "l4-11 9-6 8-1", -1),
     ((0, -12), "l-2-11-7-7-7-2", 1),
@@ -21,6 +23,7 @@ _MIRROR = 'transform="scale(1 -1)"'
 
 
 def _mite_legs(side: int) -> str:
+    """Return the SVG of the legs on one side of the mite. `side` is 1 or −1."""
     return "".join(
         f'<g transform="scale(1 {side}) translate({x} {y})"><path d="M0 0{path}" '
         f'style="transform:rotate(calc(var(--stride,0)*{11 * swing * side}deg))"/></g>'
@@ -29,6 +32,7 @@ def _mite_legs(side: int) -> str:
 
 
 def _limbs(path: str) -> str:
+    """Return the SVG of a prey's legs: `path` on one side, and its mirror image on the other."""
     return f'<g class="limbs"><path d="{path}"/><path d="{path}" {_MIRROR}/></g>'
 
 
@@ -76,26 +80,39 @@ def _use(shape: str, x: float, y: float, degrees: float = 0, scale: float = 1) -
 
 
 def emblem() -> h.Node:
-    """Return a small picture of the mite and a thrips. It holds the shapes for all the others."""
-    words = "A predatory mite walks up to a thrips larva on a leaf."
+    """Return a small picture of the mite and a thrips.
+
+    It includes the definitions of all the shapes, to which the other drawings on the page refer.
+    """
+    description = "A predatory mite walks up to a thrips larva on a leaf."
     return [
         _SHAPES,
-        h.svg(".emblem", viewBox="196 138 168 84", role="img", aria_label=words)[
+        h.svg(".emblem", viewBox="196 138 168 84", role="img", aria_label=description)[
             _use("leaf", 0, 0), _use("thrips", 330, 172, -50, 1.1), _use("mite", 252, 182, -6)
         ],
     ]
 
 
 def still(prey: str, count: int) -> h.Element:
-    """Return the leaf before anything moves, with the prey spread like a sunflower's seeds."""
-    turns = [(2.4 * i + 0.6, math.sqrt((i + 1.5) / (count + 1))) for i in range(count)]
+    """Return the leaf before anything moves, with `count` prey of the shape `prey`.
+
+    The prey are spread evenly along Vogel's spiral, like a sunflower's seeds: each is turned by the
+    golden angle, 2.4 radians, from the one before, and the radius grows as the square root of its
+    number.
+    """
+    polar = [(2.4 * i + 0.6, math.sqrt((i + 1.5) / (count + 1))) for i in range(count)]
     scattered = [
-        _use(prey, 305 + 228 * far * math.cos(turn), 180 + 132 * far * math.sin(turn), 200 * turn)
-        for turn, far in turns
+        _use(
+            prey,
+            305 + 228 * radius * math.cos(angle),
+            180 + 132 * radius * math.sin(angle),
+            200 * angle,
+        )
+        for angle, radius in polar
     ]
     group = h.Element("g")
-    words = "A mite hunts on a leaf. The gauge and the words beside it say what she does."
-    return h.svg(".leaf", viewBox="0 0 640 360", role="img", aria_label=words)[
+    description = "A mite hunts on a leaf. The gauge and the words beside it say what she does."
+    return h.svg(".leaf", viewBox="0 0 640 360", role="img", aria_label=description)[
         _use("leaf", 0, 0),
         group(".litter"),
         group(".quarry")[scattered],
@@ -104,6 +121,6 @@ def still(prey: str, count: int) -> h.Element:
 
 
 def swatch(shape: str, style: str = "") -> h.Element:
-    """Return a shape for the key."""
+    """Return a small drawing of one shape, for the legend."""
     box = {"mite": "-44 -36 96 72", "thrips": "-25 -13 54 26"}.get(shape, "-24 -14 48 28")
     return h.svg(class_=style or None, viewBox=box, aria_hidden="true")[_use(shape, 0, 0)]

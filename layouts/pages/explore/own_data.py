@@ -26,9 +26,14 @@ SLIDERS = {field.key: field for field in (*CAPTURE, *EGGS)}
 _OPTIONS = {key: f"*{field.symbol}*" for key, field in SLIDERS.items()}
 _SOURCES = {"published": "The papers", "mine": "My trials", "link": "This link"}
 _TRIAL_KEYS = [field.key for field in trial.FIELDS]
-TRIAL_STEP = 4e-3  # of a slider, for derivatives: far above the error of a drafted trial
-MOST_KILLS = 90_000  # followed in all the trials of one search, which takes up to about 2 s
-AT_AN_END = 2e-3  # of a slider's length
+# The step for finite-difference derivatives, as a share of a slider's length. It is large enough
+# for the differences to be far above the error of a trial that is solved as a preview.
+TRIAL_STEP = 4e-3
+# The limit on the work of one search, counted as the kills in all the trials that it solves. That
+# many take up to about 2 s.
+MOST_KILLS = 90_000
+# An estimate counts as being at an end of its slider within this share of the slider's length.
+AT_AN_END = 2e-3
 _LINKS = Markup(
     '<p><a href="./fit">Add your own trials</a>, or <a href="{}">run a virtual experiment</a> on '
     "this mite.</p>"
@@ -43,7 +48,13 @@ LINK_ONLY = (
 
 
 def _problem(scene: Scene, keys: tuple[str, ...], rough: bool = False) -> tuple[Problem, Floats]:
-    """Return what to fit, and where the sliders are. A `rough` one drafts the steady state."""
+    """Return the least-squares problem for the sliders `keys`, and their present positions.
+
+    A position runs from 0 to 1 along a slider. The problem predicts the trials as they were run if
+    their design is known, and otherwise the steady state. With `rough` it always predicts the
+    steady state, at the accuracy of a preview. Its predictions of trials raise `Exhausted` once
+    they have used up MOST_KILLS.
+    """
     data = goodness_of_fit.measured(scene)
     if data is None:
         raise ValueError(
@@ -54,42 +65,55 @@ def _problem(scene: Scene, keys: tuple[str, ...], rough: bool = False) -> tuple[
         response: effective_density(scene.settings, o.density) for response, o in observed.items()
     }
 
-    plan, followed = None if rough else goodness_of_fit.design(scene), 0.0
+    trial_design, work_done = None if rough else goodness_of_fit.design(scene), 0.0
 
     def predict(position: Floats) -> list[Floats]:
-        nonlocal followed
+        nonlocal work_done
         settings = scene.settings | _values(keys, position)
-        if plan is None:
+        if trial_design is None:
             p = parameters(settings)
             return [
                 getattr(solve(p, x, draft=rough, variance=False), name)
                 for name, x in density.items()
             ]
-        if followed > MOST_KILLS:
+        if work_done > MOST_KILLS:
             raise Exhausted
-        moved = scene._replace(settings=settings)
-        found = {name: trial.rates(moved, plan, o.density, PREVIEW) for name, o in observed.items()}
-        kills = found["predation"].predation * plan.at(observed["predation"].density)[0] / 24
-        followed += 2 * (np.minimum(kills, PREVIEW.most_kills) + 4).sum()
+        candidate = scene._replace(settings=settings)
+        found = {
+            name: trial.rates(candidate, trial_design, o.density, PREVIEW)
+            for name, o in observed.items()
+        }
+        kills = (
+            found["predation"].predation * trial_design.at(observed["predation"].density)[0] / 24
+        )
+        work_done += 2 * (np.minimum(kills, PREVIEW.most_kills) + 4).sum()
         return [getattr(rates, name) for name, rates in found.items()]
 
-    here = np.array([SLIDERS[key].position(scene.settings[key]) for key in keys])
-    return Problem(predict, list(observed.values()), TRIAL_STEP if plan or rough else STEP), here
+    positions = np.array([SLIDERS[key].position(scene.settings[key]) for key in keys])
+    return Problem(
+        predict, list(observed.values()), TRIAL_STEP if trial_design or rough else STEP
+    ), positions
 
 
 def _values(keys: tuple[str, ...], position: Floats) -> Settings:
+    """Return the settings that these positions along the sliders `keys` stand for."""
     return {key: SLIDERS[key].at(at) for key, at in zip(keys, position.tolist(), strict=True)}
 
 
-def _hints(scene: Scene, keys: tuple[str, ...], problem: Problem) -> Iterator[Floats]:
-    """A short trial's catch rises in steps, on which a search stalls. The steady state has none."""
+def _extra_starts(scene: Scene, keys: tuple[str, ...], problem: Problem) -> Iterator[Floats]:
+    """Yield extra starting positions for a fit to trials. A fit to the steady state needs none.
+
+    The catch of a short trial rises in steps, on which a local search stalls. The steady state has
+    no such steps, so its best fit is one starting position. The others are the best of a sample
+    that is spread over the sliders' whole ranges.
+    """
     if goodness_of_fit.design(scene):
         yield best_position(*_problem(scene, keys, rough=True))
         yield from promising(problem, len(keys))
 
 
 def fit(scene: Scene) -> Settings:
-    """Move the ticked sliders to the values that fit the measured points best."""
+    """Return the values of the ticked sliders that fit the means best by weighted least squares."""
     keys, data = scene.settings["free"], goodness_of_fit.measured(scene)
     if not keys:
         raise ValueError("Tick at least one slider to fit.")
@@ -99,8 +123,8 @@ def fit(scene: Scene) -> Settings:
         and set(keys) & set(goodness_of_fit.EGG_PARAMETERS)
     ):
         raise ValueError("ψ and ω affect only eggs, and these points have none. Untick them.")
-    problem, here = _problem(scene, keys)
-    best = _values(keys, best_position(problem, here, _hints(scene, keys, problem)))
+    problem, positions = _problem(scene, keys)
+    best = _values(keys, best_position(problem, positions, _extra_starts(scene, keys, problem)))
     return {key: float(f"{value:.5g}") for key, value in best.items()} | {"fitted": keys}
 
 
@@ -112,6 +136,7 @@ def share(scene: Scene) -> Settings:
 
 
 def withheld(scene: Scene) -> Withheld | None:
+    """Return the links to offer for sharing while the browser's own trials are shown, or None."""
     if not (scene.settings["observed"] == "mine" and scene.data.get("means")):
         return None
     terms = (
@@ -122,15 +147,19 @@ def withheld(scene: Scene) -> Withheld | None:
 
 
 def implied(given: Settings) -> Settings:
-    """Show a link's own means, and make room for a data set that it names."""
+    """Return the defaults that a link implies.
+
+    A link that holds means shows them. A link that names a hosted data set gets a density axis that
+    suits that data set.
+    """
     hosted = chosen(given.get("observed", ""))
     own = hosted and hosted_means(hosted)
-    room = span_densities(own.observed["predation"].density) if own else {}
-    return room | ({"observed": "link"} if given.get("data") else {})
+    view = span_densities(own.observed["predation"].density) if own else {}
+    return view | ({"observed": "link"} if given.get("data") else {})
 
 
 def dependent_changes(scene: Scene, key: str) -> Settings:
-    """Forget a fit once its model or data change, and make room for newly shown data."""
+    """Adjust the axis to newly shown data, and forget a fit once its model or its data change."""
     own = own_means(scene)
     changes: Settings = {}
     if key in ("observed", "preset") and own:
@@ -155,7 +184,11 @@ def _controls_and_report(scene: Scene) -> h.Node:
 
 
 def interval(slider: Number, position: float, margin: float) -> str:
-    """Write an estimate's interval. A limit that lies off the slider is not known."""
+    """Return the text for an estimate's interval, `position` ± `margin`.
+
+    Both are shares of the slider's length. A limit that lies beyond an end of the slider is not
+    known, and the text says so.
+    """
     low, high = position - margin, position + margin
     if min(position, 1 - position) < AT_AN_END:
         return "at the end of its slider"
@@ -169,41 +202,49 @@ def interval(slider: Number, position: float, margin: float) -> str:
 
 
 def _report(scene: Scene) -> h.Node:
+    """Return the fitted values with their 95% Wald intervals, and any cautions about the fit."""
     keys = scene.settings["fitted"]
-    problem, here = _problem(scene, keys)
-    margin, tangled, is_settled = precision(problem, here)
-    found = [
-        f"{_OPTIONS[key]} = **{number(scene.settings[key])}** ({interval(SLIDERS[key], at, half)})"
-        for key, at, half in zip(keys, here.tolist(), margin.tolist(), strict=True)
+    problem, positions = _problem(scene, keys)
+    margin, collinear_pairs, is_settled = precision(problem, positions)
+    estimates = [
+        f"{_OPTIONS[key]} = **{number(scene.settings[key])}** "
+        f"({interval(SLIDERS[key], at, half_width)})"
+        for key, at, half_width in zip(keys, positions.tolist(), margin.tolist(), strict=True)
     ]
-    mixed = [_OPTIONS[keys[i]] for i in sorted({i for pair in tangled for i in pair})]
+    collinear_symbols = [
+        _OPTIONS[keys[i]] for i in sorted({i for pair in collinear_pairs for i in pair})
+    ]
     cautions = [
         "" if is_settled else "The search ran out of time. Press Fit again to go on from here.",
-        f"The data cannot tell {listing(mixed)} apart: a change in one is made up by another. "
-        "Fit fewer sliders."
-        if mixed
+        f"The data cannot tell {listing(collinear_symbols)} apart: a change in one is made up by "
+        "another. Fit fewer sliders."
+        if collinear_symbols
         else "",
         "The best *b* may lie below its slider. Have you given your arenas' area?"
-        if "b" in keys and here[keys.index("b")] < AT_AN_END
+        if "b" in keys and positions[keys.index("b")] < AT_AN_END
         else "",
     ]
     return [
-        prose(f"Best fit, with approximate 95% intervals: {listing(found)}."),
+        prose(f"Best fit, with approximate 95% intervals: {listing(estimates)}."),
         [h.p(".caution")[rich(caution)] for caution in cautions if caution],
     ]
 
 
 def _can_fit(settings: Settings) -> bool:
+    """Return whether to offer a fit: for a user's data, or for Sabelis's on the tab of tests."""
     is_measured = settings["preset"] in DERIVED and settings["tab"] == "fit"
     return is_measured or settings["observed"] != "published"
 
 
 def _links(scene: Scene) -> h.Node:
-    run = trial.as_link(scene.settings)
-    experiment = carry(scene.settings, "/fit", {"source": "virtual"} | run)
+    """Return links to the fit page: to add trials, to simulate some, or to fit a hosted set."""
+    trial_keys = trial.as_link(scene.settings)
+    experiment = carry(scene.settings, "/fit", {"source": "virtual"} | trial_keys)
     observed = scene.settings["observed"]
-    onward = h.a(href=f"./fit?{query_string({'source': observed})}")["Fit curves to this data set"]
-    return [_LINKS.format(experiment), h.p[onward] if chosen(observed) else None]
+    fit_link = h.a(href=f"./fit?{query_string({'source': observed})}")[
+        "Fit curves to this data set"
+    ]
+    return [_LINKS.format(experiment), h.p[fit_link] if chosen(observed) else None]
 
 
 SECTION = Section("data", "Your data", (Slot("data-links", _links), _OBSERVED))

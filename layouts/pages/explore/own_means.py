@@ -9,6 +9,7 @@ from layouts.settings.form import Scene
 
 
 def own_means(scene: Scene) -> OwnMeans | None:
+    """Return the means that the setting "observed" chooses, or None if there are none."""
     if hosted := chosen(scene.settings["observed"]):
         return hosted_means(hosted)
     texts = {"mine": scene.data.get("means"), "link": scene.settings["data"]}
@@ -18,7 +19,7 @@ def own_means(scene: Scene) -> OwnMeans | None:
 
 @lru_cache(16)
 def hosted_means(hosted: DataSet) -> OwnMeans | None:
-    """Return a data set's means, unless they are too large for the model."""
+    """Return a hosted data set's means, or None if their values are too large for the model."""
     has_area = bool((hosted.trials.area != 1).any())
     try:
         return read_means(means_of(hosted.trials, simulated=hosted.simulated, has_area=has_area))

@@ -61,7 +61,11 @@ OVERLAYS = {
 
 
 def approximate(scene: Scene, state: SteadyState, response: str) -> dict[str, Floats]:
-    """Return `response` by each overlay that is switched on."""
+    """Return the rate of `response` per day by each approximation that is switched on.
+
+    The result is keyed as OVERLAYS is, and has a value at each density of `state`. The
+    approximation "mean" applies only to oviposition.
+    """
     p, values = parameters(scene.settings), {}
     for key in scene.settings["overlays"]:
         form = state if key == "mean" else approximations.FORMS[key](p, state.density)
@@ -73,6 +77,7 @@ def approximate(scene: Scene, state: SteadyState, response: str) -> dict[str, Fl
 
 
 def response_chart(response: str, scene: Scene) -> Chart:
+    """Draw "predation" or "oviposition" against density, with any trial, overlays and data."""
     axis = density_axis(scene.settings)
     x = spread(axis)
     if scene.along:
@@ -95,7 +100,7 @@ def response_chart(response: str, scene: Scene) -> Chart:
 
 
 def _approximate_frames(scene: Scene, states: SteadyState, response: str) -> dict[str, Floats]:
-    """As `approximate`, with a row for each frame."""
+    """Return what `approximate` does, but with a row for each frame of a drag."""
     if not scene.settings["overlays"]:
         return {}
     rows = [approximate(one, states.row(i), response) for i, one in enumerate(scene.frames())]
@@ -107,11 +112,12 @@ def _with_overlays(scene: Scene, keys: tuple[str, ...]) -> Scene:
 
 
 def error_chart(response: str, scene: Scene) -> Chart:
-    """Draw the errors of the ticked approximations, or of all if none is ticked."""
+    """Draw the relative errors of the ticked approximations, or of all if none is ticked."""
     axis = density_axis(scene.settings)
     x = spread(axis)
     state = state_at(scene, x)
     full = getattr(state, response)
+    # A relative error means little where the full model's rate is almost 0.
     full = np.where(full > 1e-4 * full.max(), full, np.nan)
     shown = _with_overlays(scene, scene.settings["overlays"] or tuple(OVERLAYS))
     marks = [Mark("line", "Full model", x, 0 * x, response)] + [
@@ -123,6 +129,7 @@ def error_chart(response: str, scene: Scene) -> Chart:
 
 
 def error_table(scene: Scene) -> h.Node:
+    """Return a table of every approximation's relative error at the low and the high density."""
     x = np.array([scene.settings["low"], scene.settings["high"]], dtype=np.float64)
     everything = _with_overlays(scene, tuple(OVERLAYS))
     state = state_at(scene, x)
@@ -140,40 +147,46 @@ def error_table(scene: Scene) -> h.Node:
     )
 
 
-def _tabled(settings: Settings) -> Floats:
+def _table_densities(settings: Settings) -> Floats:
+    """Return the densities of the table: round values along the axis, and those of the bars."""
     densities = [*round_values(density_axis(settings)), settings["low"], settings["high"]]
     return np.unique(np.array(densities, dtype=np.float64))
 
 
 def numbers(scene: Scene, density: Floats | None) -> Columns:
-    x = export_densities(scene.settings, _tabled(scene.settings)) if density is None else density
+    """Return the CSV's columns, at these densities or else at those of the graph and the table."""
+    x = (
+        export_densities(scene.settings, _table_densities(scene.settings))
+        if density is None
+        else density
+    )
     state = state_at(scene, x, variance=True)
     columns = {name: getattr(state, name) for name in (*TITLES, "satiation", "variance")}
     columns["wasted_share"] = wasted_share(parameters(scene.settings), state)
     for response in TITLES:
         for key, values in approximate(scene, state, response).items():
             columns[f"{response}_{OVERLAYS[key].column}"] = values
-    if plan := trial.design(scene):
-        level = trial.accuracy_at(scene, plan, x)
-        for name, rates in trial.rates(scene, plan, x, level)._asdict().items():
+    if trial_design := trial.design(scene):
+        accuracy = trial.accuracy_at(scene, trial_design, x)
+        for name, rates in trial.rates(scene, trial_design, x, accuracy)._asdict().items():
             columns[f"trial_{name}"] = rates
-        columns["trial_accuracy"] = np.full(len(x), "exact" if level is EXACT else "approximate")
+        columns["trial_accuracy"] = np.full(len(x), "exact" if accuracy is EXACT else "approximate")
     return {"density": x} | columns
 
 
 def number_table(scene: Scene) -> h.Node:
     settings = scene.settings
-    x = _tabled(settings)
+    x = _table_densities(settings)
     state = state_at(scene, x)
     wasted = wasted_share(parameters(settings), state)
-    plan = trial.design(scene)
-    in_trial = plan and table(
+    trial_design = trial.design(scene)
+    in_trial = trial_design and table(
         "The model's averages, in the trial",
         ["Prey per cm² at first", "Prey killed", *TITLES.values()],
         [
             [brief(density), round(killed * hours / 24, 6), round(killed, 6), round(eggs, 6)]
             for density, hours, killed, eggs in np.array(
-                [x, plan.at(x)[0], *trial.rates(scene, plan, x)]
+                [x, trial_design.at(x)[0], *trial.rates(scene, trial_design, x)]
             ).T.tolist()
         ],
     )

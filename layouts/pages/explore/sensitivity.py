@@ -1,4 +1,4 @@
-"""The bars of Fig. 5: each parameter halved and doubled."""
+"""The sensitivity bars of van Rijn's Fig. 5: the effect of halving and doubling each parameter."""
 
 from functools import cache
 
@@ -27,10 +27,12 @@ CONTROLS = (
 )
 SYMBOLS = {f.key: f"*{f.symbol}*" for f in (*CAPTURE, *EGGS)} | {"c": "1 − *c*", "z": "1 + *z*"}
 NAMES = {f.key: f.name for f in (*CAPTURE, *EGGS)} | {"c": "Gut room", "z": "Shape"}
-MOST_DOUBLINGS = 3  # a bar stops at eight times the rate, or an eighth of it
+# The height of a bar is log₂ of the ratio of two rates. It is cut off at this many doublings or
+# halvings, which is eight times the rate or an eighth of it.
+MOST_DOUBLINGS = 3
 TICKS = {-3.0: "≤ ×⅛", -2.0: "×¼", -1.0: "×½", 0.0: "×1", 1.0: "×2", 2.0: "×4", 3.0: "≥ ×8"}
 AXIS_TITLES = {"predation": "Change in kills", "oviposition": "Change in eggs"}
-WIDTH = 0.17
+BAR_WIDTH = 0.17
 
 
 def _solve(scene: Scene) -> Sensitivity:
@@ -46,8 +48,13 @@ def _axis(names: tuple[str, ...]) -> Axis:
 
 
 @cache
-def _places(count: int, density: int, factor: int) -> Floats:
-    offset = (2 * density + factor - 1.5) * (WIDTH + 0.01) + (density - 0.5) * 0.04
+def _bar_positions(count: int, density: int, factor: int) -> Floats:
+    """Return the x of one bar in each of `count` groups, with a group for each parameter.
+
+    `density` is 0 for the low density and 1 for the high one. `factor` is 0 for the halved
+    parameter and 1 for the doubled one.
+    """
+    offset = (2 * density + factor - 1.5) * (BAR_WIDTH + 0.01) + (density - 0.5) * 0.04
     return np.arange(count, dtype=np.float64) + offset
 
 
@@ -60,11 +67,12 @@ def chart(scene: Scene) -> Chart:
     for d, level in enumerate(("low", "high")):
         for f, change in enumerate(("Halved", "Doubled")):
             name = f"{change}, at {brief(settings[level])} per cm²"
-            x = _places(len(result.names), d, f)
-            name += " too" * (d and settings["low"] == settings["high"])  # no two names are alike
+            x = _bar_positions(len(result.names), d, f)
+            if level == "high" and settings["low"] == settings["high"]:
+                name += " too"  # no two marks may have the same name
             colour = settings["response"] if d else f"{settings['response']}-soft"
             mark = Mark(
-                "bars", name, x, heights[..., f, d], colour, width=WIDTH, live=True, pinned=True
+                "bars", name, x, heights[..., f, d], colour, width=BAR_WIDTH, live=True, pinned=True
             )
             if not scene.draft:
                 mark.pattern = "" if f else "/"
@@ -92,7 +100,9 @@ def _note(scene: Scene, result: Sensitivity) -> str:
         notes.append("With *c* = 1, halving or doubling 1 − *c* changes nothing.")
     if settings["w_p"] > 0.5:
         notes.append("A doubled *w*_{p} above 1 acts as 1.")
-    return " ".join(notes + ["Bars are of the steady state."] * bool(trial.design(scene)))
+    if trial.design(scene):
+        notes.append("Bars are of the steady state.")
+    return " ".join(notes)
 
 
 def ratio_table(scene: Scene) -> h.Node:

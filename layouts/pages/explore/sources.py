@@ -27,6 +27,7 @@ _FORMULAS = {
 
 
 def derivation(scene: Scene) -> h.Node:
+    """Return the tab that shows how the preset's parameters follow from measurements."""
     key = scene.settings["preset"]
     if key not in van_rijn.PARAMETERS:
         return prose(

@@ -17,22 +17,35 @@ from model.satiation.steady.solver import solve, solve_batch
 
 # Sabelis (1990) neglects handling while it takes under a tenth of the day.
 DOUBTFUL_HANDLING = 0.1
-MOST_DRAGGED_MEANS = 12  # with more, the test against a trial waits for the end of a drag
-CLOSE = 0.2  # a quoted value is a round number, so the model is called close within this share
-UNEVEN = 1.2  # the factor between lengths or areas from which a curve shows them
-BALANCED = 1.5  # ψ and ω pass without a caution while within this factor of what a implies
+# With more means than this, the test against a trial is left out until the drag ends.
+MOST_DRAGGED_MEANS = 12
+# A quoted value is a round number, so the model is called close if it is within this share of it.
+CLOSE = 0.2
+# If the lengths or the areas of the trials differ by more than this factor, the differences show in
+# the curve.
+UNEVEN = 1.2
+# ψ and ω get no caution while they are within this factor of the values that a implies (Eq. 7).
+CONSISTENT_WITHIN = 1.5
 
 
 def sentence(scene: Scene) -> list[str]:
+    """Return the sentence for each frame.
+
+    It describes the animation or the trial if there is one. Otherwise it gives the steady state at
+    the "high" density, and compares the model with the quoted or measured values.
+    """
     if scene.settings["hunt"]:
         return hunt.sentence(scene)
-    if plan := trial.design(scene):
-        return _of_trial(scene, plan)
+    if trial_design := trial.design(scene):
+        return _trial_sentences(scene, trial_design)
     high = scene.settings["high"]
-    own = [value for value in goodness_of_fit.quoted(scene, "predation") if value.own_study]
-    scarce, ample = own[:-1], own[-1:]
+    quoted = [value for value in goodness_of_fit.quoted(scene, "predation") if value.own_study]
+    # The last quoted value is for ample prey, and any before it are for scarce prey.
+    scarce, ample = quoted[:-1], quoted[-1:]
     density = [high, van_rijn.HIGH_DENSITY, *(value.density for value in scarce)]
     state = solve_batch(*batch(scene, np.array(density, dtype=np.float64)), draft=scene.draft)
+    # Each frame's row holds the eggs and the satiation at the "high" density, and then the kills at
+    # each of `density`.
     rows = np.empty((len(scene.along[1]) if scene.along else 1, 2 + len(density)))
     rows[:, 0], rows[:, 1], rows[:, 2:] = (
         state.oviposition[:, 0].round(4),
@@ -41,8 +54,10 @@ def sentence(scene: Scene) -> list[str]:
     )
     verdicts = (
         [
-            " ".join([_where_ample(ample[0], top, high), *map(_where_scarce, scarce, lower)])
-            for top, *lower in rows[:, 3:].tolist()
+            " ".join(
+                [_where_ample(ample[0], at_ample, high), *map(_where_scarce, scarce, at_scarce)]
+            )
+            for at_ample, *at_scarce in rows[:, 3:].tolist()
         ]
         if ample
         else [_against_measured(frame) for frame in scene.frames()]
@@ -55,8 +70,9 @@ def sentence(scene: Scene) -> list[str]:
     ]
 
 
-def _of_trial(scene: Scene, plan: Design) -> list[str]:
-    sentences, data = hours.sentence(scene, plan), goodness_of_fit.measured(scene)
+def _trial_sentences(scene: Scene, trial_design: Design) -> list[str]:
+    """Return the trial's sentence for each frame, followed by the test against any measurements."""
+    sentences, data = hours.sentence(scene, trial_design), goodness_of_fit.measured(scene)
     if not data or (scene.draft and len(data.observed["predation"].mean) > MOST_DRAGGED_MEANS):
         return [f"{text} " for text in sentences]
     frames = zip(sentences, scene.frames(), strict=True)
@@ -64,7 +80,15 @@ def _of_trial(scene: Scene, plan: Design) -> list[str]:
 
 
 def cautions(scene: Scene) -> list[h.Node]:
-    writers = (_accuracy, _handling, _balance, _efficiency, _cap, _derived, _own_data)
+    writers = (
+        _accuracy_caution,
+        _handling_caution,
+        _egg_parameters_caution,
+        _efficiency_caution,
+        _cap_caution,
+        _derived_preset_caution,
+        _own_data_caution,
+    )
     notes = [rich(write(scene)) for write in writers]
     if hosted := chosen(scene.settings["observed"]):
         return [h.span(".origin")[hosted.credit], hosted.note, *notes]
@@ -72,12 +96,17 @@ def cautions(scene: Scene) -> list[h.Node]:
 
 
 def _judge(model: float, real: float, low: str, close: str, high: str) -> str:
+    """Return the word `low`, `close` or `high`, by how the model compares with the real value."""
     error = model / real - 1
     return close if abs(error) < CLOSE else low if error < 0 else high
 
 
 def _where_ample(quoted: van_rijn.Quoted, model: float, high: float) -> str:
-    """Judge the model at the paper's high density, whichever one the sentence opened with."""
+    """Compare the model's kills per day with those quoted for ample prey.
+
+    The comparison is at the paper's high density. The text names that density if it differs from
+    `high`, the density with which the sentence opened.
+    """
     judged = _judge(model, quoted.value, "well below", "near", "well above")
     catch = "Her catch"
     if high != van_rijn.HIGH_DENSITY:
@@ -86,6 +115,7 @@ def _where_ample(quoted: van_rijn.Quoted, model: float, high: float) -> str:
 
 
 def _where_scarce(quoted: van_rijn.Quoted, model: float) -> str:
+    """Compare the model's kills per day with those quoted for a low density of prey."""
     judged = _judge(model, quoted.value, "too low", "close", "too high")
     return (
         f"At only {quoted.density:.2g} per cm² they killed about {quoted.value:g}; "
@@ -94,6 +124,7 @@ def _where_scarce(quoted: van_rijn.Quoted, model: float) -> str:
 
 
 def _against_measured(scene: Scene) -> str:
+    """Return a sentence with the results of the tests against the measured means, or ""."""
     found = goodness_of_fit.judgements(scene).items()
     results = [f"{response} {each.clause}" for response, each in found if each.clause]
     opening = "Against the points, the model's"
@@ -102,22 +133,27 @@ def _against_measured(scene: Scene) -> str:
     return f"{opening} {' and its '.join(results)}." if results else ""
 
 
-def _is_balanced(ratio: float) -> bool:
-    return 1 / BALANCED < ratio < BALANCED
+def _is_near_one(ratio: float) -> bool:
+    return 1 / CONSISTENT_WITHIN < ratio < CONSISTENT_WITHIN
 
 
-def _balance(scene: Scene) -> str:
-    """Say why moving a alone sends kills and eggs in opposite directions."""
+def _egg_parameters_caution(scene: Scene) -> str:
+    """Return a caution if changing `a` alone has sent kills and eggs in opposite directions.
+
+    By van Rijn's Eq. 7, ω is proportional to the rate of gut clearing, `a`, and ψ is inversely
+    proportional to it. Their sliders do not follow that of `a`, so the caution gives the eggs that
+    would be laid if they did.
+    """
     mite, preset = parameters(scene.settings), PUBLISHED[scene.settings["preset"]]
-    pace = mite.a / preset.a
-    derived = replace(mite, psi=preset.psi / pace, omega=preset.omega * pace)  # Eq. 7
+    a_ratio = mite.a / preset.a
+    derived = replace(mite, psi=preset.psi / a_ratio, omega=preset.omega * a_ratio)  # Eq. 7
     ratios = (mite.psi / derived.psi, mite.omega / derived.omega)
-    if _is_balanced(pace) or all(map(_is_balanced, ratios)):
+    if _is_near_one(a_ratio) or all(map(_is_near_one, ratios)):
         return ""
     density = effective_density(
         scene.settings, np.array([scene.settings["high"]], dtype=np.float64)
     )
-    now, before, afresh = (
+    now, before, rederived = (
         solve(p, density, variance=False) for p in (mite, replace(mite, a=preset.a), derived)
     )
     kills, eggs = now.predation[0] - before.predation[0], now.oviposition[0] - before.oviposition[0]
@@ -127,31 +163,34 @@ def _balance(scene: Scene) -> str:
     return (
         f"{change} than at *a* = {preset.a:g}? Eggs follow how full her gut is, by ψ and ω, which "
         "were derived from that *a*. Derived afresh, they give "
-        f"**{number(round(afresh.oviposition[0], 4))}** eggs."
+        f"**{number(round(rederived.oviposition[0], 4))}** eggs."
     )
 
 
-def _accuracy(scene: Scene) -> str:
+def _accuracy_caution(scene: Scene) -> str:
     return trial.APPROXIMATE if trial.is_approximate(scene) else ""
 
 
-def _handling(scene: Scene) -> str:
+def _handling_caution(scene: Scene) -> str:
+    """Return a caution if handling, which the model neglects, would take much of the day."""
     rate = state_at(scene, np.array([scene.settings["x_max"]], dtype=np.float64)).predation[0]
     system, stage = scene.settings["preset"].removesuffix("s").split("-")
     minutes = van_rijn.HANDLING_MINUTES
     if system in sabelis.PREDATORS:
         minutes = sabelis.PREDATORS[system].stages[stage].handling[1]
-    busy = rate * minutes / 1440
-    if busy < DOUBTFUL_HANDLING:
+    handling_share = rate * minutes / 1440
+    if handling_share < DOUBTFUL_HANDLING:
         return ""
-    share = f"{percent(busy)} of her day" if busy < 1 else "more than the whole day"
+    share = (
+        f"{percent(handling_share)} of her day" if handling_share < 1 else "more than the whole day"
+    )
     return (
         f"The model neglects handling time, but at about {minutes:g} minutes a prey the top of "
         f"this curve would take {share}."
     )
 
 
-def _efficiency(scene: Scene) -> str:
+def _efficiency_caution(scene: Scene) -> str:
     if not scene.settings["eta"]:
         return ""
     if not scene.settings["preset"].startswith("cucumeris"):
@@ -161,23 +200,23 @@ def _efficiency(scene: Scene) -> str:
     return ""
 
 
-def _cap(scene: Scene) -> str:
+def _cap_caution(scene: Scene) -> str:
     if scene.settings["overlays"] and parameters(scene.settings).is_capped:
         return "The approximations ignore the cap on *g*, which binds here when she is hungry."
     return ""
 
 
-def _derived(scene: Scene) -> str:
-    """Set a preset that we derived beside Sabelis's own predictions."""
+def _derived_preset_caution(scene: Scene) -> str:
+    """For a preset that we derived, compare its largest error with that of Sabelis's own model."""
     data = goodness_of_fit.measured(scene)
-    if data is None or data.chain is None or trial.design(scene):
+    if data is None or data.sabelis_prediction is None or trial.design(scene):
         return ""
     observed = data.observed["predation"]
     ours, his = (
         percent(np.abs(predicted / observed.mean - 1).max())
         for predicted in (
             goodness_of_fit.predicted(scene, "predation", observed.density),
-            data.chain,
+            data.sabelis_prediction,
         )
     )
     return (
@@ -186,7 +225,8 @@ def _derived(scene: Scene) -> str:
     )
 
 
-def _own_data(scene: Scene) -> str:
+def _own_data_caution(scene: Scene) -> str:
+    """Return the cautions about the user's data, or the reason why no points are shown."""
     settings, own = scene.settings, own_means(scene)
     if settings["observed"] == "published":
         return ""
@@ -194,13 +234,13 @@ def _own_data(scene: Scene) -> str:
         return "Its densities or rates are too large for this model, so no points are shown."
     if own is None:
         place = "browser" if settings["observed"] == "mine" else "link"
-        sent = " A link does not bring its sender's." * (place == "browser")
+        sent = " A link does not bring its sender's." if place == "browser" else ""
         return f"This {place} holds no trials.{sent} Add some under [Your data](./fit)."
-    plan = trial.design(scene)
+    trial_design = trial.design(scene)
     notes = {
         "Prey were not replaced in these trials, but the model assumes a constant density, so it "
         "overstates what was on offer. Give the design under “How the trial was run”.": (
-            "depleted" in own.flags and plan is None
+            "depleted" in own.flags and trial_design is None
         ),
         "If she was starved or fed before these trials, say so under “How the trial was run”.": (
             own.design is not None and settings["hunger"] == "adapted"
@@ -210,10 +250,11 @@ def _own_data(scene: Scene) -> str:
             "shared" in own.flags
         ),
         "Trials at one density differ in length or area, so their mean design is used.": (
-            "varied" in own.flags and plan is not None
+            "varied" in own.flags and trial_design is not None
         ),
         "The curve follows each density's own length and area, so it may wiggle.": (
-            plan is not None and max(x.max() / x.min() for x in (plan.hours, plan.area)) > UNEVEN
+            trial_design is not None
+            and max(x.max() / x.min() for x in (trial_design.hours, trial_design.area)) > UNEVEN
         ),
         "No area was given, so an arena counts as 1 cm².": "arenas" in own.flags,
         "Groups are pooled.": "pooled" in own.flags,

@@ -1,4 +1,9 @@
-"""Handling or digestion (Jeschke et al. 2002), and a first look at Holling's three types."""
+"""Handling or digestion (Jeschke et al. 2002), and an introduction to Holling's three types.
+
+- `settings` has the controls and presets, and builds the model's predator from them.
+- `curves` draws the graphs, and gives the numbers for the table and the CSV.
+- `words` writes the sentence under the graphs, and the texts of the tabs.
+"""
 
 from functools import partial
 

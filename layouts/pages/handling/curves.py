@@ -1,4 +1,9 @@
-"""The SSS curve, its two ceilings, the classic curves, and how the predator spends its time."""
+"""The graphs and numbers of the handling page.
+
+They show the steady-state satiation (SSS) curve, the upper limits that handling and digestion each
+put on it, the classic curves, and how the predator spends its time. The risk to each prey is the
+rate of predation F divided by the density x, in cm² per day.
+"""
 
 from dataclasses import replace
 
@@ -49,15 +54,16 @@ def _axis(scene: Scene) -> Axis:
 
 
 def _grid(scene: Scene) -> Floats:
-    """Start just above 0, where the risk to each prey has a limit but no value."""
+    """Return the densities to draw. They start just above 0, where the risk F/x would be 0/0."""
     return np.maximum(spread(_axis(scene), 81), 1e-9)
 
 
-def _classic(scene: Scene, forms: dict[str, Overlay], risk: bool) -> list[Mark]:
+def _classic_marks(scene: Scene, forms: dict[str, Overlay], risk: bool) -> list[Mark]:
+    """Return a line for each of these classic curves, as the risk F/x if `risk`, or else as F."""
     predator, marks = hunter(scene.settings), []
     for key, form in forms.items():
         x = _grid(scene)
-        if key == "type1":  # put a point on its corner
+        if key == "type1":  # put a point exactly where the line meets its plateau
             corner = 1 / max(predator.success_rate * predator.limiting_time, 1 / x[-1])
             x = np.append(x[0], corner + x * (1 - corner / x[-1]))
         marks.append(form.mark(x, CLASSIC[key](predator, x) / (x if risk else 1)))
@@ -65,20 +71,24 @@ def _classic(scene: Scene, forms: dict[str, Overlay], risk: bool) -> list[Mark]:
 
 
 def response_chart(scene: Scene) -> Chart:
+    """Draw the SSS curve, with the limits from handling and digestion and any classic curves."""
     settings, x = scene.settings, _grid(scene)
-    predator, per = hunter(settings), x if settings["risk"] else 1
-    marks = [curve("This predator", x, sss(predator, x).rate / per, "predation")]
+    predator, divisor = hunter(settings), x if settings["risk"] else 1
+    marks = [curve("This predator", x, sss(predator, x).rate / divisor, "predation")]
     if is_defence(settings):
         rate = sss(hunter(UNDEFENDED), x).rate
-        marks.append(Mark("line", "Undefended prey", x, rate / per, "ghost", width=1.6))
-    marks += _classic(scene, {key: OVERLAYS[key] for key in settings["overlays"]}, settings["risk"])
+        marks.append(Mark("line", "Undefended prey", x, rate / divisor, "ghost", width=1.6))
+    marks += _classic_marks(
+        scene, {key: OVERLAYS[key] for key in settings["overlays"]}, settings["risk"]
+    )
     ceilings = (
         ("Handling allows", predator.handling_time, "predation-soft", "dash"),
         ("Digestion allows", predator.digestion_time, "satiation", "dot"),
     )
     note = ""
     for name, time, colour, dash in () if settings["risk"] else ceilings:
-        # A ceiling far above the curve would squash it, so the axis makes no room for it.
+        # A limit far above the curve would flatten it, so the axis is not extended to show such a
+        # limit, and the note gives its value instead.
         is_near = bool(time * np.max(marks[0].y) > 0.4)
         level = [1 / max(time, 1e-12)] * 2
         mark = Mark("line", name, x[[0, -1]], level, colour, dash, live=True)
@@ -91,6 +101,7 @@ def response_chart(scene: Scene) -> Chart:
 
 
 def budget_chart(scene: Scene) -> Chart:
+    """Draw the shares of the day spent handling, searching and resting, as stacked areas."""
     x = _grid(scene)
     budget = sss(hunter(scene.settings), x)
     busy = budget.handling + budget.searching
@@ -105,18 +116,20 @@ def budget_chart(scene: Scene) -> Chart:
 
 
 def types_chart(risk: bool, scene: Scene) -> Chart:
-    marks = [replace(mark, fit=True, width=2.5) for mark in _classic(scene, TYPES, risk)]
+    """Draw Holling's three types for this predator, as the risk F/x if `risk`, or else as F."""
+    marks = [replace(mark, fit=True, width=2.5) for mark in _classic_marks(scene, TYPES, risk)]
     return Chart(_axis(scene), Axis(RISK if risk else RATE), marks)
 
 
-def _rows(axis: Axis) -> Floats:
-    """Return the densities of the table on the screen, and those of the curve between them."""
+def _export_densities(axis: Axis) -> Floats:
+    """Return the CSV's default densities: those of the table and those of the graph, each once."""
     listed, drawn = np.array(round_values(axis)), spread(axis, 81)
     return np.union1d(listed, drawn[~np.isclose(drawn[:, None], listed, 1e-9, 0).any(axis=1)])
 
 
 def numbers(scene: Scene, density: Floats | None) -> Columns:
-    x = _rows(_axis(scene)) if density is None else density
+    """Return the CSV's columns. At a density of 0 the risk is its limit, the success rate."""
+    x = _export_densities(_axis(scene)) if density is None else density
     predator = hunter(scene.settings)
     budget = sss(predator, x)._asdict()
     rate = budget.pop("rate")

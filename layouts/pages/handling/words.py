@@ -13,7 +13,8 @@ from model.data import jeschke
 from model.handling import Hunter, mean_handling_time, sss, summit
 
 
-def _shape(predator: Hunter, axis_end: float) -> str:
+def _shape_sentence(predator: Hunter, axis_end: float) -> str:
+    """Return a sentence on the shape of the curve, and on what sets its highest rate."""
     top = summit(predator)
     if math.isinf(top.rate):
         return "With no handling and no digestion nothing limits it: **the curve is a line**."
@@ -38,10 +39,12 @@ def _shape(predator: Hunter, axis_end: float) -> str:
             f"**Both set the plateau**, at {most}: handling one prey takes {b} days, and so does "
             "digesting it, but the two overlap."
         )
-    ruler = "Handling" if predator.handling_time > predator.digestion_time else "Digestion"
+    limiting_process = (
+        "Handling" if predator.handling_time > predator.digestion_time else "Digestion"
+    )
     return (
-        f"**{ruler} sets the plateau**, at {most}: handling one prey takes {b} days and digesting "
-        f"it {c}, and at the plateau only the slower counts."
+        f"**{limiting_process} sets the plateau**, at {most}: handling one prey takes {b} days and "
+        f"digesting it {c}, and at the plateau only the slower counts."
     )
 
 
@@ -52,7 +55,7 @@ def sentence(scene: Scene) -> str:
         return "With a success rate of 0 **it catches nothing**, however many prey there are."
     budget = sss(predator, np.array([float(end)]))
     return (
-        f"{_shape(predator, end)} At {brief(end)} prey per cm² it eats "
+        f"{_shape_sentence(predator, end)} At {brief(end)} prey per cm² it eats "
         f"**{number(budget.rate[0])}** and rests **{percent(budget.resting[0])}** of the time."
     )
 
@@ -62,7 +65,8 @@ def cautions(scene: Scene) -> list[h.Node]:
     return [is_confused and "The paper suggests confusion, but the formula for it is ours."]
 
 
-def _snail() -> str:
+def _moon_snail_paragraph() -> str:
+    """Return a paragraph on the moon snail, which handling probably limits (Appendix B)."""
     drilling, efficiency, eaten = np.array(jeschke.CLAMS).T
     days = mean_handling_time(
         jeschke.ATTACK_SHARE * drilling, jeschke.EATING_SHARE * drilling, efficiency, eaten
@@ -118,6 +122,6 @@ MODEL = h.div(".text")[
         "nor handles, and any predator with a digestion time does some. Without confusion, as prey "
         "become abundant, rest tends to 1 − *b*/*c* of the day if digestion is the limit, and to "
         "nothing if handling is.",
-        _snail(),
+        _moon_snail_paragraph(),
     ),
 ]

@@ -1,4 +1,10 @@
-"""Mixtures of prey stages (Sabelis 1990)."""
+"""Predation on mixtures of prey stages (Sabelis 1990).
+
+- `settings` has the controls, and a preset for each of the paper's experiments.
+- `diet` draws what the predator eats and its apparent preference, and gives the numbers.
+- `words` writes the sentence under the graphs, and its cautions.
+- `paper` shows the paper's experiments and measurements, and describes the model.
+"""
 
 from layouts.page import Export, Graph, Page, Section, Slot, Summary
 from layouts.pages.mixtures import diet, paper, settings, words

@@ -1,4 +1,9 @@
-"""What she eats from the chosen mixture, and along a replacement series through it."""
+"""What the predator eats from the chosen mixture, and along a replacement series through it.
+
+A replacement series is a sequence of mixtures in which one stage of prey gradually takes the place
+of another. Preference is measured by Manly's index: a stage's kills per prey on offer, as a share
+of the sum of those over the stages that are compared.
+"""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -12,8 +17,8 @@ from layouts.pages.mixtures.settings import (
     COLOURS,
     DASHES,
     PLURALS,
-    count,
     densities,
+    density_text,
     forager,
     matching_experiment,
 )
@@ -25,26 +30,36 @@ from model.data.sabelis import PREDATORS, REPLICATES, STAGES
 from model.fitting.means import Observed
 from model.mixtures import Diet, Forager, diet, offered_stages, preference, success_ratio
 
+# Positions along the replacement series, from 0 (none of the second stage) to 1 (none of the
+# first).
 STEPS = np.linspace(0, 1, 31)
-MIDDLE = len(STEPS) // 2  # the chosen mixture
-# Where a stage is absent, her preference is taken at a density too low to feed her.
+MIDDLE = len(STEPS) // 2  # the index of the chosen mixture
+# Preference is undefined for a stage that is absent, so such a stage is given this density per cm²,
+# which is too low to feed the predator.
 TRACE = 1e-9
 _FULLNESS = np.linspace(0, 1, 81)
-_SHORT = dict(zip(STAGES, ("Egg", "Larva", "Proto.", "Deuto.", "Male", "Fem."), strict=True))
+_SHORT_NAMES = dict(zip(STAGES, ("Egg", "Larva", "Proto.", "Deuto.", "Male", "Fem."), strict=True))
 
 
 class Series(NamedTuple):
-    ends: tuple[str, str]
+    """The results along a replacement series, with a row for each mixture."""
+
+    ends: tuple[str, str]  # the stage that is replaced, and the stage that replaces it
     diet: Diet
     preference: Floats  # Manly's index for the first stage, against the second
 
 
-def current(scene: Scene) -> Diet:
+def chosen_diet(scene: Scene) -> Diet:
+    """Return the predator's steady-state diet on the mixture that the sliders set."""
     return diet(forager(scene.settings), densities(scene.settings))
 
 
 def series(settings: Settings, mite: Forager, steps: Floats = STEPS) -> Series:
-    """Replace one stage by the other, so that the chosen mixture lies half-way."""
+    """Solve the replacement series that has the chosen mixture at its midpoint.
+
+    If the sliders give the two stages the densities D1 and D2, then at position t they have
+    2·D1·(1 − t) and 2·D2·t. The other stages keep their densities.
+    """
     ends = settings["from"], settings["to"]
     pair = [STAGES.index(stage) for stage in ends]
     mixes = np.tile(densities(settings), (len(steps), 1))
@@ -61,9 +76,10 @@ def _series_axis(scene: Scene) -> Axis:
 
 def _series_note(scene: Scene) -> str:
     ends = [scene.settings[end] for end in ("from", "to")]
-    first, second = (count(2 * scene.settings[stage], stage) for stage in ends)
+    first, second = (density_text(2 * scene.settings[stage], stage) for stage in ends)
     has_others = any(scene.settings[stage] for stage in STAGES if stage not in ends)
-    return f"From {first} to {second} per cm²{', beside the other stages' * has_others}."
+    others = ", beside the other stages" if has_others else ""
+    return f"From {first} to {second} per cm²{others}."
 
 
 def preference_chart(scene: Scene) -> Chart:
@@ -110,7 +126,8 @@ def series_chart(scene: Scene) -> Chart:
 
 
 def diet_chart(scene: Scene) -> Chart:
-    eaten, experiment = current(scene).predation[0], matching_experiment(scene.settings)
+    """Draw the kills per day of each stage, beside Sabelis's results if he offered this mixture."""
+    eaten, experiment = chosen_diet(scene).predation[0], matching_experiment(scene.settings)
     places, note = np.arange(len(STAGES)), "This mix was not measured."
     marks = [
         Mark("bars", "Model", places, eaten, "predation-soft", width=0.7, live=True, pinned=True)
@@ -128,12 +145,13 @@ def diet_chart(scene: Scene) -> Chart:
             f"The points are for {PREDATORS[experiment.predator].temperature:g} °C, scaled from "
             f"{experiment.hours:g} hours to a day."
         )
-    axis = categories([PLURALS[stage].title() for stage in STAGES], list(_SHORT.values()))
+    axis = categories([PLURALS[stage].title() for stage in STAGES], list(_SHORT_NAMES.values()))
     return Chart(axis, Axis("Prey killed per day"), marks, note)
 
 
 def success_chart(scene: Scene) -> Chart:
-    predator, fullness = scene.settings["predator"], current(scene).fullness[0]
+    """Draw the share of contacts that end in a kill against gut fullness, for each stage."""
+    predator, fullness = scene.settings["predator"], chosen_diet(scene).fullness[0]
     marks = [Mark("line", "Her mean fullness", [fullness] * 2, [0, 1], "ink", width=1.5, live=True)]
     for stage in () if scene.draft else STAGES:
         ratio = success_ratio(predator, stage, _FULLNESS)
@@ -149,17 +167,18 @@ def success_chart(scene: Scene) -> Chart:
 
 
 def numbers(scene: Scene, density: Floats | None) -> Columns:
+    """Return the CSV's columns, with a row for each stage. The index compares all those offered."""
     if density is not None:
         raise ValueError("density is not a setting of this page: give each stage's, as in egg=10.")
-    offered, now = densities(scene.settings), current(scene)
+    offered, current_diet = densities(scene.settings), chosen_diet(scene)
     index = np.full(len(STAGES), np.nan)
-    index[offered > 0] = preference(now.predation[0, offered > 0], offered[offered > 0])
+    index[offered > 0] = preference(current_diet.predation[0, offered > 0], offered[offered > 0])
     return {
         "stage": STAGES,
         "density": offered,
-        "predation": now.predation[0],
+        "predation": current_diet.predation[0],
         "preference": index,
-        "gut_fullness": np.repeat(now.fullness, len(STAGES)),
+        "gut_fullness": np.repeat(current_diet.fullness, len(STAGES)),
     }
 
 

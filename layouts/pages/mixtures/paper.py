@@ -6,7 +6,7 @@ import htpy as h
 import numpy as np
 
 from layouts.charts.chart import Axis, Chart, Mark
-from layouts.pages.mixtures.settings import BY_PRESET, PLURALS, offer
+from layouts.pages.mixtures.settings import BY_PRESET, PLURALS, mixture_text
 from layouts.papers import MANLY, reference
 from layouts.settings.form import Scene
 from layouts.text import equation, prose, rich, table
@@ -21,7 +21,8 @@ from model.data.sabelis import (
 from model.mixtures import Forager, diet
 
 _PER_DEGREE = "per day per °C"
-_BALANCE = {
+# The name, symbol and unit of each quantity in the paper's Table 2, on the predator's mass balance.
+_MASS_BALANCE = {
     "m": ("Gut capacity", "*m*", "µg"),
     "s*": ("Steady gut content", "*s**", "µg"),
     "c_B": ("Weight loss", "*c*_{B}", _PER_DEGREE),
@@ -36,8 +37,11 @@ _BALANCE = {
 }
 
 
-def _ours(experiment: Experiment) -> tuple[dict[str, float], float]:
-    """Return prey per trial by stage, and gut fullness, at the calibrated settings."""
+def _our_prediction(experiment: Experiment) -> tuple[dict[str, float], float]:
+    """Return our prediction for an experiment: the kills per trial by stage, and gut fullness.
+
+    It uses the settings that were calibrated to reproduce Sabelis's predictions, not the sliders.
+    """
     results = experiment.results
     mix = np.array([results[stage].density if stage in results else 0 for stage in STAGES])
     eaten = diet(Forager.calibrated(experiment.predator), mix)
@@ -46,12 +50,13 @@ def _ours(experiment: Experiment) -> tuple[dict[str, float], float]:
 
 
 def agreement_chart(_: Scene) -> Chart:
+    """Draw our predictions and Sabelis's against the measured kills, for all the experiments."""
     rows = [
         (
             result.mean,
             result.predicted,
-            _ours(e)[0][stage],
-            f"{PLURALS[stage].title()} from {offer(e)}",
+            _our_prediction(e)[0][stage],
+            f"{PLURALS[stage].title()} from {mixture_text(e)}",
         )
         for e in BY_PRESET.values()
         for stage, result in e.results.items()
@@ -84,9 +89,9 @@ def _experiment_tables() -> h.Node:
     header += ["Fullness, his model", "Fullness, ours"]
     rows: dict[str, list[list[str | h.Element]]] = {}
     for key, e in BY_PRESET.items():
-        rates, fullness = _ours(e)
+        rates, fullness = _our_prediction(e)
         caption = f"Table {e.table}: *{PREDATORS[e.predator].name}*, kills in {e.hours:g} hours"
-        choose = h.button(type="button", data_change="preset", value=key)[offer(e)]
+        choose = h.button(type="button", data_change="preset", value=key)[mixture_text(e)]
         for i, (stage, result) in enumerate(e.results.items()):
             numbers = [
                 f"{result.mean:.2f} ({result.se:.2f})",
@@ -94,7 +99,7 @@ def _experiment_tables() -> h.Node:
                 f"{rates[stage]:.2f}",
             ]
             gut = ["", ""] if i else [f"{e.fullness}%", f"{fullness:.0%}"]
-            first = h.span(".unseen")[offer(e)] if i else choose
+            first = h.span(".unseen")[mixture_text(e)] if i else choose
             rows.setdefault(caption, []).append([first, PLURALS[stage], *numbers, *gut])
     return [table(caption, header, body) for caption, body in rows.items()]
 
@@ -115,7 +120,7 @@ def _stage_table(key: str) -> h.Node:
     header = ["Food (µg)", "Encounter (cm²/day)", "Handling, hungry (min)", "Handling, full (min)"]
     rows = []
     for name, stage in predator.stages.items():
-        borrowed = " (borrowed)" * ((key, name) == ("occidentalis", "male"))
+        borrowed = " (borrowed)" if (key, name) == ("occidentalis", "male") else ""
         food = f"{stage.food:.1f}{borrowed}" if stage.food else "–"
         numbers = (f"{value:.1f}" for value in (stage.encounter, *stage.handling))
         rows.append([PLURALS[name].title(), food, *numbers])
@@ -123,6 +128,7 @@ def _stage_table(key: str) -> h.Node:
 
 
 def measurements(scene: Scene) -> h.Node:
+    """Return the paper's Tables 1 to 5 for the chosen predator."""
     predator = PREDATORS[scene.settings["predator"]]
     balance = {"m": predator.gut_capacity, "c_O": predator.eggs_per_degree} | predator.mass_balance
     success = [
@@ -152,7 +158,7 @@ def measurements(scene: Scene) -> h.Node:
             ["Quantity", "Symbol", "Value", "Unit"],
             [
                 [name, rich(symbol), f"{balance[key]:g}", unit]
-                for key, (name, symbol, unit) in _BALANCE.items()
+                for key, (name, symbol, unit) in _MASS_BALANCE.items()
             ],
         ),
         prose(

@@ -60,15 +60,20 @@ CHAIN = (
 
 
 def _calibration(predator: str) -> Settings:
+    """Return the temperature and the food unit that reproduce the paper's predictions."""
     return {"temperature": PREDATORS[predator].temperature, "unit": f"{PREDATORS[predator].unit:g}"}
 
 
-def count(density: float, stage: str) -> str:
+def density_text(density: float, stage: str) -> str:
+    """Return a density with the name of its stage, such as "15 eggs"."""
     return f"{brief(density)} {stage if density == 1 else PLURALS[stage]}"
 
 
-def offer(experiment: Experiment) -> str:
-    return listing(count(result.density, stage) for stage, result in experiment.results.items())
+def mixture_text(experiment: Experiment) -> str:
+    """Return the prey that an experiment offered, such as "15 eggs and 0.5 females"."""
+    return listing(
+        density_text(result.density, stage) for stage, result in experiment.results.items()
+    )
 
 
 def _preset(experiment: Experiment) -> Preset:
@@ -81,7 +86,7 @@ def _preset(experiment: Experiment) -> Preset:
         f"{experiment.hours:g} hours (Table {experiment.table})."
     )
     group = f"Table {experiment.table}: {_NAMES[predator]}, prey per cm²"
-    return Preset(offer(experiment), source, values | _calibration(predator), group)
+    return Preset(mixture_text(experiment), source, values | _calibration(predator), group)
 
 
 def _key(experiment: Experiment) -> str:
@@ -92,16 +97,22 @@ def _key(experiment: Experiment) -> str:
 BY_PRESET = {_key(experiment): experiment for experiment in EXPERIMENTS}
 PRESETS = {key: _preset(experiment) for key, experiment in BY_PRESET.items()}
 DEFAULT = "persimilis-egg15-female0.5"
-_FIRST = {"persimilis": DEFAULT, "occidentalis": "occidentalis-egg5-female5"}
+# The preset that is selected when the user changes to each predator.
+_PRESET_FOR = {"persimilis": DEFAULT, "occidentalis": "occidentalis-egg5-female5"}
 
 
 def implied(given: Settings) -> Settings:
-    """Naming a stage leaves the others at 0, and naming a predator brings its calibration."""
+    """Return the defaults that a link implies.
+
+    If it gives the density of any stage, the stages that it does not give are 0. If it names a
+    predator, the temperature and the food unit are those calibrated for that predator.
+    """
     values: Settings = dict.fromkeys(STAGES, 0) if given.keys() & set(STAGES) else {}
     return values | (_calibration(given["predator"]) if "predator" in given else {})
 
 
 def conflicts(settings: Settings) -> dict[str, str]:
+    """Return a message for each setting that uses an unavailable stage, or one stage twice."""
     offered = offered_stages(settings["predator"])
     reason = f"Table 1 has no food content for {PREDATORS[settings['predator']].name} on this stage"
     found = {
@@ -116,12 +127,13 @@ def conflicts(settings: Settings) -> dict[str, str]:
 
 
 def dependent_changes(scene: Scene, key: str) -> Settings:
+    """Keep the settings valid when the predator or an end of the replacement series changes."""
     settings = scene.settings
     offered = offered_stages(settings["predator"])
     changes: Settings = {}
     if key == "predator":
         changes = _calibration(settings["predator"]) | {s: 0 for s in STAGES if s not in offered}
-        changes["preset"] = _FIRST[settings["predator"]]
+        changes["preset"] = _PRESET_FOR[settings["predator"]]
         if not {settings["from"], settings["to"]} <= set(offered):
             changes |= {"from": "egg", "to": "female"}
     elif key in ("from", "to") and settings["from"] == settings["to"]:
@@ -132,7 +144,8 @@ def dependent_changes(scene: Scene, key: str) -> Settings:
 
 
 def name_pin(pin: Settings) -> tuple[str, tuple[str, ...]]:
-    mix = [count(pin[stage], stage) for stage in STAGES if pin[stage]] or ["no prey"]
+    """Return a name for pinned settings, and the keys whose values that name already gives."""
+    mix = [density_text(pin[stage], stage) for stage in STAGES if pin[stage]] or ["no prey"]
     return f"{_NAMES[pin['predator']]} on {listing(mix)}", ("predator", *STAGES)
 
 
@@ -142,6 +155,7 @@ def forager(settings: Settings) -> Forager:
 
 
 def densities(settings: Settings) -> Floats:
+    """Return the density of each of STAGES, per cm²."""
     return np.array([settings[stage] for stage in STAGES], dtype=np.float64)
 
 

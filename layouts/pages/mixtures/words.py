@@ -1,11 +1,11 @@
-"""The live sentence about her diet, and the cautions for settings that the paper does not cover."""
+"""The live sentence about the diet, and cautions for settings that the paper does not cover."""
 
 from dataclasses import replace
 
 import htpy as h
 
 from layouts.page import framewise
-from layouts.pages.mixtures.diet import MIDDLE, STEPS, current, series
+from layouts.pages.mixtures.diet import MIDDLE, STEPS, chosen_diet, series
 from layouts.pages.mixtures.settings import PLURALS, forager
 from layouts.settings.fields import Settings
 from layouts.settings.form import Scene
@@ -13,58 +13,70 @@ from layouts.text import listing, number, percent, rich
 from model.data import sabelis
 from model.data.sabelis import PREDATORS, STAGES
 
-NOTICEABLE = 0.03  # a change in Manly's index
-MOSTLY = 2  # of the gut and handling, the main cause of a shift does this many times the other's
+# A change in Manly's index that is smaller than this is called no change.
+NOTICEABLE = 0.03
+# The gut or handling time is called the main cause of a shift in the index if its effect is more
+# than this many times that of the other.
+MAIN_CAUSE_FACTOR = 2
 _ENDS_AND_MIDDLE = STEPS[[0, MIDDLE, -1]]
 
 
-def _choice(settings: Settings) -> str:
-    """Give the index, and find what moves it by working it out again with no handling time."""
+def _preference_sentences(settings: Settings) -> str:
+    """Return the sentences on Manly's index, and on why it shifts along the replacement series.
+
+    The series is solved a second time with no handling time. The shift that remains is due to the
+    gut, and the rest is due to handling.
+    """
     first, second = (PLURALS[settings[end]] for end in ("from", "to"))
     if not (settings[settings["from"]] and settings[settings["to"]]):
         is_mix = sum(settings[stage] > 0 for stage in STAGES) > 1
-        otherwise = ", or choose another pair under “Replacement series”" * is_mix
+        otherwise = ", or choose another pair under “Replacement series”" if is_mix else ""
         return f"Offer both {first} and {second} to compare her preference for them{otherwise}."
     mite = forager(settings)
-    (start, here, end), (bare_start, bare, bare_end) = (
+    (start, middle, end), (gut_start, gut_middle, gut_end) = (
         series(settings, one, _ENDS_AND_MIDDLE).preference.tolist()
         for one in (mite, replace(mite, handling=False))
     )
-    shift, by_gut = end - start, bare_end - bare_start
+    shift, by_gut = end - start, gut_end - gut_start
     if abs(shift) < NOTICEABLE:
         verdict = ": much the same"
     elif not mite.handling:
         verdict = ", a shift that is all the gut's doing"
-    elif abs(by_gut) > MOSTLY * abs(shift - by_gut):
+    elif abs(by_gut) > MAIN_CAUSE_FACTOR * abs(shift - by_gut):
         verdict = ", a shift that is mostly the gut's doing"
     else:
-        is_handling = abs(shift - by_gut) > MOSTLY * abs(by_gut)
+        is_handling = abs(shift - by_gut) > MAIN_CAUSE_FACTOR * abs(by_gut)
         role = "is the main cause" if is_handling else "plays a part"
-        verdict = f". Handling time {role}: without it, {bare_start:.2f} and {bare_end:.2f}"
-    aside = f" ({bare:.2f} without handling time)" if abs(here - bare) >= 2 * NOTICEABLE else ""
+        verdict = f". Handling time {role}: without it, {gut_start:.2f} and {gut_end:.2f}"
+    aside = (
+        f" ({gut_middle:.2f} without handling time)"
+        if abs(middle - gut_middle) >= 2 * NOTICEABLE
+        else ""
+    )
     return (
-        f"Her preference index for {first} over {second} is **{here:.2f}**{aside}, where 0.5 is no "
-        f"preference. As {second} replace {first} it goes from {start:.2f} to {end:.2f}{verdict}."
+        f"Her preference index for {first} over {second} is **{middle:.2f}**{aside}, where 0.5 is "
+        f"no preference. As {second} replace {first} it goes from {start:.2f} to {end:.2f}"
+        f"{verdict}."
     )
 
 
 @framewise
 def sentence(scene: Scene) -> str:
-    settings, now = scene.settings, current(scene)
+    settings, diet = scene.settings, chosen_diet(scene)
     eaten = [
         f"**{number(rate)}** {PLURALS[stage]}"
-        for stage, rate in zip(STAGES, now.predation[0], strict=True)
+        for stage, rate in zip(STAGES, diet.predation[0], strict=True)
         if settings[stage]
     ]
     if not eaten:
         return "There are no prey, so her gut is empty. Raise the density of a stage."
     return (
         f"Here *{PREDATORS[settings['predator']].name}* kills {listing(eaten)} a day, with her "
-        f"gut **{percent(now.fullness[0])}** full on average. {_choice(settings)}"
+        f"gut **{percent(diet.fullness[0])}** full on average. {_preference_sentences(settings)}"
     )
 
 
-def _temperature(settings: Settings) -> str:
+def _temperature_caution(settings: Settings) -> str:
     low, high = sabelis.LINEAR_TEMPERATURES[settings["predator"]]
     if low <= settings["temperature"] <= high:
         return ""
@@ -80,18 +92,20 @@ def _temperature(settings: Settings) -> str:
 
 
 def cautions(scene: Scene) -> list[h.Node]:
-    settings, now = scene.settings, current(scene)
+    settings, diet = scene.settings, chosen_diet(scene)
     stages = PREDATORS[settings["predator"]].stages
-    busy = now.predation[0] @ [min(stages[stage].handling) for stage in STAGES] / 1440
+    # The least share of the day that handling takes. The handling times are in minutes.
+    handling_share = diet.predation[0] @ [min(stages[stage].handling) for stage in STAGES] / 1440
     notes = (
-        _temperature(settings),
+        _temperature_caution(settings),
         settings["predator"] == "occidentalis"
         and settings["male"] > 0
         and "A male's food content is borrowed from *P. persimilis*.",
-        busy > sabelis.MOST_HANDLING
-        and f"Handling these prey would take at least {percent(busy)} of her day. The model "
-        f"needs that to be small: in the paper it is {percent(sabelis.MOST_HANDLING)} at most.",
-        0 < now.fullness[0] < sabelis.LEAST_FULLNESS
+        handling_share > sabelis.MOST_HANDLING
+        and f"Handling these prey would take at least {percent(handling_share)} of her day. The "
+        f"model needs that to be small: in the paper it is {percent(sabelis.MOST_HANDLING)} at "
+        "most.",
+        0 < diet.fullness[0] < sabelis.LEAST_FULLNESS
         and "The paper's rates of encounter hold for a gut more than "
         f"{percent(sabelis.LEAST_FULLNESS)} full (Table 3).",
     )

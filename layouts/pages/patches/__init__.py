@@ -1,4 +1,11 @@
-"""From one leaf to a day's work in a greenhouse (Hemerik & Yano 2011)."""
+"""From one leaf to a day's foraging in a greenhouse (Hemerik & Yano 2011).
+
+- `settings` has the controls and presets, and builds the model's predatory bug from them.
+- `daily` draws a day's catch against the density of thrips, and fits Holling's types to it.
+- `leaves` draws simulated visits to single leaves.
+- `sensitivity` shows the effect of changing each parameter, beside the paper's results.
+- `words` writes the sentence under the graphs, its caution, and the description of the model.
+"""
 
 from functools import partial
 
@@ -6,8 +13,8 @@ from layouts.page import Export, Graph, Page, Section, Slot, Summary
 from layouts.pages.patches import daily, leaves, sensitivity, settings, words
 from layouts.papers import HEMERIK_YANO
 
-_live = partial(Graph, batched=True)
-_wide = partial(Graph, live=False, wide=True)
+_batched_graph = partial(Graph, batched=True)
+_wide_static_graph = partial(Graph, live=False, wide=True)
 
 PAGE = Page(
     name="patches",
@@ -21,17 +28,17 @@ PAGE = Page(
         Section("simulation", "Simulation", settings.SIMULATION),
     ),
     lead=(
-        _live("eaten", "One bug's daily catch", daily.eaten_chart),
-        _live("control", "Bugs to match thrips' growth", daily.control_chart),
+        _batched_graph("eaten", "One bug's daily catch", daily.eaten_chart),
+        _batched_graph("control", "Bugs to match thrips' growth", daily.control_chart),
     ),
     summary=Summary(words.sentence, words.cautions),
-    below=(_wide("day", "One bug's day", leaves.timeline, controls=(settings.AT,)),),
+    below=(_wide_static_graph("day", "One bug's day", leaves.timeline, controls=(settings.AT,)),),
     tabs=(
         Section(
             "numbers",
             "Numbers and fraction eaten",
             (
-                _live("fraction", "Fraction eaten", daily.fraction_chart, wide=True),
+                _batched_graph("fraction", "Fraction eaten", daily.fraction_chart, wide=True),
                 Slot("numbers", daily.number_table),
             ),
         ),
@@ -39,7 +46,7 @@ PAGE = Page(
             "types",
             "Which type?",
             (
-                _wide("types", "Holling's three types, fitted", daily.types_chart),
+                _wide_static_graph("types", "Holling's three types, fitted", daily.types_chart),
                 Slot("types", daily.types_table),
             ),
         ),
@@ -47,7 +54,7 @@ PAGE = Page(
             "sensitivity",
             "Sensitivity",
             (
-                _wide(
+                _wide_static_graph(
                     "sensitivity",
                     "Each parameter changed by half",
                     sensitivity.chart,
@@ -61,7 +68,7 @@ PAGE = Page(
             "The 20-prey leaf",
             (
                 Graph("leaf-eaten", "Thrips eaten in one visit", leaves.histogram, live=False),
-                Graph("leaf-stay", "How long bugs stay", leaves.survivors, live=False),
+                Graph("leaf-stay", "How long bugs stay", leaves.stay_chart, live=False),
                 Slot("leaf", leaves.means_table),
             ),
         ),

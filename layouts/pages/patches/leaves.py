@@ -1,4 +1,4 @@
-"""Single leaves: one bug's day, and the leaf with 20 prey that the paper tested."""
+"""Simulated visits to single leaves: one bug's day, and the paper's test leaf with 20 prey."""
 
 import htpy as h
 import numpy as np
@@ -14,14 +14,15 @@ from model.patches.greenhouse import one_day
 
 
 def timeline(scene: Scene) -> Chart:
+    """Draw one simulated day, with a block for each leaf that shows its prey and those eaten."""
     s = scene.settings
     leaves = one_day(bug(s), s["clumping"], s["at"], seed=s["seed"])
     hours, prey, eaten = leaves[:, :2] / 3600, leaves[:, 2], leaves[:, 3]
 
     def blocks(name: str, heights: Floats, colour: str) -> Mark:
-        held = heights > 0
-        outline = np.outer(heights[held], [0, 1, 1, 0]).ravel()
-        return Mark("area", name, hours[held][:, [0, 0, 1, 1]].ravel(), outline, colour)
+        has_any = heights > 0
+        outline = np.outer(heights[has_any], [0, 1, 1, 0]).ravel()
+        return Mark("area", name, hours[has_any][:, [0, 0, 1, 1]].ravel(), outline, colour)
 
     stays = np.column_stack([hours, np.full(len(hours), np.nan)]).ravel()
     marks = [
@@ -38,11 +39,17 @@ def timeline(scene: Scene) -> Chart:
 
 
 def _visits(scene: Scene) -> Floats:
+    """Simulate visits to the test leaf. Return rows of prey eaten and of stays in seconds."""
     s = scene.settings
     return visit_leaves(bug(s), LEAF_PREY, min(s["runs"], 20_000), s["seed"])
 
 
-def _means(ours: float, index: int, scale: float) -> list[Mark]:
+def _mean_lines(ours: float, index: int, scale: float) -> list[Mark]:
+    """Return vertical lines at our mean, and at the paper's simulated and measured means.
+
+    `index` is 0 for the prey eaten and 1 for the length of the stay. Each mean is multiplied by
+    `scale` to convert it to the unit of the axis.
+    """
     means = (
         ("Our mean, simulated", ours, "ink", "solid"),
         ("Paper's mean, simulated", LEAF_SIMULATED[index], "muted", "dot"),
@@ -67,17 +74,18 @@ def histogram(scene: Scene) -> Chart:
         pinned=True,
     )
     x = Axis("Thrips eaten on the leaf", limits=(-0.5, LEAF_PREY + 0.5))
-    return Chart(x, Axis("Share of visits", percent=True), [bars, *_means(eaten.mean(), 0, 1)])
+    return Chart(x, Axis("Share of visits", percent=True), [bars, *_mean_lines(eaten.mean(), 0, 1)])
 
 
-def survivors(scene: Scene) -> Chart:
+def stay_chart(scene: Scene) -> Chart:
+    """Draw the survival curve of the stay: the share of bugs still on the leaf at each time."""
     stays = _visits(scene)[1]
     staying = np.linspace(1, 0.01, 100)
     minutes = np.quantile(stays, 1 - staying) / 60
     line = Mark("line", "Simulated", minutes, staying, "satiation", width=3, pinned=True)
     x = Axis("Time on the leaf (minutes)", least=(0, LEAF_SIMULATED[1] / 60))
     y = Axis("Bugs still there", limits=(0, 1), percent=True)
-    return Chart(x, y, [line, *_means(stays.mean(), 1, 1 / 60)])
+    return Chart(x, y, [line, *_mean_lines(stays.mean(), 1, 1 / 60)])
 
 
 def means_table(scene: Scene) -> h.Node:

@@ -1,4 +1,4 @@
-"""Each piece of behaviour changed by half, beside the paper's Tables 2 and 3."""
+"""The effect of changing each parameter by ±50%, beside the paper's Tables 2 and 3."""
 
 import math
 
@@ -13,6 +13,7 @@ from model.arrays import Floats
 from model.data.hemerik_yano import SENSITIVITY, SENSITIVITY_DENSITIES
 from model.patches.greenhouse import BEHAVIOUR, sensitivity
 
+# NAMES and SYMBOLS are in the order of BEHAVIOUR.
 NAMES = [
     "Leaving rate",
     "Encounter rate",
@@ -26,7 +27,11 @@ SYMBOLS = ["*h*_{0}", "*r*_{enc}", "*r*_{h}", "*r*_{travel}", "β_{pres}", "β_{
 
 @once_per_scene
 def _changes(scene: Scene) -> tuple[Floats, Floats]:
-    """Return our and the paper's percent changes, by parameter and direction."""
+    """Return our percentage changes in the response, and the paper's.
+
+    Each has a row for each parameter, and columns for −50% and +50%. The paper's are NaN where it
+    gives none.
+    """
     s, level = scene.settings, float(scene.settings["level"])
     ours = sensitivity(bug(s), s["clumping"], level)
     printed, row = SENSITIVITY[s["response"]], SENSITIVITY_DENSITIES.index(level)

@@ -56,5 +56,6 @@ PRESETS = {
 
 
 def bug(settings: Settings) -> Bug:
+    """Return the model's bug, with all its times in seconds."""
     behaviour = (float(settings[field.key]) for field in BEHAVIOUR)
     return Bug(*behaviour)._replace(day_length=3600.0 * settings["day_length"])

@@ -2,18 +2,23 @@
 
 import htpy as h
 
-from layouts.pages.patches.daily import DRAWN, fraction_eaten, moments
+from layouts.pages.patches.daily import GRAPH_DENSITIES, fraction_eaten, moments
 from layouts.settings.form import Scene
 from layouts.text import brief, equation, number, percent, prose
 from model.data.hemerik_yano import BUGS_RELEASED, INJURY_LEVEL, MOST_BUGS_SEEN, THRIPS_GROWTH
 from model.patches.greenhouse import bugs_per_leaf
 
-DENSER = 1.0  # thrips per leaf
-LEVEL = 0.002  # the bugs needed at the two densities are called equal within this share
+# A density above the injury level, in thrips per leaf. The sentence says whether the bugs that hold
+# the thrips at the injury level would also hold them here.
+DENSER = 1.0
+# The numbers of bugs needed at the two densities are called equal if they are within this share.
+EQUAL_WITHIN = 0.002
 
 
 def sentence(scene: Scene) -> list[str]:
-    eaten, denser = moments(scene)[0].T[[DRAWN.index(INJURY_LEVEL), DRAWN.index(DENSER)]]
+    eaten, denser = moments(scene)[0].T[
+        [GRAPH_DENSITIES.index(INJURY_LEVEL), GRAPH_DENSITIES.index(DENSER)]
+    ]
     columns = (
         eaten,
         fraction_eaten(scene, (INJURY_LEVEL,))[:, 0],
@@ -24,17 +29,22 @@ def sentence(scene: Scene) -> list[str]:
 
 
 def _sentence(eaten: float, fraction: float, bugs: float, bugs_if_denser: float) -> str:
-    spread = f" (one per {number(1 / bugs)} leaves)" if bugs < 0.5 else ""
+    """Return the sentence for one frame.
+
+    `eaten` (thrips per day), `fraction` and `bugs` (needed per leaf) are at the injury level.
+    `bugs_if_denser` is the number needed at the density DENSER.
+    """
+    leaves_per_bug = f" (one per {number(1 / bugs)} leaves)" if bugs < 0.5 else ""
     stability, denser = "", f"{brief(DENSER)} larva per leaf"
-    if bugs_if_denser > (1 + LEVEL) * bugs:
+    if bugs_if_denser > (1 + EQUAL_WITHIN) * bugs:
         stability = f" The balance is unstable: at {denser} the thrips outgrow them."
-    elif bugs_if_denser < (1 - LEVEL) * bugs:
+    elif bugs_if_denser < (1 - EQUAL_WITHIN) * bugs:
         stability = f" Those bugs would also hold {denser}."
     return (
         f"At the injury level of {INJURY_LEVEL} thrips larvae per leaf the model's bug eats "
         f"**{number(eaten)}** a day, **{percent(fraction)}** of those on the leaves she visits. By "
-        f"our arithmetic **{number(bugs, 2)} bugs per leaf**{spread} just match their growth."
-        f"{stability}"
+        f"our arithmetic **{number(bugs, 2)} bugs per leaf**{leaves_per_bug} just match their "
+        f"growth.{stability}"
     )
 
 

@@ -1,4 +1,11 @@
-"""The variance of the catch (Metz et al. 1988)."""
+"""The variance of the catch (Metz et al. 1988).
+
+This module has the page's controls and presets, and the description of the model.
+
+- `moments` draws the long-run mean and variance against density, and writes the sentence.
+- `day` draws simulated predators over one day.
+- `ratios` compares the model's ratio of variance to mean with measured ones.
+"""
 
 import htpy as h
 
@@ -13,19 +20,19 @@ from layouts.text import equation, prose
 from model.data.metz import INFERRED_CV, MITE
 
 _KEYS = [field.key for field in mites.CAPTURE]
-_METZ = Preset(
+_METZ_PRESET = Preset(
     "Metz's mite",
     "The predatory mite *T. occidentalis* hunts the eggs of spider mites, pests of crops.",
     {key: getattr(MITE, key) for key in _KEYS} | {"x_max": 40},
     "Metz et al. 1988",
 )
-_OTHERS = {
+_OTHER_PRESETS = {
     key: preset._replace(values={k: v for k, v in preset.values.items() if k in (*_KEYS, "x_max")})
     for key, preset in mites.PRESETS.items()
 }
 
 # fmt: off
-_OWN = (
+_PAGE_CONTROLS = (
     Number("at", "Prey density", 4, 0.001, 1000, "log", unit="per cm²", view=True, graph="day",
            help="How common prey are, for the sentence and the simulated predators."),
     Number("cv", "Differences between trials", 0, 0, 1, graph="predation",
@@ -71,7 +78,7 @@ _MODEL = h.div(".text")[
 
 
 def _dependent_changes(scene: Scene, key: str) -> Settings:
-    """Stretch the density axis to hold the simulated density."""
+    """Extend the density axis, if necessary, to include the density that is simulated."""
     at = scene.settings["at"]
     return {"x_max": at} if key == "at" and at > scene.settings["x_max"] else {}
 
@@ -82,9 +89,9 @@ PAGE = Page(
     title="Variance",
     question="Why do identical predators catch different numbers?",
     paper=METZ,
-    presets={"metz": _METZ} | _OTHERS,
+    presets={"metz": _METZ_PRESET} | _OTHER_PRESETS,
     controls=(
-        Section("main", "", (*_OWN, *mites.CAPTURE, mites.CAP), folded=False),
+        Section("main", "", (*_PAGE_CONTROLS, *mites.CAPTURE, mites.CAP), folded=False),
         Section("overlays", "Approximations", (overlay_field(moments.OVERLAYS),)),
         Section("simulation", "Simulation", _SIMULATION),
         Section("axis", "Density axis", mites.AXIS),
@@ -92,14 +99,14 @@ PAGE = Page(
     ),
     rules=Rules(conflicts=mites.axis_conflicts, dependent_changes=_dependent_changes),
     lead=(
-        Graph("day", "One predator's day", day.sawtooth, live=False),
+        Graph("day", "One predator's day", day.gut_chart, live=False),
         Graph(
             "predation", "Mean and variance", moments.chart, batched=True, controls=(mites.SCALE,)
         ),
     ),
     summary=Summary(moments.sentence, moments.cautions),
     below=(
-        Graph("catches", "Many predators' catches", day.catches, live=False, wide=True),
+        Graph("catches", "Many predators' catches", day.catches_chart, live=False, wide=True),
         Slot("one-day", day.one_day_against_long_run),
     ),
     tabs=(
@@ -110,7 +117,7 @@ PAGE = Page(
             "Inside the gut",
             (
                 Graph("capture", "Appetite: the capture function", mites.capture_chart),
-                Graph("satiation", "How full they are", day.satiation, live=False),
+                Graph("satiation", "How full they are", day.satiation_chart, live=False),
             ),
         ),
         Section("model", "The model", (_MODEL,)),

@@ -25,7 +25,8 @@ from model.satiation.steady.approximations import FORMS
 from model.satiation.steady.preview import preview_curves
 from model.satiation.steady.solver import SteadyState
 
-ALIKE = 0.05  # a variance within this share of the mean is called about the same
+# A variance within this share of the mean is called about the same as the mean.
+ALIKE = 0.05
 
 # fmt: off
 OVERLAYS = {
@@ -51,13 +52,24 @@ OVERLAYS = {
 # fmt: on
 
 
-def _tabled(settings: Settings) -> Floats:
+def _table_densities(settings: Settings) -> Floats:
+    """Return the densities of the table: round values above 0, and the chosen density."""
     x = np.unique(np.array([*round_values(density_axis(settings)), settings["at"]], np.float64))
     return x[x > 0]
 
 
 def numbers(scene: Scene, density: Floats | None) -> Columns:
-    x = export_densities(scene.settings, _tabled(scene.settings)) if density is None else density
+    """Return the CSV's columns, at these densities or else at those of the graph and the table.
+
+    "predation" is the mean catch per day, F, and "variance" is the long-run variance per day, v.
+    "variance_with_differences" is v + (CV·F)², where CV is the coefficient of variation of the
+    expected catch among trials (Metz's Eq. 22).
+    """
+    x = (
+        export_densities(scene.settings, _table_densities(scene.settings))
+        if density is None
+        else density
+    )
     state = state_at(scene, x, variance=True)
     columns = {
         "density": x,
@@ -70,6 +82,7 @@ def numbers(scene: Scene, density: Floats | None) -> Columns:
 
 
 def _overlays(scene: Scene, state: SteadyState) -> Columns:
+    """Return the mean and the variance by each approximation that is switched on."""
     columns: Columns = {}
     for key in scene.settings["overlays"]:
         form = FORMS[key](parameters(scene.settings), state.density)
@@ -78,8 +91,8 @@ def _overlays(scene: Scene, state: SteadyState) -> Columns:
     return columns
 
 
-def _frames(scene: Scene, x: Floats) -> Columns:
-    """As `numbers`, with a row for each frame of a drag."""
+def _numbers_by_frame(scene: Scene, x: Floats) -> Columns:
+    """Return the columns of `numbers` that the graph draws, with a row for each frame of a drag."""
     state = preview_curves(*batch(scene, x), variance=True)
     differences = (scene.by_frame()["cv"] * state.predation) ** 2
     rows = [_overlays(one, state.row(i)) for i, one in enumerate(scene.frames())]
@@ -92,7 +105,7 @@ def _frames(scene: Scene, x: Floats) -> Columns:
 def chart(scene: Scene) -> Chart:
     axis = density_axis(scene.settings)
     x = spread(axis)
-    values = _frames(scene, x) if scene.along else numbers(scene, x)
+    values = _numbers_by_frame(scene, x) if scene.along else numbers(scene, x)
     variance = curve("Variance", x, values["variance_with_differences"], "variance")
     marks = [
         curve("Mean (= Poisson variance)", x, values["predation"], "predation"),
@@ -105,7 +118,7 @@ def chart(scene: Scene) -> Chart:
         thin = form.mark(x, values[f"variance_{form.column}"])
         marks.append(form.mark(x, values[f"predation_{form.column}"]))
         marks.append(replace(thin, name=f"{form.name}, variance", width=1.1, legend=False))
-    note = "Thin lines are variances. " * bool(scene.settings["overlays"])
+    note = "Thin lines are variances. " if scene.settings["overlays"] else ""
     note += axis_note(scene.settings)
     return Chart(axis, Axis("Prey caught per day"), marks, note.strip())
 
@@ -119,11 +132,13 @@ def sentence(scene: Scene) -> str:
         "less than" if ratio < 1 - ALIKE else "more than" if ratio > 1 + ALIKE else "about what"
     )
     if settings["cv"]:
-        share = _share(1 - values["variance"][0] / variance)
+        share = _share_text(1 - values["variance"][0] / variance)
         reason = f"Differences between trials make {share} of it; in all it is {against} {chance}."
     elif ratio < 1 - ALIKE:
-        reason = f"That is {_share(ratio)} of what {chance}, because each meal puts off the next."
-    elif ratio > 1 + ALIKE:  # only a humped appetite can do this
+        reason = (
+            f"That is {_share_text(ratio)} of what {chance}, because each meal puts off the next."
+        )
+    elif ratio > 1 + ALIKE:  # possible only if the capture function rises before it falls
         reason = f"That is {against} {chance}, because a starved mite hunts better after a meal."
     else:
         reason = f"That is {against} {chance}."
@@ -133,8 +148,8 @@ def sentence(scene: Scene) -> str:
     )
 
 
-def _share(share: float) -> str:
-    """Write a share that is never quite none or all."""
+def _share_text(share: float) -> str:
+    """Return a share as a bold percentage, which is never rounded to 0% or to 100%."""
     if share < 0.01:
         return "under **1%**"
     return "over **99%**" if share > 0.99 else f"**{percent(share)}**"
@@ -146,7 +161,7 @@ def cautions(scene: Scene) -> list[h.Node]:
 
 
 def number_table(scene: Scene) -> h.Node:
-    x = _tabled(scene.settings)
+    x = _table_densities(scene.settings)
     values = numbers(scene, x)
     mean, variance = values["predation"], values["variance"]
     columns = [mean, variance, variance / mean, values["variance_with_differences"]]

@@ -1,4 +1,4 @@
-"""The variance of the catch over its mean: the model's, beside what the papers hold."""
+"""The ratio of the variance of the catch to its mean, in the model and in the papers' data."""
 
 from dataclasses import replace
 from functools import lru_cache
@@ -19,10 +19,15 @@ from model.data import metz, sabelis
 from model.satiation.parameters import Parameters
 from model.satiation.simulated.simulation import MOST_CAPTURES, simulate
 
-TRIALS = 2000  # simulated at each density, which gives a ratio to about 3%
-ROOM = 1.1  # on the density axis, so that a trial at the highest density is drawn whole
+# The number of trials that are simulated at each density, which gives a ratio to about 3%.
+TRIALS = 2000
+# The density axis is lengthened by this factor, so that a point at the highest density is not cut
+# off.
+AXIS_MARGIN = 1.1
 _TICKS = {value: brief(value) for value in (0.001, 0.01, 0.1, 0.5, 1, 3, 10, 100, 1000)}
-_METZS_MITE = ("metz", "occidentalis-eggs")  # the same predator and prey
+# The two presets that have the same predator and prey as Metz et al.
+_METZS_MITE = ("metz", "occidentalis-eggs")
+# The ratios that Metz et al. quote, each with its name, value, colour and dash.
 _QUOTED = (
     (f"Sabelis 1981: about {metz.RATIO_WITH_WEB:g}", metz.RATIO_WITH_WEB, "amber", "dash"),
     (
@@ -35,17 +40,23 @@ _QUOTED = (
 
 
 class Ratios(NamedTuple):
-    """Variance over mean of the number killed in one of Sabelis's trials, by density."""
+    """The ratio of variance to mean of the number killed in Sabelis's trials, at each density."""
 
-    hours: float
+    hours: float  # the length of a trial
     density: Floats
     ratio: Floats
-    low: Floats  # of a 95% interval, which takes the counts as normal and their mean as known
+    # The limits of a 95% chi-squared interval, which treats the counts as normally distributed and
+    # their mean as known.
+    low: Floats
     high: Floats
 
 
 def measured(preset: str) -> Ratios | None:
-    """Return n·SE²/mean for counts per trial. As rates per day they would give another ratio."""
+    """Return the ratios that Sabelis measured for this preset, or None if he measured none.
+
+    Each is n·SE²/mean, from the counts per trial. The counts must not be converted to rates per
+    day, because that would change the ratio.
+    """
     preset = "occidentalis-eggs" if preset in _METZS_MITE else preset
     if preset not in sabelis.DERIVED:
         return None
@@ -58,7 +69,7 @@ def measured(preset: str) -> Ratios | None:
 
 
 def simulated(scene: Scene, data: Ratios) -> list[float]:
-    """Return the model's ratio in trials as short as those behind `data`."""
+    """Return the model's ratio at each density of `data`, in equally long simulated trials."""
     s = scene.settings
     return [
         _ratio(parameters(s), x, data.hours / 24, s["cv"], s["seed"])
@@ -68,6 +79,7 @@ def simulated(scene: Scene, data: Ratios) -> list[float]:
 
 @lru_cache(16)
 def _ratio(p: Parameters, density: float, days: float, cv: float, seed: int) -> float:
+    """Return the sample variance over the mean of simulated catches, or NaN if it is undefined."""
     catches = simulate(
         p, density, predators=TRIALS, days=days, seed=seed, cv=cv, most_captures=MOST_CAPTURES // 4
     ).catches
@@ -80,7 +92,7 @@ def _ratio(p: Parameters, density: float, days: float, cv: float, seed: int) -> 
 
 def chart(scene: Scene) -> Chart:
     preset = scene.settings["preset"]
-    axis = density_axis(scene.settings | {"x_max": ROOM * scene.settings["x_max"]})
+    axis = density_axis(scene.settings | {"x_max": AXIS_MARGIN * scene.settings["x_max"]})
     x = spread(axis)
     values = numbers(scene, x)
     mean, ends = values["predation"], x[[0, -1]]
@@ -101,6 +113,7 @@ def chart(scene: Scene) -> Chart:
 
 
 def _trial_marks(scene: Scene, data: Ratios) -> list[Mark]:
+    """Return the measured ratios with their intervals, and the simulated ratios beside them."""
     trials, gaps = f"{data.hours:g}-hour trials", data.density * np.nan
     x = np.column_stack([data.density, data.density, gaps]).ravel()
     y = np.column_stack([data.low, data.high, gaps]).ravel()
@@ -115,6 +128,7 @@ def _trial_marks(scene: Scene, data: Ratios) -> list[Mark]:
 
 
 def evidence(scene: Scene) -> h.Node:
+    """Return a table of the measured and the simulated ratios, and the text that explains it."""
     preset = scene.settings["preset"]
     data = measured(preset)
     if data is None:
@@ -147,7 +161,7 @@ def _what_metz_quotes(preset: str) -> list[str]:
         "describes a bare leaf."
     )
     return [
-        conditions * (preset == "metz"),
+        conditions if preset == "metz" else "",
         f"Metz et al. quote ratios of about {metz.RATIO_WITH_WEB:g} from Sabelis's earlier trials "
         f"in a web, and of up to {metz.RATIO_WITHOUT_WEB:g} from Kuchlein's without one. They give "
         "no densities for these, so we draw levels. Even the first is about twice what their "
