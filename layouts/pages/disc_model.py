@@ -73,10 +73,8 @@ def numbers(scene: Scene, density: Floats | None) -> Columns:
 
 def _chart(scene: Scene) -> Chart:
     discs = spread(_DISCS_AXIS, 31)
-    columns, colour = (
-        numbers(scene, discs),
-        "satiation" if _has_gut(scene.settings) else "predation",
-    )
+    columns = numbers(scene, discs)
+    colour = "satiation" if _has_gut(scene.settings) else "predation"
     marks = [
         curve("Expected catch", discs, columns["caught"], colour),
         Mark("line", "Type II fit", discs, columns["type2"], "ink", "dash", 1.5, live=True),

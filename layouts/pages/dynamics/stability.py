@@ -39,7 +39,7 @@ STEADY_COUNT, CYCLING_COUNT = 12, 20
 SEARCH = Search(tolerance=3e-7, stride=1.4)
 # A trough whose natural logarithm is below this lies off the plot, so it need not be accurate.
 LOG_FLOOR = math.log(EXTINCT / 100)
-# Where the capacities lie within each of those two ranges, from 0 to 1 on a logarithmic scale.
+# Where the capacities lie below and above the onset of cycles, from 0 to 1 on a logarithmic scale.
 _STEADY_SPACING = np.linspace(0, 1, STEADY_COUNT - 1) ** 3
 _CYCLING_SPACING = np.linspace(0, 1, CYCLING_COUNT + 1)[1:] ** 2.5
 _CAPACITY_TICKS = {10.0**power: brief(10.0**power) for power in range(-2, 3)}
@@ -86,10 +86,8 @@ def _capacities(populations: System) -> Floats:
         np.reshape(x, (-1, 1)).clip(CAPACITY_LIMITS[0], HIGHEST_CAPACITY)
         for x in (balance.prey, balance.cycling_capacity)
     )
-    steady, cycling = (
-        persistence * (onset / persistence) ** _STEADY_SPACING,
-        onset * (HIGHEST_CAPACITY / onset) ** _CYCLING_SPACING,
-    )
+    steady = persistence * (onset / persistence) ** _STEADY_SPACING
+    cycling = onset * (HIGHEST_CAPACITY / onset) ** _CYCLING_SPACING
     return np.hstack([0 * onset + CAPACITY_LIMITS[0], steady[:, :-1], onset, cycling])
 
 
@@ -139,10 +137,8 @@ def capacity_chart(scene: Scene) -> Chart:
     onset_point = dot("Cycles begin", np.where(is_on_plot, onset, math.inf), prey)
     if not scene.draft:
         onset_point.labels = [f"Cycles begin at a capacity of {number(onset)}"]
-    is_limited, full_height = (
-        not scene.settings["unlimited"],
-        [1 / styles.OFF_PLOT, styles.OFF_PLOT],
-    )
+    is_limited = not scene.settings["unlimited"]
+    full_height = [1 / styles.OFF_PLOT, styles.OFF_PLOT]
     capacity = main.capacity * np.ones(2)
     marks += [
         onset_point,

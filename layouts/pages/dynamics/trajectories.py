@@ -134,10 +134,8 @@ def _time_note(scene: Scene, rows: Rows) -> str:
 
 def phase_chart(scene: Scene) -> Chart:
     """Draw predators against prey, with the isoclines, the equilibrium and the direction field."""
-    main, path_styles = (
-        systems(scene)[0],
-        (("Path", "ink", "solid"), (LOOKALIKE_NAME, LOOKALIKE_COLOUR, "dot")),
-    )
+    main = systems(scene)[0]
+    path_styles = (("Path", "ink", "solid"), (LOOKALIKE_NAME, LOOKALIKE_COLOUR, "dot"))
     paths = []
     for rows, (name, colour, dash) in zip(_trajectories(scene), path_styles, strict=False):
         paths.append(line(name, rows.prey, rows.predators, colour, dash))
@@ -149,10 +147,8 @@ def phase_chart(scene: Scene) -> Chart:
         dot("Start", *start(scene.settings), "accent", "circle-open", 11),
     ]
     most_prey, most_predators = (_greatest([*paths, *dots], axis) for axis in "xy")
-    x, balance_prey = (
-        _isocline_densities(most_prey, main.capacity),
-        np.minimum(main.balance.prey, styles.OFF_PLOT),
-    )
+    x = _isocline_densities(most_prey, main.capacity)
+    balance_prey = np.minimum(main.balance.prey, styles.OFF_PLOT)
     has_balance = bool(np.all(balance_prey < styles.OFF_PLOT))
     isoclines = [
         guide("Prey steady", x, main.holding(x), PREY, "solid"),

@@ -184,10 +184,8 @@ def _sentence(main: SystemFacts, lookalike: SystemFacts | None) -> str:
 
 def cautions(scene: Scene) -> list[h.Node]:
     s, main = scene.settings, systems(scene)[0]
-    long_term, trajectory = (
-        long_run(main, start(s)),
-        solve_trajectory(main, start(s), s["days"], CEILING),
-    )
+    long_term = long_run(main, start(s))
+    trajectory = solve_trajectory(main, start(s), s["days"], CEILING)
     notes = []
     day, population = min(zip(trajectory.first_below(EXTINCT), ("prey", "predators"), strict=True))
     if (

@@ -63,10 +63,8 @@ def _quoted_marks(values: list[van_rijn.Quoted], axis: Axis, plateau_name: str) 
     ]
     found = []
     if with_density := [value for value in values if value.density is not None]:
-        x, y = (
-            [value.density or 0 for value in with_density],
-            [value.value for value in with_density],
-        )
+        x = [value.density or 0 for value in with_density]
+        y = [value.value for value in with_density]
         mark = points("Real mites: approximate, quoted", x, y, "diamond-open", 11)
         found.append(replace(mark, labels=[*map(_label, with_density)]))
     styles = {

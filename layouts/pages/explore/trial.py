@@ -239,10 +239,8 @@ def _per_day(scene: Scene, totals: Floats, predators: Batch, trial_protocol: Pro
     `totals` holds the mean catch and the mean of ∫max(0, s − ψ)dt, each by frame and density. The
     eggs laid are ω times that integral.
     """
-    killed, eggs = (
-        totals[0] / trial_protocol.days,
-        predators.omega * totals[1] / trial_protocol.days,
-    )
+    killed = totals[0] / trial_protocol.days
+    eggs = predators.omega * totals[1] / trial_protocol.days
     return Rates(killed, eggs) if scene.along else Rates(killed[0], eggs[0])
 
 
