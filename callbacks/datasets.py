@@ -1,4 +1,4 @@
-"""An app's own data sets, which each of its requests sees and no other app's does."""
+"""Make an app's own data sets visible to each of its requests, and to no other app's."""
 
 import os
 from collections.abc import Iterable
@@ -12,13 +12,16 @@ from layouts.datasets.offer import FOLDER_VARIABLE, offering
 
 
 def add_data_sets(server: Flask) -> AbstractContextManager[None]:
-    """Tie an app to the folder that the environment names. Return a block that sees it too."""
-    path, inner = os.environ.get(FOLDER_VARIABLE), server.wsgi_app
+    """Give every request to `server` the data sets in the folder that the environment names.
+
+    Return a context manager within which code outside a request sees the same data sets.
+    """
+    path, wsgi_app = os.environ.get(FOLDER_VARIABLE), server.wsgi_app
     folder = Folder(os.path.abspath(path)) if path else None
 
     def answer(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         with offering(folder):
-            return inner(environ, start_response)
+            return wsgi_app(environ, start_response)
 
     server.wsgi_app = answer  # type: ignore[method-assign]
     return offering(folder)

@@ -1,4 +1,4 @@
-"""Reading a user's file. The answer goes back to their browser, and nothing is kept."""
+"""Read a file that a user uploads. The result goes back to their browser, and nothing is kept."""
 
 import base64
 from collections.abc import Iterator
@@ -25,7 +25,10 @@ from model.trials.stored import brought_up_to_date
 
 
 def read(request: ReadRequest) -> dict[str, Any]:
-    """Return a preview, and either the trials or what still stands in their way."""
+    """Return a preview of the table, and either its trials, an error or the open questions.
+
+    If the request carries trials stored in format 1, only those trials are returned, updated.
+    """
     content = base64.b64decode(request.content, validate=True)
     if request.stored is not None:
         trials = brought_up_to_date(Trials.from_json(request.stored), _readings(request, content))
@@ -33,21 +36,21 @@ def read(request: ReadRequest) -> dict[str, Any]:
     answer: dict[str, Any] = {}
     try:
         table = read_table(content, request.sheet, request.layout, request.columns)
-        columns = _still_there(request.columns, table)
-        found = inspect_table(table, columns)
+        columns = _existing_choices(request.columns, table)
+        inspection = inspect_table(table, columns)
         answer |= {
-            "preview": html(preview.preview(found)),
+            "preview": html(preview.preview(inspection)),
             "doubts": html(
-                preview.doubts(found, request.keep_last, request.drop_impossible or None)
+                preview.doubts(inspection, request.keep_last, request.drop_impossible or None)
             ),
-            "unit": found.guess.time_unit,
+            "unit": inspection.guess.time_unit,
         }
-        if questions := _questions(request, found.guess):
-            return answer | {"status": _asking(questions)}
-        trials = _trials(found, _reading(request, columns))
+        if questions := _questions(request, inspection.guess):
+            return answer | {"status": _questions_html(questions)}
+        trials = _trials(inspection, _reading(request, columns))
     except ImpossibleRows as problem:
-        doubts = html(preview.doubts(found, request.keep_last, are_dropped=False))
-        return answer | {"doubts": doubts, "status": _asking([problem.fault])}
+        doubts = html(preview.doubts(inspection, request.keep_last, are_dropped=False))
+        return answer | {"doubts": doubts, "status": _questions_html([problem.fault])}
     except ValueError as problem:
         if not answer and (isinstance(problem, SheetError) or request.layout):
             sheets = (
@@ -58,13 +61,20 @@ def read(request: ReadRequest) -> dict[str, Any]:
     if reason := why_not_counts(trials):
         answer["why_not_counts"] = f"They do not look like counts: {reason}."
         if request.are_counts is None:
-            return answer | {"status": _asking(["Say above whether these are counts."])}
-    told = [found.on_repeats(request.keep_last), *table.warnings, *(f.text for f in found.findings)]
-    return answer | {"status": html(form.conversions(trials, told)), "trials": trials.to_json()}
+            return answer | {"status": _questions_html(["Say above whether these are counts."])}
+    already_shown = [
+        inspection.on_repeats(request.keep_last),
+        *table.warnings,
+        *(f.text for f in inspection.findings),
+    ]
+    return answer | {
+        "status": html(form.conversions(trials, already_shown)),
+        "trials": trials.to_json(),
+    }
 
 
-def _still_there(chosen: Choices, table: Table) -> Choices:
-    """Forget the choice of a column that has gone, as when pasted text is edited."""
+def _existing_choices(chosen: Choices, table: Table) -> Choices:
+    """Drop the choices of columns that no longer exist, as happens when pasted text is edited."""
     return {
         role: value
         for role, value in chosen.items()
@@ -89,17 +99,19 @@ def _reading(request: ReadRequest, columns: Choices) -> Reading:
     )
 
 
-def _trials(found: Inspection, reading: Reading) -> Trials:
-    trials = trials_from(found, reading)
+def _trials(inspection: Inspection, reading: Reading) -> Trials:
+    """Return the trials, or raise ValueError if there is nothing to fit."""
+    trials = trials_from(inspection, reading)
     if not trials.offered.any():
         raise ValueError("No row has any prey on offer, so there is nothing to fit.")
-    if reading.are_counts is not None and not why_not_counts(trials):  # that of another column
-        return trials_from(found, replace(reading, are_counts=None))
+    # These values look like counts, so the user's answer was about a column that was chosen before.
+    if reading.are_counts is not None and not why_not_counts(trials):
+        return trials_from(inspection, replace(reading, are_counts=None))
     return trials
 
 
 def _readings(request: ReadRequest, content: bytes) -> Iterator[Trials]:
-    """Read the file of stored trials as it is read now, and then without a guess at predators."""
+    """Yield the trials that a stored file gives now, and then those with no guessed predators."""
     for columns in (request.columns, {"predators": "", **request.columns}):
         with suppress(ValueError):
             table = read_table(content, chosen=columns)
@@ -107,6 +119,7 @@ def _readings(request: ReadRequest, content: bytes) -> Iterator[Trials]:
 
 
 def _questions(request: ReadRequest, guess: Guess) -> list[str]:
+    """Return the questions that the user must still answer before the trials can be read."""
     has_column = "duration" in guess.columns | guess.questions
     unanswered = {
         "Were prey replaced as they were eaten?": request.replaced is None,
@@ -116,11 +129,13 @@ def _questions(request: ReadRequest, guess: Guess) -> list[str]:
     return [*guess.questions.values(), *(text for text, is_open in unanswered.items() if is_open)]
 
 
-def _asking(questions: list[str]) -> str:
+def _questions_html(questions: list[str]) -> str:
+    """Return the HTML that shows some questions."""
     return str(h.div(".caution")[[h.p[question] for question in questions]])
 
 
 def _positive(name: str, text: str) -> float | None:
+    """Read a positive number from a field of the form, or return None if the field is blank."""
     try:
         return Number(name, "", 1, 1e-6, 1e9).read(text) if text.strip() else None
     except ValueError as allowed:

@@ -1,5 +1,7 @@
-"""A deployment's own data sets: files of trials, each with a few lines beside it.
+"""A deployment's own data sets: a folder of files of trials, each with a short text description.
 
-`description` is the format of those lines, `dataset` reads a file as they say, and `folder` pairs
-the files of a folder. `offer` makes one app's sets known to its pages, for one request at a time.
+`description` parses a description, and `dataset` reads a data file as its description says.
+`folder` pairs the descriptions in a folder with their data files, and makes a catalogue of the
+data sets and of any mistakes. `offer` gives the pages the catalogue of the app that is handling
+the current request.
 """

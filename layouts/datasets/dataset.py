@@ -14,7 +14,11 @@ from model.trials.roles.inspection import Inspection, inspect_table
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class DataSet:
-    """Its words are a user's, so they are shown as they stand and never as `rich` reads them."""
+    """The trials of one data file, and what its description says about them.
+
+    The text was written by a user, so it is shown literally and is never passed to `rich` as
+    markup.
+    """
 
     title: str
     source: str
@@ -22,13 +26,16 @@ class DataSet:
     simulated: bool = False
     file: str
     trials: Trials
-    doubts: tuple[str, ...] = ()  # for its teacher, who alone can act on them
+    # Warnings about how the file was read. They are for the teacher who keeps the folder, since
+    # nobody else can act on them.
+    doubts: tuple[str, ...] = ()
 
     @property
     def label(self) -> str:
-        """Its name in a menu or a legend."""
-        is_unsaid = self.simulated and "simulated" not in self.title.lower()
-        return self.title + " (simulated)" * is_unsaid
+        """The name for a menu or a legend, which always says if the data are simulated."""
+        if self.simulated and "simulated" not in self.title.lower():
+            return f"{self.title} (simulated)"
+        return self.title
 
     @property
     def credit(self) -> str:
@@ -38,14 +45,16 @@ class DataSet:
 def trials_of(
     content: bytes, keywords: dict[str, Any], described_in: str
 ) -> tuple[Trials, tuple[str, ...]]:
-    """Read a file, and return its trials and the doubts about them.
+    """Read a data file, and return its trials and the warnings about them.
 
-    Where the page would ask a question, raise ValueError with the line to add.
+    `keywords` holds arguments of `read_trials`, and `described_in` is the name of the description's
+    file. Where the fit page would ask a question, this raises ValueError with the line to add to
+    the description.
     """
     reading = Reading(**keywords)
     table = read_table(content, reading.sheet, reading.layout, reading.columns)
-    found = inspect_table(table, reading.columns)
-    guess = found.guess
+    inspection = inspect_table(table, reading.columns)
+    guess = inspection.guess
     lines = {text: f"{column_key(role)}: NAME" for role, text in guess.questions.items()}
     if not ("duration" in keywords or "duration" in guess.columns | guess.questions):
         lines["How long did each trial last?"] = "duration: 24 hours"
@@ -54,25 +63,28 @@ def trials_of(
     if lines:
         answers = listed([f"“{line}”" for line in lines.values()], most=len(lines))
         remedy = f"Answer in {described_in}, as in {answers}."
-        raise ValueError(" ".join(filter(None, [*lines, remedy, found.on_formulas()])))
+        raise ValueError(" ".join(filter(None, [*lines, remedy, inspection.note_on_formulas()])))
     try:
-        trials = trials_from(found, reading)
+        trials = trials_from(inspection, reading)
     except ImpossibleRows as problem:
         remedy = f"To leave such rows out, write “drop impossible: yes” in {described_in}."
         raise ValueError(f"{problem.fault} {remedy}") from None
     if not trials.offered.any():
         raise ValueError("No row has any prey on offer, so there is nothing to fit.")
-    return trials, _doubts(found, reading, described_in)
+    return trials, _doubts(inspection, reading, described_in)
 
 
-def _doubts(found: Inspection, reading: Reading, described_in: str) -> tuple[str, ...]:
-    """Return what the page's form would call out, each with a line in place of its button."""
-    remedies = {text: ["sheet: NAME", "sheets: all"] for text in found.table.warnings}
-    if found.repeats and not reading.keep_last:
-        remedies[found.on_repeats(False)] = ["keep last: yes"]
-    for each in found.findings:
+def _doubts(inspection: Inspection, reading: Reading, described_in: str) -> tuple[str, ...]:
+    """Return the warnings that the fit page's form would show for this file.
+
+    Where the form has a button to act on a warning, this gives the line to add to the description.
+    """
+    remedies = {text: ["sheet: NAME", "sheets: all"] for text in inspection.table.warnings}
+    if inspection.repeats and not reading.keep_last:
+        remedies[inspection.on_repeats(False)] = ["keep last: yes"]
+    for each in inspection.findings:
         remedies[each.text] = [
-            f"{column_key(role)}: {', '.join([*found.guess.chosen(role), each.column])}"
+            f"{column_key(role)}: {', '.join([*inspection.guess.chosen(role), each.column])}"
             for role in each.roles
         ]
     return tuple(

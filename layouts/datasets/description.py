@@ -1,4 +1,4 @@
-"""The lines that describe a data set. docs/data-sets.md gives their format to teachers."""
+"""Parse the "key: value" lines that describe a data set. docs/data-sets.md gives their format."""
 
 import csv
 import re
@@ -13,7 +13,9 @@ from model.trials.roles.columns import COVARIATES, ROLES
 
 _POSITIVE = Number("", "", 1, 1e-6, 1e9)
 _SHORT_UNITS = {"d": "day", "h": "hour", "hr": "hour", "min": "minute", "sec": "second"}
+# A number and an optional unit, as in "24 hours".
 _AMOUNT = re.compile(r"(.*?[\d.])\s*([^\W\d].*)?")
+# The required keys, each with the example that is quoted if it is missing.
 _ESSENTIAL = {
     "title": "title: Its name in the menu",
     "source": "source: Who measured it, or where it was published",
@@ -22,14 +24,16 @@ _ESSENTIAL = {
 
 
 class Description(NamedTuple):
-    about: dict[str, Any]  # by the keys of ABOUT
-    keywords: dict[str, Any]  # for `read_trials`
+    about: dict[str, Any]  # the title, source and so on, by the keys of `ABOUT`
+    keywords: dict[str, Any]  # the keyword arguments for `read_trials`
 
 
-def _text(most: int) -> Callable[[str], str]:
+def _text(max_length: int) -> Callable[[str], str]:
+    """Return a parser that accepts any text of up to `max_length` characters."""
+
     def read(text: str) -> str:
-        if len(text) > most:
-            raise ValueError(f"use at most {most} characters")
+        if len(text) > max_length:
+            raise ValueError(f"use at most {max_length} characters")
         return text
 
     return read
@@ -49,6 +53,7 @@ def _time_unit(text: str) -> str:
 
 
 def _amount(text: str) -> tuple[float, str | None]:
+    """Split text such as "24 hours" into a positive number and its unit, or None for no unit."""
     found = _AMOUNT.fullmatch(text)
     return _POSITIVE.read(found[1] if found else text), found[2] if found else None
 
@@ -66,11 +71,13 @@ def _area(text: str) -> dict[str, Any]:
 
 
 def _names(text: str) -> list[str]:
-    """Split at commas. A name that holds one goes in quotation marks."""
+    """Split a list of names at its commas. A name that contains a comma must be quoted."""
     return [name.strip() for name in next(csv.reader([text], skipinitialspace=True))]
 
 
 def _column(role: str) -> Callable[[str], dict[str, Any]]:
+    """Return a parser for the line that chooses a role's column. "none" turns the role off."""
+
     def read(text: str) -> dict[str, Any]:
         names = _names(text) if role in ("group", COVARIATES) else text
         return {"columns": {role: None if text.lower() == "none" else names}}
@@ -79,9 +86,11 @@ def _column(role: str) -> Callable[[str], dict[str, Any]]:
 
 
 def column_key(role: str) -> str:
+    """Return the key of the line that chooses a role's column, such as "eaten column"."""
     return role if role == COVARIATES else f"{role.replace('_', ' ')} column"
 
 
+# The keys that describe the data set itself, each with the parser of its value.
 ABOUT: dict[str, Callable[[str], Any]] = {
     "title": _text(80),
     "source": _text(400),
@@ -89,7 +98,7 @@ ABOUT: dict[str, Callable[[str], Any]] = {
     "simulated": _yes_or_no,
     "file": _text(255),
 }
-# From a line's value to keyword arguments of `read_trials`.
+# The keys that say how to read the file. Each parser returns keyword arguments of `read_trials`.
 READING: dict[str, Callable[[str], dict[str, Any]]] = {
     "replaced": lambda text: {"replaced": _yes_or_no(text)},
     "duration": _duration,
@@ -106,7 +115,10 @@ COLUMNS = {column_key(role): _column(role) for role in (*ROLES, COVARIATES)}
 
 
 def entries(text: str) -> list[tuple[int, str, str]]:
-    """Return each line's number, key and value. An indented line goes on from the one above."""
+    """Return each entry's line number, key and value. The key is "" if the line has no colon.
+
+    An indented line continues the entry above it, unless it starts with a known key.
+    """
     found: list[tuple[int, str, str]] = []
     for number, raw in enumerate(text.splitlines(), 1):
         line = " ".join("".join(c if c.isprintable() else " " for c in raw).split())
@@ -139,7 +151,8 @@ def read_description(text: str) -> Description:
     return found
 
 
-def _add(found: Description, key: str, value: str) -> None:
+def _add(description: Description, key: str, value: str) -> None:
+    """Parse one entry and add it to the description, or raise ValueError with the mistake."""
     if not key:
         raise ValueError(
             f"{quoted(value)} is not of the form “key: value”. Indent a line that goes on from "
@@ -153,14 +166,14 @@ def _add(found: Description, key: str, value: str) -> None:
     if not value:
         raise ValueError(f"“{key}:” has nothing after it.")
     try:
-        read = known[key](value)
+        parsed = known[key](value)
     except ValueError as allowed:
         raise ValueError(f"{quoted(value)} is not allowed after “{key}:”: {allowed}.") from None
     if key in ABOUT:
-        found.about[key] = read
-    elif "columns" in read:
-        found.keywords.setdefault("columns", {}).update(read["columns"])
-    elif any(found.keywords.get(name, new) != new for name, new in read.items()):
+        description.about[key] = parsed
+    elif "columns" in parsed:
+        description.keywords.setdefault("columns", {}).update(parsed["columns"])
+    elif any(description.keywords.get(name, new) != new for name, new in parsed.items()):
         raise ValueError(f"“{key}:” contradicts a line above it.")
     else:
-        found.keywords.update(read)
+        description.keywords.update(parsed)

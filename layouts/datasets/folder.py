@@ -1,4 +1,4 @@
-"""The data sets in a folder, as its files now stand, and what is wrong with the others."""
+"""Read the data sets in a folder, and list the mistakes in the files that cannot be used."""
 
 import re
 import unicodedata
@@ -15,34 +15,43 @@ from model.trials.messages import listed, quoted
 
 MOST_FILES, MOST_SETS, MOST_ROWS = 1000, 100, 200_000  # in a folder
 MOST_DESCRIPTION_BYTES = 10_000
-# What else is kept with data: hidden and lock files, backups, papers, pictures and scripts.
-_OTHER = re.compile(
+# Files that are often kept beside data, and are ignored: hidden and lock files, backups, papers,
+# pictures and scripts.
+_IGNORED = re.compile(
     r"[.~#].*|.*~|(readme|licen[cs]e)\b.*|.*\.(bak|db|docx?|html?|ini|ipynb|jpe?g|md|odt|pdf|png"
     r"|py|r|rmd|rtf|svg|swp|tmp)",
     re.IGNORECASE | re.DOTALL,
 )
 
-Stamp = tuple[str, int, int, int]  # a file's name, size, and times of change
+# A file's name, size, modification time and status change time, which show whether it has changed.
+Stamp = tuple[str, int, int, int]
 
 
 class Catalogue(NamedTuple):
-    sets: dict[str, DataSet]  # by the name in a link
-    mistakes: list[str]  # each starts with its file
-    left_out: frozenset[str] = frozenset()  # the names that the files with mistakes would have had
-    edition: object = None  # differs from that of any other catalogue with sets
+    """The data sets of a folder at one time, and the mistakes in its other files."""
+
+    sets: dict[str, DataSet]  # by the name that each has in a link
+    mistakes: list[str]  # each starts with the name of its file
+    left_out: frozenset[str] = frozenset()  # the link names of the sets that have mistakes
+    # A key for caches, which is a new object each time that the folder's files are read into a
+    # catalogue.
+    edition: object = None
 
 
 class Folder:
-    """It reads a data file again only when that file or its description has changed."""
+    """A folder of data sets. A file is read again only when it or its description has changed."""
 
     def __init__(self, path: str) -> None:
         self.path = Path(path)
         self._last: tuple[list[Stamp] | None, Catalogue] = None, Catalogue({}, [])
-        self._read: dict[tuple[Stamp, Stamp], DataSet | str] = {}
+        self._cache: dict[tuple[Stamp, Stamp], DataSet | str] = {}
 
     def catalogue(self) -> Catalogue:
+        """Return the catalogue of the files as they are now, reusing the last if none changed."""
         try:
-            paths = [p for p in self.path.iterdir() if not (_OTHER.fullmatch(p.name) or p.is_dir())]
+            paths = [
+                p for p in self.path.iterdir() if not (_IGNORED.fullmatch(p.name) or p.is_dir())
+            ]
         except OSError as error:
             return Catalogue({}, [f"The folder of data sets cannot be read: {error.strerror}."])
         if not 0 < len(paths) <= MOST_FILES:
@@ -51,21 +60,23 @@ class Folder:
         stamps = [_stamp(path) for path in sorted(paths, key=_order)]
         before, found = self._last
         if stamps != before:
-            found = self._gather({stamp[0]: stamp for stamp in stamps})
+            found = self._build_catalogue({stamp[0]: stamp for stamp in stamps})
             self._last = stamps, found
         return found
 
-    def _gather(self, stamps: dict[str, Stamp]) -> Catalogue:
+    def _build_catalogue(self, stamps: dict[str, Stamp]) -> Catalogue:
+        """Build a catalogue from the files in `stamps`, within the limits on a folder."""
         pairs, mistakes = _pair(list(stamps), self._lines)
         sets: dict[str, DataSet] = {}
-        taken: dict[tuple[str, str], str] = {}  # the description that has each name and each title
+        # This maps each link name and each title that is in use to its description's file.
+        taken: dict[tuple[str, str], str] = {}
         read: dict[tuple[Stamp, Stamp], DataSet | str] = {}
         for description, file in pairs.items():
             name, key = link_name(description, file), (stamps[description], stamps[file])
             if len(sets) == MOST_SETS:
                 mistakes[description] = f"{description}: A folder may hold {MOST_SETS} data sets."
                 continue
-            result = self._read.get(key) or self._load(description, file)
+            result = self._cache.get(key) or self._load(description, file)
             if isinstance(result, str):
                 read[key] = mistakes[description] = result
                 continue
@@ -79,7 +90,7 @@ class Folder:
             else:
                 read[key] = sets[name] = result
                 taken |= dict.fromkeys(names, description)
-        self._read = read
+        self._cache = read
         return Catalogue(
             sets,
             [_printable(mistakes[name]) for name in stamps if name in mistakes],
@@ -87,31 +98,32 @@ class Folder:
             object(),
         )
 
-    def _bytes(self, name: str, most: int) -> bytes:
+    def _bytes(self, name: str, limit: int) -> bytes:
+        """Read up to `limit` + 1 bytes of a file, so that the caller can tell if it is too long."""
         path = self.path / name
-        if path.exists() and not path.is_file():  # a pipe would never end
+        if path.exists() and not path.is_file():  # reading a named pipe could block for ever
             raise ValueError("It is not an ordinary file.")
         with path.open("rb") as file:
-            return file.read(most + 1)
+            return file.read(limit + 1)
 
     def _lines(self, name: str) -> dict[str, str]:
-        """Return whatever looks like a description's lines at the top of a file."""
+        """Return the "key: value" entries at the top of a file, or none if it cannot be read."""
         with suppress(OSError, ValueError):
             text = decode(self._bytes(name, MOST_DESCRIPTION_BYTES))[0]
             return {key: value for _, key, value in entries(text)}
         return {}
 
     def _load(self, description: str, file: str) -> DataSet | str:
-        """Return a data set, or its first mistake."""
+        """Return a data set, or the message for its first mistake."""
         try:
-            with _blaming(description):
+            with _errors_prefixed_with(description):
                 content = self._bytes(description, MOST_DESCRIPTION_BYTES)
                 if len(content) > MOST_DESCRIPTION_BYTES:
                     raise ValueError(f"A description may hold {MOST_DESCRIPTION_BYTES // 1000} kB.")
                 if content.startswith((b"{\\rtf", b"PK\x03\x04")):
                     raise ValueError("It is a formatted document. Save it as plain text.")
                 about, keywords = read_description(decode(content)[0])
-            with _blaming(file):
+            with _errors_prefixed_with(file):
                 trials, doubts = trials_of(self._bytes(file, MAX_BYTES), keywords, description)
         except ValueError as mistake:
             return str(mistake)
@@ -121,7 +133,7 @@ class Folder:
 
 
 def link_name(description: str, file: str) -> str:
-    """Return a set's name in a link: that of its description, in small letters and hyphens."""
+    """Return a set's name in a link: its description's file name, in lower case with hyphens."""
     stem = Path(description).stem
     stem = unicodedata.normalize("NFC", Path(stem).stem if stem == file else stem)
     return "-".join(re.findall(r"\w+", stem.lower()))[:100] or "data"
@@ -130,19 +142,20 @@ def link_name(description: str, file: str) -> str:
 def _pair(
     names: list[str], lines_of: Callable[[str], dict[str, str]]
 ) -> tuple[dict[str, str], dict[str, str]]:
-    """Return each description's data file, and by file what keeps the rest from being paired.
+    """Return the data file of each description, and a message for each file left unpaired.
 
-    Data may end in .txt too, so such a file is a description if it looks like one or lies beside
-    data of its name, and no other description is for it.
+    A data file may end in .txt too. So a .txt file counts as a description if it has a
+    description's keys or there is a data file of the same name, unless it is itself the data file
+    of another description. `lines_of` returns the entries of a file.
     """
     texts = {name: lines_of(name) for name in names if name.lower().endswith(".txt")}
     by_stem: dict[str, list[str]] = {}
     for name in names:
         for stem in {name, *([] if name in texts else [Path(name).stem])}:
-            by_stem.setdefault(_folded(stem), []).append(name)
+            by_stem.setdefault(_case_folded(stem), []).append(name)
     files = {}
     for name, lines in texts.items():
-        found = by_stem.get(_folded(lines.get("file") or name[:-4]), [])
+        found = by_stem.get(_case_folded(lines.get("file") or name[:-4]), [])
         if found or lines.keys() & {"title", "source", "replaced"}:
             files[name] = [other for other in found if other != name]
     described = {file for found in files.values() for file in found}
@@ -175,7 +188,8 @@ def _pair(
 
 
 @contextmanager
-def _blaming(file: str) -> Iterator[None]:
+def _errors_prefixed_with(file: str) -> Iterator[None]:
+    """Re-raise an error in reading a file as a ValueError that starts with the file's name."""
     try:
         yield
     except OSError as error:
@@ -188,18 +202,18 @@ def _stamp(path: Path) -> Stamp:
     with suppress(OSError):
         status = path.stat()
         return path.name, status.st_size, status.st_mtime_ns, status.st_ctime_ns
-    return path.name, 0, 0, 0  # reading it will tell what is wrong
+    return path.name, 0, 0, 0  # the error is reported when the file is read
 
 
 def _order(path: Path) -> tuple[str, str]:
-    """Sort by name, with week 2 before week 10."""
+    """Return a key that sorts files by name, with week 2 before week 10."""
     return re.sub(r"\d+", lambda digits: digits[0].zfill(9), path.stem.casefold()), path.name
 
 
-def _folded(name: str) -> str:
+def _case_folded(name: str) -> str:
     return unicodedata.normalize("NFC", name).casefold()
 
 
 def _printable(text: str) -> str:
-    """A file's name may hold bytes that are no letters."""
+    """Replace the undecodable bytes that a file's name may hold, so that it can be shown."""
     return text.encode(errors="replace").decode()

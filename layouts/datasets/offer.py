@@ -1,4 +1,4 @@
-"""The data sets of the app that is answering, as options of a page's menu."""
+"""The data sets of the app that is handling the current request, as options of a page's menu."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -12,24 +12,31 @@ from layouts.settings.fields import Extra
 from model.trials.messages import quoted
 
 FOLDER_VARIABLE = "FR_EXPLORER_DATA"
-PREFIX = "set:"  # of an option, so that no file's name can clash with one of ours
+# This starts each data set's option, so that no file's name can clash with a built-in option.
+PREFIX = "set:"
 
-_LOOK: ContextVar[Callable[[], Catalogue] | None] = ContextVar("look", default=None)
+_GET_CATALOGUE: ContextVar[Callable[[], Catalogue] | None] = ContextVar(
+    "get_catalogue", default=None
+)
 
 
 @contextmanager
 def offering(folder: Folder | None) -> Iterator[None]:
-    """Offer a folder's sets within the block. It is looked at once, if anything asks for them."""
-    token = _LOOK.set(cache(folder.catalogue) if folder else None)
+    """Make a folder's data sets available within the `with` block.
+
+    The folder is scanned at most once in the block, and only if something asks for its catalogue.
+    """
+    token = _GET_CATALOGUE.set(cache(folder.catalogue) if folder else None)
     try:
         yield
     finally:
-        _LOOK.reset(token)
+        _GET_CATALOGUE.reset(token)
 
 
 def catalogue() -> Catalogue:
-    look = _LOOK.get()
-    return look() if look else Catalogue({}, [])
+    """Return the current app's catalogue, which is empty if it has no folder of data sets."""
+    get_catalogue = _GET_CATALOGUE.get()
+    return get_catalogue() if get_catalogue else Catalogue({}, [])
 
 
 def chosen(option: str) -> DataSet | None:
@@ -38,16 +45,20 @@ def chosen(option: str) -> DataSet | None:
 
 
 def edition(*links: str) -> object:
-    """Return a key for a cache, which changes with the data sets unless the `links` name none."""
-    is_free = links and not any(f"={PREFIX}" in unquote(link) for link in links)
-    return None if is_free else catalogue().edition
+    """Return a key for a cache, which changes whenever the data sets do.
+
+    If `links` are given and none of them names a data set, the key is always None.
+    """
+    names_no_set = links and not any(f"={PREFIX}" in unquote(link) for link in links)
+    return None if names_no_set else catalogue().edition
 
 
 def _options() -> dict[str, str]:
     return {PREFIX + name: each.label for name, each in catalogue().sets.items()}
 
 
-def _absence(option: str) -> str:
+def _why_missing(option: str) -> str:
+    """Say why an option's data set is missing, or return "" if the option is not a data set."""
     if not option.startswith(PREFIX):
         return ""
     if (name := option.removeprefix(PREFIX)) in catalogue().left_out:
@@ -55,4 +66,4 @@ def _absence(option: str) -> str:
     return f"This server has no data set {quoted(name)}."
 
 
-DATA_SETS = Extra("Data sets on this server", _options, _absence)
+DATA_SETS = Extra("Data sets on this server", _options, _why_missing)

@@ -1,15 +1,16 @@
-"""Feeding trials: `record` holds them, `summary` gives their means, and `measures` tells counts
-from rates.
+"""Feeding trials, and the reader that makes them from a user's file.
 
-`read_trials` takes a file there in three steps.
+Start with `record`, which defines `Trials`. `summary` gives their mean rates at each density, and
+`measures` tells counts of prey from rates and concentrations.
 
-1. `file_to_table` chooses the sheets. `text` (after `decoding`) or `workbook` (through
-   `calamine_child`) splits the file into `cells`, `heading` finds the header, `table` names the
-   columns, and `wide` gives each trial a row. `frames` makes such a table of a data frame.
-2. `inspect_table`: `columns` gives each column a role, from what `names` makes of its name and `evidence`
-   of its values. `repeats` finds arenas that were counted again, and `unused` columns that matter.
-3. `table_to_trials`: `numerals` reads the numbers, `conversions` checks them and brings them to
-   common units, and `controls` keeps the arenas with no predator.
+`read_trials`, in `building.table_to_trials`, reads a file in three steps, each with its own folder:
 
-All word their notes and errors with `messages`. `stored` adds the notes to trials kept in format 1.
+1. `files` turns a text file, a workbook or a data frame into a `Table` of text with a row for each
+   trial.
+2. `roles` decides what each column holds (its role), and looks for arenas that were counted
+   several times and for unused columns that matter. The result is an `Inspection`.
+3. `building` checks the values, converts them to common units and returns `Trials`.
+
+All three steps parse numbers with `numerals`, and word their notes and errors with `messages`.
+`stored` adds notes and controls to trials that a browser stored in format 1.
 """

@@ -1,4 +1,4 @@
-"""Trials that a browser stored in format 1, which had no controls and fewer notes."""
+"""Update trials that a browser stored in format 1, which had no controls and fewer notes."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -14,9 +14,11 @@ READ_DIFFERENTLY = (
 
 
 def brought_up_to_date(stored: Trials, readings: Iterable[Trials]) -> Trials:
-    """Add the notes and controls of the first new reading of the file that has the same rows.
+    """Return the stored trials with the notes and controls that their file gives now.
 
-    No number changes, and `reading` stays None, so that nothing is switched on unasked.
+    `readings` holds the results of reading the file again in several ways, and the first that has
+    the same rows is used. If none has, a note says so. No number changes, and `reading` stays None,
+    so that the fit page does not switch on an option that the user did not ask for.
     """
     for new in readings:
         if _same_rows(stored, new):

@@ -10,13 +10,14 @@ from model.trials.record import DAYS_PER_UNIT, MAX_ROWS, Trials
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Means:
-    """One value for each density, in rising order. Rates are per predator per day.
+    """Mean rates, with one value for each prey density, in order of rising density.
 
-    A mean or a standard error that the data cannot give is NaN. `n` and `oviposition_n` count
-    the arenas behind each mean, and are 0 where there are none.
+    Predation is in prey, and oviposition in eggs, per predator per day. A mean or a standard error
+    that the data cannot give is NaN. `n` and `oviposition_n` count the arenas behind each mean, and
+    are 0 where there are none.
     """
 
-    density: Floats  # prey offered per unit of area
+    density: Floats  # prey offered per cm², or per arena if the trials have no area
     predation: Floats
     predation_se: Floats
     n: Floats
@@ -24,28 +25,31 @@ class Means:
     oviposition_se: Floats
     oviposition_n: Floats
     binned: bool  # whether neighbouring densities had to be pooled
-    days: Floats  # the mean length of the trials
-    area: Floats  # and their mean area for each predator
-    varied: bool  # whether the trials behind one mean differ in these
+    days: Floats  # the mean length of the trials, in days
+    area: Floats  # the mean area per predator, in cm²
+    varied: bool  # whether any trial's length or area per predator is over 5% from its mean
 
 
 def summarise(trials: Trials, *, most: int = 40) -> Means:
-    """Pool the trials at each density, and neighbouring densities if there are over `most`."""
+    """Return the mean rates of the trials at each prey density.
+
+    If there are more than `most` densities, neighbouring ones are pooled into `most` bins.
+    """
     check_range("most", most, 1, MAX_ROWS)
     density = trials.offered / trials.area
     levels, level = _levels(density)
     binned = len(levels) > most
     bins = level * int(most) // len(levels) if binned else level
     n = np.ones(len(trials)) if trials.n is None else trials.n
-    effort = trials.predators * trials.duration * DAYS_PER_UNIT[trials.time_unit]
+    predator_days = trials.predators * trials.duration * DAYS_PER_UNIT[trials.time_unit]
     unknown = np.full(len(trials), np.nan)
     se, eggs, eggs_se = (
-        unknown if values is None else values / effort
+        unknown if values is None else values / predator_days
         for values in (trials.se, trials.eggs, trials.eggs_se)
     )
-    predation, predation_se, arenas = pool_means(bins, trials.eaten / effort, se, n)
+    predation, predation_se, arenas = pool_means(bins, trials.eaten / predator_days, se, n)
     oviposition, oviposition_se, oviposition_n = pool_means(bins, eggs, eggs_se, n)
-    design = np.array([effort / trials.predators, trials.area / trials.predators])
+    design = np.array([predator_days / trials.predators, trials.area / trials.predators])
     typical = np.array([np.bincount(bins, n * values) / arenas for values in design])
     return Means(
         density=np.bincount(bins, n * density) / arenas if binned else levels,
@@ -72,9 +76,15 @@ def _levels(density: Floats) -> tuple[Floats, Integers]:
 def pool_means(
     bins: Integers, rate: Floats, se: Floats, n: Floats
 ) -> tuple[Floats, Floats, Floats]:
-    """Return the mean, its SE and the number of arenas in each bin, as if from the raw counts.
+    """Return each bin's mean, its standard error and its number of arenas.
 
-    A row that is the mean m of n arenas adds n·(n − 1)·SE² + n·(m − mean)² to the sum of squares.
+    Each row is the mean `rate` of `n` arenas, with standard error `se` in the same unit, and `bins`
+    gives its bin, numbered from 0. Rows whose rate is NaN are ignored.
+
+    The result is what the raw counts would give, because the sum of squares splits into parts
+    within and between rows, as in a one-way analysis of variance. A row with mean m adds n·(n −
+    1)·SE² + n·(m − mean)² to it. For a bin of N arenas, the standard error is then √(sum of
+    squares/(N·(N − 1))). A bin with only one row keeps that row's standard error.
     """
     size = int(bins.max()) + 1
     known = ~np.isnan(rate)

@@ -8,7 +8,7 @@ import numpy as np
 from model import read_trials
 
 CASES = Path(__file__).with_name("cases")
-# What release 1 kept in the browser for some of the cases, less the name and the file.
+# What release 1 stored in the browser for some of the cases, without the file's name and contents.
 STORED = json.loads(CASES.with_name("stored_format_1.json").read_text("utf-8"))
 DENSITIES = (6, 12, 24, 48, 96)
 
@@ -17,13 +17,19 @@ def text_of(rows, separator=","):
     return "\n".join(separator.join(map(str, row)) for row in rows).encode()
 
 
-def eaten(luck, offered, effort=1.0):
-    """Draw the prey eaten by type II predators, whose number times duration is the effort."""
-    return int(luck.binomial(offered, -np.expm1(-0.6 * effort / (1 + 0.04 * offered))))
+def eaten(rng, offered, effort=1.0):
+    """Draw a binomial number of prey eaten by type II predators.
+
+    `effort` is the number of predators times the duration.
+    """
+    return int(rng.binomial(offered, -np.expm1(-0.6 * effort / (1 + 0.04 * offered))))
 
 
 def read(content, **options):
-    """Read rows, lines joined by bars, bytes or a path, and check that `reading` does the same."""
+    """Read trials, and check that reading again with `trials.reading` gives the same.
+
+    `content` is a list of rows, a string with "|" between its lines, bytes or a path.
+    """
     if isinstance(content, list):
         content = text_of(content)
     elif isinstance(content, str):

@@ -5,7 +5,8 @@ import pytest
 from model import fit_response
 from tests.trials.made_up import CASES, read
 
-# The options, the rows, the attack rate and handling time, and words of the first note.
+# Each case has a file, the options, the number of rows, the expected attack rate and handling time,
+# and some words of the first note.
 RIGHT = [
     ("predator-column-ignored.csv", {}, 15, (0.5857, 0.1067), "“P0” was read as the number of"),
     ("wrong-density-column.csv", {"replaced": True}, 15, (0.5093, 0.06242), "“last density”"),

@@ -1,4 +1,4 @@
-"""Rows with no predator, values that are no counts, and the record of a reading."""
+"""Rows with no predator, values that are not counts, and the options kept in `Trials.reading`."""
 
 import ast
 from contextlib import suppress
@@ -126,7 +126,7 @@ def test_any_table_gives_trials_that_name_every_column_or_a_plain_error(data, na
 
 
 def labelled(column, control, *others):
-    """Return an experiment in which only a label tells the controls, where a tenth die."""
+    """Return an experiment whose controls, in which a tenth die, are marked only by a label."""
     rows = [[column, "offered", "eaten"]]
     for label, share in [(control, 0.1), *((other, 0.5) for other in others)]:
         rows += [[label, offered, round(share * offered)] for offered in (10, 20, 40, 80)]

@@ -1,4 +1,4 @@
-"""Arenas that were counted several times, and separate arenas that only look so."""
+"""Arenas that were counted several times, and separate arenas that could be mistaken for them."""
 
 import numpy as np
 import pytest
@@ -8,19 +8,20 @@ from tests.trials.made_up import DENSITIES, eaten, read
 HOURS = (2, 6, 12, 24)
 
 
-def counted(copies=2, seed=1):
+def repeated_counts(replicates=2, seed=1):
     """Return rows of a label, a replicate, the hours, the prey offered and all eaten so far."""
-    luck, rows = np.random.default_rng(seed), []
+    rng, rows = np.random.default_rng(seed), []
     for offered in DENSITIES:
-        for copy in range(1, copies + 1):
+        for replicate in range(1, replicates + 1):
             total = 0
             for hours in HOURS:
-                total += eaten(luck, offered - total, 0.4)
-                rows.append([f"{offered}-{copy}", copy, hours, offered, total])
+                total += eaten(rng, offered - total, 0.4)
+                rows.append([f"{offered}-{replicate}", replicate, hours, offered, total])
     return rows
 
 
 def table(rows, names):
+    """Return the rows under a header of `names`, without the columns whose name is ""."""
     return [[cell for cell, name in zip(row, names, strict=True) if name] for row in [names, *rows]]
 
 
@@ -44,7 +45,7 @@ ORDERS = {
     ],
 )
 def test_repeats_are_named_and_the_last_can_be_kept(names, order):
-    rows = ORDERS[order](counted(4))
+    rows = ORDERS[order](repeated_counts(4))
     trials = read(table(rows, names))
     assert len(trials) == 80
     assert "20 arenas were each counted four times" in trials.notes[0]
@@ -54,14 +55,14 @@ def test_repeats_are_named_and_the_last_can_be_kept(names, order):
 
 
 def test_the_order_of_the_rows_serves_for_the_time():
-    rows = counted()
+    rows = repeated_counts()
     trials = read(table(rows, ("arena", "", "", "offered", "eaten")), keep_last=True)
     assert trials.eaten.tolist() == [row[4] for row in rows[3::4]]
     assert "duration must be that of the whole trial" in trials.notes[0]
 
 
 def test_survivors_and_a_missing_last_count():
-    rows = [[*row[:4], row[3] - row[4]] for row in counted()]
+    rows = [[*row[:4], row[3] - row[4]] for row in repeated_counts()]
     rows[3][4] = "NA"
     trials = read(table(rows, ("arena", "", "hours", "offered", "alive")), keep_last=True)
     assert "counted 3 to 4 times" in trials.notes[1]  # after the caution on the row left out
@@ -69,9 +70,9 @@ def test_survivors_and_a_missing_last_count():
 
 
 def test_daily_counts_that_do_not_add_up_are_named_as_such():
-    luck = np.random.default_rng(1)
+    rng = np.random.default_rng(1)
     rows = [["female ID", "date", "offered", "eaten"]] + [
-        [i, f"2024-05-0{day}", n, eaten(luck, n)]
+        [i, f"2024-05-0{day}", n, eaten(rng, n)]
         for i, n in enumerate(DENSITIES * 2)
         for day in (3, 1, 2)
     ]
@@ -84,7 +85,7 @@ def test_daily_counts_that_do_not_add_up_are_named_as_such():
 
 def test_counts_that_each_start_from_the_last_are_named():
     rows, before = [], 0
-    for label, _, hours, offered, total in counted():
+    for label, _, hours, offered, total in repeated_counts():
         before *= hours != HOURS[0]
         rows.append([label, hours, offered - before, total - before])
         before = total
@@ -95,11 +96,11 @@ def test_counts_that_each_start_from_the_last_are_named():
 def test_separate_arenas_of_several_durations_are_seldom_taken_for_repeats():
     alarms = 0
     for seed in range(100):
-        luck = np.random.default_rng(seed)
+        rng = np.random.default_rng(seed)
         rows = [["replicate", "hours", "offered", "eaten"]] + [
-            [copy, hours, n, eaten(luck, n, hours / 12)]
+            [replicate, hours, n, eaten(rng, n, hours / 12)]
             for n in DENSITIES
-            for copy in range(2 + seed % 3)
+            for replicate in range(2 + seed % 3)
             for hours in (HOURS if seed % 2 else (6, 24))
         ]
         alarms += "counted" in " ".join(read(rows).notes)
@@ -107,11 +108,11 @@ def test_separate_arenas_of_several_durations_are_seldom_taken_for_repeats():
 
 
 def test_tanks_that_are_used_again_are_no_repeats():
-    luck = np.random.default_rng(1)
+    rng = np.random.default_rng(1)
     rows = [["tank", "day", "offered", "eaten"]] + [
-        [tank, day, n, eaten(luck, n)]
+        [tank, day, n, eaten(rng, n)]
         for day in range(1, 9)
-        for tank, n in enumerate(luck.permutation(DENSITIES))
+        for tank, n in enumerate(rng.permutation(DENSITIES))
     ]
     assert read(rows).notes == ("Columns not used: “tank” and “day”.",)
     with pytest.raises(ValueError, match="No arena was found"):

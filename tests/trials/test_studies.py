@@ -1,4 +1,4 @@
-"""What real studies' files hold: covariates, reused predators, echoes, recounts and slips."""
+"""What real files hold: covariates, reused predators, derived columns, recounts and typos."""
 
 import numpy as np
 import pytest
@@ -25,14 +25,14 @@ def test_a_measured_size_makes_no_groups_and_a_label_of_predators_is_called_out(
     [("Fish ID", True), ("individual", True), ("spider", True), ("Replicate", False)],
 )
 def test_labels_are_called_out_by_their_name(name, is_called):
-    luck = np.random.default_rng(1)
-    rows = [[f"x{i}", n, eaten(luck, n)] for i in range(8) for n in DENSITIES]
+    rng = np.random.default_rng(1)
+    rows = [[f"x{i}", n, eaten(rng, n)] for i in range(8) for n in DENSITIES]
     assert bool(read([[name, "offered", "eaten"], *rows]).cautions) == is_called
 
 
 def test_labels_under_any_name_are_called_out_if_they_differ():
-    luck = np.random.default_rng(1)
-    rows = [[f"x{i}", n, eaten(luck, n, 0.4 + i / 5)] for i in range(12) for n in DENSITIES]
+    rng = np.random.default_rng(1)
+    rows = [[f"x{i}", n, eaten(rng, n, 0.4 + i / 5)] for i in range(12) for n in DENSITIES]
     assert "choose it as the individual" in read([["Tier", "offered", "eaten"], *rows]).cautions[0]
 
 
@@ -62,13 +62,13 @@ def test_replicate_letters_are_no_group_and_parts_of_the_catch_are_no_cause():
 
 @pytest.mark.parametrize("echo", ["half", "weighed", "share"])
 def test_a_part_or_a_copy_of_the_catch_is_not_called_out(echo):
-    luck = np.random.default_rng(1)
-    counts = [(n, eaten(luck, n, luck.gamma(3) / 3)) for n in DENSITIES * 12]
+    rng = np.random.default_rng(1)
+    counts = [(n, eaten(rng, n, rng.gamma(3) / 3)) for n in DENSITIES * 12]
     rows = [
         [
             n,
             k,
-            {"half": luck.binomial(k, 0.5), "weighed": 3 * k + 1, "share": round(k / n, 2)}[echo],
+            {"half": rng.binomial(k, 0.5), "weighed": 3 * k + 1, "share": round(k / n, 2)}[echo],
         ]
         for n, k in counts
     ]
@@ -85,9 +85,9 @@ def test_recounts_are_found_when_labels_restart_and_a_few_counts_fall():
 def test_separate_tanks_with_several_durations_are_seldom_taken_for_recounts():
     alarms = 0
     for seed in range(40):
-        luck = np.random.default_rng(seed)
+        rng = np.random.default_rng(seed)
         design = [(tank, t, n) for tank in (1, 2, 3) for t in (1, 2, 3) for n in DENSITIES]
-        rows = [[tank, t, n, eaten(luck, n, t / 2)] for tank, t, n in design * 2]
+        rows = [[tank, t, n, eaten(rng, n, t / 2)] for tank, t, n in design * 2]
         alarms += "counted" in " ".join(read([["tank", "days", "offered", "eaten"], *rows]).notes)
     assert alarms <= 2
 

@@ -1,4 +1,4 @@
-"""Columns that have no role by their name, and what their values say."""
+"""Columns whose names give them no role, but whose values may show that they matter."""
 
 import numpy as np
 import pytest
@@ -7,9 +7,10 @@ from tests.trials.made_up import DENSITIES, eaten, read
 
 
 def experiment(name, efforts, copies=3, seed=1):
-    luck = np.random.default_rng(seed)
+    """Return a table with a column `name`, whose levels have the feeding efforts in `efforts`."""
+    rng = np.random.default_rng(seed)
     rows = [
-        [offered, level, eaten(luck, offered, effort)]
+        [offered, level, eaten(rng, offered, effort)]
         for level, effort in efforts.items()
         for offered in DENSITIES * copies
     ]
@@ -60,9 +61,9 @@ def test_a_treatment_is_called_out_and_can_be_the_group(name, efforts):
 
 
 def test_curves_that_cross_are_told_apart():
-    luck = np.random.default_rng(1)
-    rows = [[n, "a", luck.binomial(n, 0.3)] for n in DENSITIES * 5]
-    rows += [[n, "b", luck.binomial(n, min(0.95, 14 / n))] for n in DENSITIES * 5]
+    rng = np.random.default_rng(1)
+    rows = [[n, "a", rng.binomial(n, 0.3)] for n in DENSITIES * 5]
+    rows += [[n, "b", rng.binomial(n, min(0.95, 14 / n))] for n in DENSITIES * 5]
     assert "were pooled" in read([["offered", "leaf", "eaten"], *rows]).notes[0]
 
 
@@ -80,12 +81,12 @@ def test_a_measured_trait_is_called_out():
 def test_columns_that_explain_nothing_are_listed_and_seldom_called_out():
     alarms = 0
     for seed in range(100):
-        luck = np.random.default_rng(seed)
+        rng = np.random.default_rng(seed)
         rows = [["offered", "eaten", "rep", "observer", "mass", "code", "Rest", "any", "day"]]
         for rep in range(1, 7):
             for n in DENSITIES:
-                count, mass = eaten(luck, n, luck.gamma(8) / 8), round(luck.uniform(1, 2), 2)
-                who, day = luck.choice(["AB", "CD"]), luck.integers(1, 5)
+                count, mass = eaten(rng, n, rng.gamma(8) / 8), round(rng.uniform(1, 2), 2)
+                who, day = rng.choice(["AB", "CD"]), rng.integers(1, 5)
                 rows.append([n, count, rep, who, mass, f"D{n}", n - count, int(count > 0), day])
         trials = read(rows)
         alarms += bool(trials.cautions)
@@ -94,9 +95,9 @@ def test_columns_that_explain_nothing_are_listed_and_seldom_called_out():
 
 
 def test_two_columns_make_one_group():
-    luck = np.random.default_rng(1)
+    rng = np.random.default_rng(1)
     rows = [["offered", "eaten", "sex", "leaf"]] + [
-        [n, eaten(luck, n, effort), sex, leaf]
+        [n, eaten(rng, n, effort), sex, leaf]
         for sex in ("female", "male")
         for leaf, effort in (("bean", 2), ("tomato", 0.6))
         for n in DENSITIES * 2
@@ -121,8 +122,8 @@ def test_the_predators_can_be_the_group_too():
 
 
 def test_a_density_that_the_counts_do_not_follow_gets_a_question():
-    luck = np.random.default_rng(1)
-    rows = [[luck.choice(DENSITIES), n, eaten(luck, n)] for n in DENSITIES * 4]
+    rng = np.random.default_rng(1)
+    rows = [[rng.choice(DENSITIES), n, eaten(rng, n)] for n in DENSITIES * 4]
     with pytest.raises(ValueError, match="prey offered: “stock density” or “prey”"):
         read([["stock density", "prey", "eaten"], *rows], replaced=True)
     trials = read([["previous density", "prey", "eaten"], *rows])

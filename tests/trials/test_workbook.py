@@ -33,6 +33,7 @@ def workbook(**sheets):
 
 
 def edited(content, changes):
+    """Return a copy of a zipped workbook. `changes` maps a part's name to (old, new) bytes."""
     file = io.BytesIO()
     with zipfile.ZipFile(io.BytesIO(content)) as source, zipfile.ZipFile(file, "w", 8) as target:
         for name in {*source.namelist(), *changes}:
@@ -42,6 +43,7 @@ def edited(content, changes):
 
 
 def formatted(value, code):
+    """Return an xlsx workbook with one cell that holds `value` in the number format `code`."""
     book = Workbook()
     for row in [["density", "eaten", "x"], [5, 2, value]]:
         book.active.append(row)
@@ -102,6 +104,7 @@ def ods(more="", manifest="", **sheets):
 
 
 def repeated(rows, columns, value):
+    """Return the XML of an ods row that repeats one value over so many rows and columns."""
     cell = ods_cell(value).replace("-cell", f'-cell table:number-columns-repeated="{columns}"', 1)
     return f'<table:table-row table:number-rows-repeated="{rows}">{cell}</table:table-row>'
 
@@ -269,9 +272,9 @@ def test_the_child_is_watched_where_it_cannot_limit_itself(monkeypatch):
 
 @pytest.mark.parametrize("seed", range(20))
 def test_a_damaged_xls_gives_a_table_or_a_plain_error(seed):
-    chance, content = random.Random(seed), bytearray(XLS)
+    rng, content = random.Random(seed), bytearray(XLS)
     for _ in range(20):
-        content[chance.randrange(8, len(content))] = chance.choice([0, 1, 127, 255])
+        content[rng.randrange(8, len(content))] = rng.choice([0, 1, 127, 255])
     try:
         outcome = f"Read {read_table(bytes(content)).header}"
     except ValueError as error:
@@ -282,7 +285,7 @@ def test_a_damaged_xls_gives_a_table_or_a_plain_error(seed):
 def test_an_xls_that_calamine_would_read_in_part_is_refused():
     content = bytearray(xls(Data=[["density", "eaten"], *([n, n // 2] for n in range(1, 61))]))
     assert len(read_table(bytes(content)).rows) == 60
-    content[content.find(b"\x08\x02\x10\x00") + 2150] = 66  # from the first record of a row
+    content[content.find(b"\x08\x02\x10\x00") + 2150] = 66  # an offset from the first ROW record
     sheet = CalamineWorkbook.from_filelike(io.BytesIO(content)).get_sheet_by_index(0)
     assert sum(isinstance(cell, float | int) for row in sheet.to_python() for cell in row) < 120
     with pytest.raises(ValueError, match="damaged"):

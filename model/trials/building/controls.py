@@ -1,4 +1,7 @@
-"""Arenas with no predator. They are kept beside the trials, and no fault in them refuses a file."""
+"""Read the controls, which are the arenas with no predator.
+
+They are kept beside the trials. A bad value in a control drops that row, and is never an error.
+"""
 
 from contextlib import suppress
 from typing import Any
@@ -12,32 +15,36 @@ from model.trials.record import Controls
 
 
 def read_controls(rows: Rows, trials: Rows, **options: Any) -> tuple[Controls | None, list[str]]:
-    """Return the controls and the notes on them. The options are those of `conversions.convert`.
+    """Return the controls in `rows`, or None if none is usable, and the notes on them.
 
-    A blank duration or area is that of the trials, if they all have the same.
+    `trials` holds the other rows, already converted, and the options are those of
+    `conversions.convert`. A blank duration or area is that of the trials, if they all have the
+    same.
     """
-    every = rows.index
+    all_rows = rows.index
     controls = None
     for role in ("duration", "area"):
         if role in rows and len(values := np.unique(trials.as_written[role])) == 1:
             rows[role] = np.where(np.isnan(rows[role]), values[0], rows[role])
-    with suppress(ValueError):  # when no row is left
+    with suppress(ValueError):  # raised when no row is left
         rows.leave_out(rows.is_faulty[rows.index], "")
         rows.pop("predators", None)
         conversions.convert(rows, **options)
         rows["predators"] = np.zeros(len(rows.index))
         group = conversions.convert_groups(rows, trials.spellings)
         controls = Controls(**rows.arrays(), replaced=options["replaced"], group=group)
-    notes = [_deaths(controls, rows)] if controls else []
-    if len(lost := np.setdiff1d(every, rows.index if controls else [])):
+    notes = [_mortality_note(controls, rows)] if controls else []
+    if len(left_out := np.setdiff1d(all_rows, rows.index if controls else [])):
+        lines = [rows.table.lines[i] for i in left_out]
         notes.append(
-            f"Controls in {named_rows([rows.table.lines[i] for i in lost])} were left out: a value "
+            f"Controls in {named_rows(lines)} were left out: a value "
             "is missing, negative, impossible or not a number."
         )
     return controls, notes
 
 
-def _deaths(controls: Controls, rows: Rows) -> str:
+def _mortality_note(controls: Controls, rows: Rows) -> str:
+    """Return a note on how many of the controls' prey died."""
     n = 1 if controls.n is None else controls.n
     dead, offered = (float((n * each).sum()) for each in (controls.eaten, controls.offered))
     return (

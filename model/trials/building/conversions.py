@@ -1,4 +1,4 @@
-"""Bring the columns of a file to what `Trials` holds, with a note for each conversion."""
+"""Check the columns of a table and convert them to what `Trials` holds, noting each change."""
 
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -14,21 +14,30 @@ from model.trials.files.heading import tidy_name
 from model.trials.files.table import Table
 from model.trials.messages import Caution, cell_error, listed, named_columns, named_rows, quoted
 from model.trials.numerals import is_bad, is_missing, is_number, read_numbers, rough_numbers
-from model.trials.record import JOINER, SMALLEST, Trials
+from model.trials.record import GROUP_SEPARATOR, SMALLEST, Trials
 from model.trials.roles.columns import GROUPS, LABELS, MAX_GROUPS, SPREADS, control_marks
 from model.trials.roles.names import area_unit_of, words_of
 
 NO_GROUP = "(no group)"
-_STRAIGHT = str.maketrans("‘’“”–—", "''\"\"--")
-FEW_ROWS = 0.02  # a share of the rows, too small to change a conclusion
-STRAY = 5  # a group with this many times fewer rows than most, and 2 at most, may be a slip
+# This turns typographic quotation marks and dashes into their ASCII forms.
+_ASCII_PUNCTUATION = str.maketrans("‘’“”–—", "''\"\"--")
+# A warning about at most this share of the rows is no `Caution`, since so few rows are unlikely to
+# change a conclusion.
+NEGLIGIBLE_SHARE = 0.02
+# A group of one or two rows may be a mistyped label if the median group has at least this many
+# times as many rows.
+RARE_GROUP_RATIO = 5
 
 Mask = NDArray[np.bool_]
-Spellings = dict[tuple[str, str], str]  # by role and by what spellings share
+# This maps a role and a label's `_spelling` to the form of the label that names the group.
+Spellings = dict[tuple[str, str], str]
 
 
 class ImpossibleRows(ValueError):
-    """More prey were eaten or left than were offered. Such rows can be left out on request."""
+    """More prey were eaten or left than were offered. Such rows can be left out on request.
+
+    `fault` is the message without its advice on `drop_impossible`, which suits only Python users.
+    """
 
     def __init__(self, fault: str) -> None:
         super().__init__(f"{fault} To leave such rows out, use drop_impossible=True.")
@@ -36,35 +45,44 @@ class ImpossibleRows(ValueError):
 
 
 class Rows(dict[str, Floats]):
-    """Columns of numbers by role, which remember their place in the file and keep the notes."""
+    """The table's columns of numbers by role, while they are being checked and converted.
+
+    Rows are dropped along the way, so `index` keeps each row's position in the table, by which
+    notes and errors name it. `notes` and `warnings` collect what is to be told to the user.
+    `is_control` and `is_faulty` have a value for every row of the table, and the second marks the
+    controls that had an unreadable cell.
+    """
 
     def __init__(self, table: Table, columns: dict[str, str], covariates: Sequence[str]) -> None:
         counted = {role: name for role, name in columns.items() if role not in LABELS}
         cells = {name: table.column(name) for name in counted.values()}
         self.table, self.names = table, columns
-        self.index = np.arange(len(table.rows))  # in the table
+        self.index = np.arange(len(table.rows))
         self.is_control = _find_controls(table, columns)
         self.is_faulty = _blank_faults(cells, self.is_control, is_bad)
         self.are_controls = False
-        self.as_written: dict[str, Floats] = {}  # the settings, before any change of unit
+        self.as_written: dict[str, Floats] = {}  # durations and areas, in their original units
         self.spellings: Spellings = {}
-        self.warnings: list[str] = []  # the notes on rows that were lost, or may not belong
+        self.warnings: list[str] = []  # notes on rows that were left out or are in doubt
         signed = {name: table.column(name) for name in covariates if name not in cells}
         _blank_faults(signed, self.is_control, lambda cell: not is_number(cell))
         numbers, self.notes = read_numbers(cells | signed, table.lines, table.separator, signed)
-        self._covariates = {name: numbers[name] for name in covariates}  # of all the table's rows
+        self._covariates = {name: numbers[name] for name in covariates}  # for every table row
         super().__init__({role: numbers[name] for role, name in counted.items()})
 
     def named(self, where: Mask) -> str:
-        """Count and name some rows."""
+        """Return a phrase that counts and names the rows that `where` marks."""
         return named_rows([self.table.lines[i] for i in self.index[where].tolist()])
 
     def note(self, where: Mask, text: str, *, warns: bool = False) -> None:
-        """Add a note if it concerns any row. The rows are named in place of "{rows}"."""
+        """Add a note if `where` marks any row. The rows are named in place of "{rows}".
+
+        With `warns` it goes among the warnings, as a `Caution` if it concerns more than a few rows.
+        """
         if where.any():
             text = text.replace("{rows}", self.named(where), 1)
             if warns:
-                self.warnings.append(Caution(text) if where.mean() > FEW_ROWS else text)
+                self.warnings.append(Caution(text) if where.mean() > NEGLIGIBLE_SHARE else text)
             else:
                 self.notes.append(text)
 
@@ -80,7 +98,7 @@ class Rows(dict[str, Floats]):
         self.index = self.index[where]
 
     def split_off_controls(self) -> Self | None:
-        """Take out the rows with no predator, and return them."""
+        """Remove the rows with no predator and return them, or return None if there are none."""
         if not (where := self.is_control[self.index]).any():
             return None
         controls = copy(self)
@@ -93,9 +111,10 @@ class Rows(dict[str, Floats]):
         return controls
 
     def refuse(self, where: Mask, role: str, cause: str) -> None:
-        """Raise for the first row at fault. Its values stand in place of "{eaten}" and the like.
+        """Raise ValueError for the first row that `where` marks, in the column of `role`.
 
-        Controls at fault are only left out.
+        That row's values replace "{eaten}" and the like in `cause`. If these rows are controls, the
+        marked ones are left out instead, and there is no error unless none remains.
         """
         if self.are_controls:
             self.leave_out(where, cause)
@@ -122,12 +141,13 @@ class Rows(dict[str, Floats]):
         return columns | {"covariates": {k: v[self.index] for k, v in self._covariates.items()}}
 
     def cells(self, role: str) -> list[str]:
+        """Return the text of a role's column, in the rows that remain."""
         column = self.table.column(self.names[role])
         return [column[row] for row in self.index.tolist()]
 
 
 def _find_controls(table: Table, columns: dict[str, str]) -> Mask:
-    """Return the rows that have 0 predators, or the mark of a control."""
+    """Return which rows have 0 predators, or are marked in the column chosen as "control"."""
     found = np.zeros(len(table.rows), dtype=np.bool_)
     if name := columns.get("control"):
         found = control_marks(table.column(name), name)
@@ -147,7 +167,7 @@ def _find_controls(table: Table, columns: dict[str, str]) -> Mask:
 def _blank_faults(
     cells: dict[str, list[str]], where: Mask, is_fault: Callable[[str], bool]
 ) -> Mask:
-    """Blank the cells of some rows that would be refused, and return the rows that had any."""
+    """Blank the faulty cells in the rows that `where` marks, and return which rows had any."""
     is_faulty, rows = np.zeros_like(where), np.flatnonzero(where).tolist()
     for column in cells.values():
         bad = set(filter(is_fault, {column[row] for row in rows}))
@@ -177,7 +197,11 @@ def convert(
 
 
 def convert_duration(rows: Rows, given: float | None) -> None:
-    """A column wins over the duration given, which fills its blanks."""
+    """Give every row a duration. A column overrides the `given` one, which fills its blanks.
+
+    If none is given, blanks take the duration of the other rows, provided that these all have the
+    same. Otherwise the rows with blanks are left out.
+    """
     if "duration" not in rows or np.isnan(rows["duration"]).all():
         if given is None:
             raise ValueError("How long did each trial last? No column says, so give the duration.")
@@ -201,7 +225,10 @@ def convert_duration(rows: Rows, given: float | None) -> None:
 
 
 def convert_area(rows: Rows, given: float | None) -> None:
-    """Give areas in cm², and prey as a number per arena."""
+    """Convert areas to cm², and prey offered per unit of area to a number per arena.
+
+    `given` is the area of every arena in cm², and is used only if no column holds areas.
+    """
     name = rows.names["offered"]
     per_area = area_unit_of(name)
     if "area" not in rows and given is None:
@@ -262,7 +289,7 @@ def convert_counts(rows: Rows, replaced: bool, drop: bool) -> None:
 
 
 def convert_means(rows: Rows) -> None:
-    """Give each mean a standard error and a number of replicates."""
+    """Give each mean a number of replicates n, and a standard error, which is SD/√n if need be."""
     if "n" in rows:
         cause = "the number of replicates is {n}. Write a whole number from 1 up."
         rows.refuse((rows["n"] < 1) | (rows["n"] % 1 > 0), "n", cause)
@@ -283,12 +310,15 @@ def convert_means(rows: Rows) -> None:
 
 
 def convert_groups(rows: Rows, known: Spellings | None = None) -> tuple[str, ...] | None:
-    """Return each row's group. Several columns give names such as "female / 25"."""
+    """Return each row's group, or None. Several columns give names such as "female / 25".
+
+    `known` holds spellings that were already chosen, so that controls get the trials' group names.
+    """
     roles = [role for role in GROUPS if role in rows.names]
     rows.spellings = dict(known or {})
     parts = [_labels(rows, role) for role in roles]
-    groups = tuple(map(JOINER.join, zip(*parts, strict=True)))
-    _check_number(rows, len(set(groups)), roles)
+    groups = tuple(map(GROUP_SEPARATOR.join, zip(*parts, strict=True)))
+    _check_group_count(rows, len(set(groups)), roles)
     return groups or None
 
 
@@ -303,15 +333,17 @@ def convert_individuals(rows: Rows) -> tuple[str, ...] | None:
 
 
 def _spelling(cell: str) -> str:
-    """Return what labels share if they differ only in case, spacing or a closing stop.
+    """Return a key that labels share if they differ only in case, spacing or punctuation.
 
-    Case is all that tells short codes apart, such as the genotypes AA and Aa.
+    The punctuation that is ignored is a closing stop, and the style of quotation marks and dashes.
+    Labels of one or two characters keep their case, because it is all that tells apart short codes
+    such as the genotypes AA and Aa.
     """
-    name = tidy_name(cell).translate(_STRAIGHT).rstrip(".,;: ") or cell
+    name = tidy_name(cell).translate(_ASCII_PUNCTUATION).rstrip(".,;: ") or cell
     return name.casefold() if len(name) > 2 else name
 
 
-def _check_number(rows: Rows, groups: int, roles: list[str]) -> None:
+def _check_group_count(rows: Rows, groups: int, roles: list[str]) -> None:
     if groups > MAX_GROUPS and not rows.are_controls:
         names = named_columns([rows.names[role] for role in roles])
         raise ValueError(
@@ -321,14 +353,17 @@ def _check_number(rows: Rows, groups: int, roles: list[str]) -> None:
 
 
 def _labels(rows: Rows, role: str) -> list[str]:
-    """Return a column's labels, with those joined that have one `_spelling`."""
+    """Return each row's label in one group column, with a warning for any very small group.
+
+    Labels that have the same `_spelling` are all written in their commonest form.
+    """
     cells = rows.cells(role)
     names = {}
     before = len(rows.spellings)
     for cell, _ in Counter(cells).most_common():
         name = NO_GROUP if is_missing(cell) and cell.lower() != "none" else tidy_name(cell)
         names[cell] = rows.spellings.setdefault((role, _spelling(name)), name)
-        _check_number(rows, len(rows.spellings) - before, [role])
+        _check_group_count(rows, len(rows.spellings) - before, [role])
     merged = [
         f"{quoted(cell)} with {quoted(name)}"
         for cell, name in names.items()
@@ -340,11 +375,13 @@ def _labels(rows: Rows, role: str) -> list[str]:
     blank = np.array([name == NO_GROUP for name in labels])
     rows.note(blank, f"The group is blank in {{rows}} and was named {quoted(NO_GROUP)}.")
     counts = Counter(labels)
-    usual = np.median(list(counts.values()))
-    strays = [
-        name for name, n in counts.items() if n <= 2 and STRAY * n <= usual and name != NO_GROUP
+    median_size = np.median(list(counts.values()))
+    rare_labels = [
+        name
+        for name, n in counts.items()
+        if n <= 2 and RARE_GROUP_RATIO * n <= median_size and name != NO_GROUP
     ]
-    for name in strays[:3]:
+    for name in rare_labels[:3]:
         where = rows.named(np.array([label == name for label in labels]))
         text = f"Only {where} of column {quoted(rows.names[role])} says {quoted(name)}"
         rows.warnings.append(Caution(f"{text}, which makes a group. If it is a slip, correct it."))

@@ -1,4 +1,4 @@
-"""The last step: check a table and turn it into trials. `read_trials` takes all the steps."""
+"""Check an inspected table and turn it into trials. `read_trials` also takes the earlier steps."""
 
 import os
 from collections.abc import Mapping, Sequence
@@ -10,7 +10,7 @@ import numpy as np
 from model.arrays import check_range
 from model.trials.building import conversions
 from model.trials.building.controls import read_controls
-from model.trials.files.data_frames import frame_table, is_frame
+from model.trials.files.data_frames import is_data_frame, table_from_data_frame
 from model.trials.files.file_to_table import MAX_BYTES, Sheets, read_table
 from model.trials.files.wide import reshape
 from model.trials.measures import measure_of, why_not_counts
@@ -34,29 +34,85 @@ def read_trials(
     are_counts: bool | None = None,
     drop_impossible: bool = False,
 ) -> Trials:
-    """Read trials from text or an xlsx, xls or ods workbook: a path, bytes or an open file.
+    """Read feeding trials from a text file, a workbook, a data frame or a dict of columns.
 
-    `source` may also be a pandas or polars data frame, or a dict of columns.
+    The table needs a row for each arena, or for each mean of several arenas, with the number of
+    prey offered and the number eaten or remaining. What each column holds (its role) is guessed
+    from its name and its values. docs/data-files.md lists the roles, formats and limits.
 
-    `replaced` says whether prey were replaced as they were eaten. `duration` is that of every
-    trial for which the file gives none. `time_unit` names the unit of all durations and converts
-    nothing; it defaults to the unit in the name of the duration column, or else to "day". `area`
-    is that of every arena in cm², where no column gives it.
+    Parameters
+    ----------
+    source : str, path-like, bytes, file, data frame or dict
+        The path, the bytes or the open file of a text table, such as a CSV, or of an xlsx, xls or
+        ods workbook. It may also be a pandas or polars data frame, or a dict of columns. A str
+        is always taken as a path.
+    replaced : bool
+        Whether prey were replaced as they were eaten, so that their density stayed constant.
+    duration : float, optional
+        The length, in `time_unit`, of every trial for which the table gives none. It is required
+        if there is no column of durations.
+    time_unit : {"day", "hour", "minute", "second"}, optional
+        The unit of all the durations. It only names the unit, and converts nothing. The default
+        is the unit in the name of the duration column, or else "day".
+    columns : dict, optional
+        The names of the columns for some roles, which override the guesses, as in
+        {"offered": "Nprey1", "predators": None, "group": ["sex", "temperature"]}. None turns a
+        role off. Three roles are never guessed: "covariates" takes columns of numbers for
+        `fit_response`, "individual" the labels of predators that were used in several trials,
+        and "control" the labels that mark arenas with no predator.
+    area : float, optional
+        The area of every arena, in cm², if no column gives it. With neither, the area is 1, so
+        that densities are per arena.
+    sheet : str, int or list of these, optional
+        The sheet of a workbook, by its name or by its position from 0. A list of sheets, or "*"
+        for all that hold trials, makes each sheet a group. The default is the first sheet that
+        holds trials.
+    layout : {"long", "replicates", "densities", "blocks", "transposed"}, optional
+        How the table is arranged: with a row for each trial, a column for each replicate, a
+        column for each density, several tables side by side, or a column for each trial. By
+        default the layout is detected.
+    keep_last : bool, default False
+        Whether to keep only the last count of each arena that was counted several times.
+    are_counts : bool, optional
+        Whether the values count prey. If it is not given and they look like rates or
+        concentrations, a caution says so.
+    drop_impossible : bool, default False
+        Whether to leave out rows with more prey eaten or remaining than offered, instead of
+        raising an error.
 
-    Columns are guessed from their names and values. `columns` overrides the guess for some roles,
-    as in {"offered": "Nprey1", "predators": None, "group": ["sex", "temperature"]}. Two roles are
-    never guessed: "covariates" takes columns of numbers for `fit_response`, and "individual" the
-    labels of predators that were used in several trials.
+    Returns
+    -------
+    Trials
+        The checked trials, with counts per arena, durations in `time_unit` and areas in cm².
+        Their `notes` tell all that was left out, pooled or converted, the most important first,
+        and their `cautions` are the notes that could change a conclusion.
 
-    `sheet` is a name or a position from 0. A list of them, or "*" for all that hold trials, makes
-    each sheet a group. `layout` is "long", "replicates", "densities", "blocks" or "transposed",
-    where the reader does not see it. `keep_last` keeps only the last count of an arena that was
-    counted several times. `are_counts` says whether the values count prey, where they look like
-    rates or concentrations. `drop_impossible` leaves out rows with more prey eaten than offered.
+    Raises
+    ------
+    ValueError
+        With a question if the table is ambiguous, or with the row, the column and the cause if
+        a value is wrong.
 
-    Raises ValueError with a question if the file is ambiguous, or with the row, the column and
-    the cause if a value is wrong. Whatever was left out, pooled or converted is told in
-    `Trials.notes`, the weightiest first. `Trials.cautions` has those that could change a result.
+    Examples
+    --------
+    >>> from model import read_trials
+    >>> table = {"density": [5, 10, 20], "alive": [2, 4, 11]}  # made-up counts
+    >>> trials = read_trials(table, replaced=False, duration=24, time_unit="hour")
+    >>> trials
+    3 trials, prey not replaced, time in hours
+    offered  eaten  duration  predators  area
+          5      3        24          1     1
+         10      6        24          1     1
+         20      9        24          1     1
+    >>> trials.notes
+    ('Prey eaten is the number offered less the number in “alive”.',)
+
+    Name the columns whose roles cannot be guessed:
+
+    >>> table = {"x": [5, 10, 20], "y": [3, 6, 9]}  # made-up counts
+    >>> roles = {"offered": "x", "eaten": "y"}
+    >>> read_trials(table, replaced=False, duration=1, columns=roles).eaten.tolist()
+    [3.0, 6.0, 9.0]
     """
     reading = Reading(
         replaced,
@@ -70,11 +126,11 @@ def read_trials(
         are_counts,
         drop_impossible,
     )
-    if is_frame(source):
+    if is_data_frame(source):
         if sheet is not None:
             raise ValueError(f"sheet = {sheet!r:.60} is not allowed: a data frame has no sheets")
         return trials_from(
-            inspect_table(reshape(frame_table(source), layout, columns), columns), reading
+            inspect_table(reshape(table_from_data_frame(source), layout, columns), columns), reading
         )
     if isinstance(source, bytes | bytearray):
         content: bytes | str = bytes(source)
@@ -121,7 +177,7 @@ class Reading:
             )
 
     def arguments(self) -> dict[str, Any]:
-        """Return those that differ from their defaults, as values that JSON and Python share."""
+        """Return the arguments that differ from their defaults, as values that JSON can hold."""
         given = {field.name: _plain(getattr(self, field.name)) for field in fields(self)}
         given["columns"] = {r: _names(n) for r, n in (self.columns or {}).items()} or None
         given |= {name: given[name] or None for name in ("keep_last", "drop_impossible")}
@@ -129,6 +185,7 @@ class Reading:
 
 
 def _plain(value: Any) -> Any:
+    """Convert numpy scalars to Python's own, and tuples to lists."""
     if isinstance(value, list | tuple):
         return list(map(_plain, value))
     if isinstance(value, np.generic | np.ndarray):
@@ -137,17 +194,20 @@ def _plain(value: Any) -> Any:
 
 
 def _names(chosen: str | Sequence[str] | None) -> str | list[str] | None:
+    """Return a choice of columns in its simplest form: None, one name, or a list of several."""
     names = [str(n) for n in (chosen if isinstance(chosen, list | tuple) else [chosen]) if n]
     return names if names[1:] else next(iter(names), None)
 
 
-def trials_from(found: Inspection, reading: Reading) -> Trials:
-    """Check the table of a survey, and turn it into trials."""
-    guess, replaced = found.guess, bool(reading.replaced)
+def trials_from(inspection: Inspection, reading: Reading) -> Trials:
+    """Check an inspected table and turn it into trials, or raise ValueError with the cause."""
+    guess, replaced = inspection.guess, bool(reading.replaced)
     used = dict(guess.columns)
-    _check_answered(found, reading)
+    _check_answered(inspection, reading)
     table = (
-        found.repeats.last_of(found.table) if found.repeats and reading.keep_last else found.table
+        inspection.repeats.last_of(inspection.table)
+        if inspection.repeats and reading.keep_last
+        else inspection.table
     )
     if replaced and "eaten" in used:
         used.pop("remaining", None)
@@ -165,10 +225,12 @@ def trials_from(found: Inspection, reading: Reading) -> Trials:
         "drop_impossible": bool(reading.drop_impossible),
     }
 
-    spare = rows.split_off_controls()
+    control_rows = rows.split_off_controls()
     conversions.convert(rows, **options)
     group = conversions.convert_groups(rows)
-    controls, on_controls = read_controls(spare, rows, **options) if spare else (None, [])
+    controls, control_notes = (
+        read_controls(control_rows, rows, **options) if control_rows else (None, [])
+    )
     trials = Trials(
         **rows.arrays(),
         replaced=replaced,
@@ -184,46 +246,57 @@ def trials_from(found: Inspection, reading: Reading) -> Trials:
         measure=measure_of(used, rows["eaten"], rows["duration"], replaced),
         reading=replace(reading, time_unit=unit).arguments(),
     )
-    on_values = _on_values(trials, rows)
+    values_warning = _check_values_are_counts(trials, rows)
     notes = (
-        found.on_repeats(reading.keep_last),
+        inspection.on_repeats(reading.keep_last),
         *map(Caution, table.warnings),
-        found.on_formulas(),
-        Caution(on_values),
+        inspection.note_on_formulas(),
+        Caution(values_warning),
         *rows.warnings,
-        *(finding.text for finding in found.findings),
-        *on_controls,
+        *(finding.text for finding in inspection.findings),
+        *control_notes,
         *guess.notes,
         *rows.notes,
         *table.notes,
-        _on_unused(found, used),
+        _unused_columns_note(inspection, used),
     )
     ordered = sorted(filter(None, notes), key=lambda note: not isinstance(note, Caution))
     return replace(trials, notes=tuple(map(str, ordered)), cautions=cautions_among(notes))
 
 
 def _role_words(role: str) -> str:
+    """Return a role's title for use within a sentence, keeping the capitals of "SE" and "SD"."""
     words = ROLES.get(role, ROLES["group"])
     return words if words[:2].isupper() else words.lower()
 
 
-def _check_answered(found: Inspection, reading: Reading) -> None:
-    table, columns = found.table, found.guess.columns
-    if found.guess.questions:
-        raise ValueError(" ".join([*found.guess.questions.values(), found.on_formulas()]).strip())
+def _check_answered(inspection: Inspection, reading: Reading) -> None:
+    """Raise ValueError if the table cannot be read without more from the user.
+
+    That is so if a question about a column is open, if the counts are formulas with no saved
+    results, or if `keep_last` was asked for and no repeated counts were found.
+    """
+    table, columns = inspection.table, inspection.guess.columns
+    if inspection.guess.questions:
+        raise ValueError(
+            " ".join([*inspection.guess.questions.values(), inspection.note_on_formulas()]).strip()
+        )
     needed = [columns["offered"], columns.get("eaten") or columns["remaining"]]
     lacks_eaten = reading.replaced and "eaten" not in columns
     if table.unsaved and (lacks_eaten or any(map(table.is_blank, needed))):
-        raise ValueError(found.on_formulas())
-    if reading.keep_last and not found.repeats:
+        raise ValueError(inspection.note_on_formulas())
+    if reading.keep_last and not inspection.repeats:
         raise ValueError(
             "No arena was found that was counted more than once. Choose the column of arena "
             "labels, or keep all counts."
         )
 
 
-def _on_values(trials: Trials, rows: conversions.Rows) -> str:
-    """Return a warning if the values are no counts. A few odd ones get a plain note."""
+def _check_values_are_counts(trials: Trials, rows: conversions.Rows) -> str:
+    """Return a warning if the values do not look like counts and `are_counts` is None, or "".
+
+    Milder cases, such as a few fractions among the counts, add an ordinary note to `rows` instead.
+    """
     reason = why_not_counts(trials)
     if trials.are_counts is False:
         rows.notes.append("The values are rates or concentrations, as given, and not counts.")
@@ -233,22 +306,28 @@ def _on_values(trials: Trials, rows: conversions.Rows) -> str:
             "fit them with the lognormal or the normal likelihood."
         )
     elif trials.n is None:
-        broken = (trials.eaten % 1 > 0) | ((trials.offered % 1 > 0) & (not trials.replaced))
-        rows.note(broken, "The prey in {rows} are not whole counts. They were used as they are.")
+        is_fractional = (trials.eaten % 1 > 0) | ((trials.offered % 1 > 0) & (not trials.replaced))
+        rows.note(
+            is_fractional, "The prey in {rows} are not whole counts. They were used as they are."
+        )
     return ""
 
 
-def _on_unused(found: Inspection, used: dict[str, str]) -> str:
-    table = found.table
-    told = {
+def _unused_columns_note(inspection: Inspection, used: dict[str, str]) -> str:
+    """Return a note that lists the unused columns that no other note mentions, or "" if none."""
+    table = inspection.table
+    mentioned = {
         *used.values(),
-        *found.guess.covariates,
+        *inspection.guess.covariates,
         *table.made,
-        *(found.repeats[:1] if found.repeats else ()),
+        *(inspection.repeats[:1] if inspection.repeats else ()),
     }
-    told |= {finding.column for finding in found.findings}
-    names = [quoted(name) for name in table.header if name not in told]
-    if table.header[0] not in told and table.is_row_numbers(table.header[0]):
+    mentioned |= {finding.column for finding in inspection.findings}
+    names = [quoted(name) for name in table.header if name not in mentioned]
+    if table.header[0] not in mentioned and table.is_row_numbers(table.header[0]):
         names[0] += " (row numbers)"
-    kind = "Other column" if found.findings else "Column"
-    return f"{kind}{'s' * (len(names) > 1)} not used: {listed(names, most=30)}." * bool(names)
+    if not names:
+        return ""
+    kind = "Other column" if inspection.findings else "Column"
+    plural = "s" if len(names) > 1 else ""
+    return f"{kind}{plural} not used: {listed(names, most=30)}."

@@ -1,10 +1,17 @@
-"""The script that opens a workbook with calamine, in a process that can be lost.
+"""The script that opens a workbook with calamine, run as a child process that may safely crash.
 
-Calamine lays a sheet out as a dense grid and trusts the sizes in a file, and Rust aborts when
-memory runs out. Pickles come in and go out. The workbook is answered with the names of its
-visible sheets. A name and a number of rows are answered with that sheet's merged ranges, its rows
-as [number, cells], and None; or with a status, if it cannot be read. The exit status tells why the
-script stopped. Nothing is imported from `model`, which would load numba.
+Calamine, a Rust library, lays a sheet out as a dense grid and trusts the sizes that a file states,
+and Rust aborts the process when memory runs out. A separate process keeps that from ending the
+server. Nothing is imported from `model`, because that would load numba.
+
+The parent (`workbook`) and this script exchange pickles on standard input and output:
+
+1. The parent sends the workbook's bytes, and receives the names of the visible sheets.
+2. The parent sends a sheet's name and the most rows to read (None for all). It receives the
+   sheet's merged ranges, then each filled row as (number, cells), and then None. If the sheet
+   cannot be read, it receives only a status. This step may be repeated.
+
+If the script stops, its exit status gives the reason.
 """
 
 import io
@@ -20,38 +27,46 @@ from xml.parsers import expat
 
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-MAX_UNPACKED = 25_000_000  # in one part, such as a sheet
-MAX_ELEMENTS = 700_000  # in one part; a cell takes two
-MAX_MEMORY = 80 * 2**20
-MAX_SECONDS = 10  # of the processor
+MAX_UNPACKED = 25_000_000  # bytes in one part of the zip archive, such as a sheet
+MAX_ELEMENTS = 700_000  # XML elements in one part; a cell takes two
+MAX_MEMORY = 80 * 2**20  # bytes
+MAX_SECONDS = 10  # of processor time
 LIMITS_ITSELF = sys.platform == "linux"
-DAMAGED, TOO_LARGE, SPRAWLING = 10, 11, 12  # exit statuses
+DAMAGED, TOO_LARGE, CELLS_FAR_APART = 10, 11, 12  # exit statuses
 UNSAVED = "\ue000formula"  # stands for a formula with no saved result
 
 Range = tuple[tuple[int, int], tuple[int, int]]  # the first and last cell, as row and column from 0
 
-# Excel's own number formats, of which calamine does not know the East Asian dates.
-_DATE, _CLOCK, _PERCENT = "22", "46", "9"
+# The ids of Excel's built-in number formats. Every date, time or percentage is mapped to one id of
+# its kind, because calamine does not recognise the East Asian dates.
+_DATE, _TIME, _PERCENT = "22", "46", "9"
 _BUILT_IN = (
     dict.fromkeys(map(str, [*range(14, 18), 22, *range(27, 37), *range(50, 59)]), _DATE)
-    | dict.fromkeys(map(str, [*range(18, 22), *range(45, 48)]), _CLOCK)
+    | dict.fromkeys(map(str, [*range(18, 22), *range(45, 48)]), _TIME)
     | dict.fromkeys(["9", "10"], _PERCENT)
 )
+# The parts of a format code that say nothing about its kind, such as quoted text and colours.
 _LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|general')
-_XLSX_NUMBER = (  # in one of some styles, after any formula
+# This matches a numeric cell whose style is among those put in place of %b. The groups capture all
+# that comes before the value, including any formula, and the value.
+_XLSX_NUMBER = (
     rb'(<(?:\w+:)?c\s(?![^>]*\bt="[^n])[^>]*\bs="(?:%b)"[^>]*(?<!/)>'
     rb"\s*(?:<(?:\w+:)?f\b[^<]*(?:</(?:\w+:)?f>\s*)?)?<(?:\w+:)?v>)([-+.\deE]+)"
 )
-_FORMULA = re.compile(  # the cell's prefix and attributes, and the saved result
+# This matches a cell with a formula. The groups capture its XML namespace prefix, its attributes
+# and the saved result.
+_FORMULA = re.compile(
     rb"<((?:\w+:)?)c\b([^<>]*)(?<!/)>\s*<\1f\b[^<]*(?:</\1f>\s*)?"
     rb"(?:<\1v\s*/>|<\1v>([^<]*)</\1v>)?\s*</\1c>"
 )
 
 
 def _repacked(content: bytes, faults: list[int], merged: dict[str, list[Range]]) -> bytes:
-    """Return an xlsx or ods archive with only its XML parts, each checked, and so no xlsb.
+    """Return a copy of an xlsx or ods archive that holds only its XML parts, checked and adjusted.
 
-    A part at fault is replaced by one that cannot be read, so that it matters only if needed.
+    Binary parts are dropped, so an xlsb workbook cannot be read. A part that is damaged or too
+    large is replaced by invalid XML, so that it causes an error only if calamine needs it, and its
+    status is appended to `faults`. The merged ranges of an ods are added to `merged`.
     """
     source, packed = zipfile.ZipFile(io.BytesIO(content)), io.BytesIO()
     parts = [p for p in source.infolist() if p.filename.endswith((".xml", ".rels", "mimetype"))]
@@ -79,7 +94,10 @@ def _repacked(content: bytes, faults: list[int], merged: dict[str, list[Range]])
 
 
 def _usual_names(archive: zipfile.ZipFile) -> dict[str, str]:
-    """Calamine looks for the styles and the strings of an xlsx only under their usual names."""
+    """Map the paths of an xlsx's styles and shared strings to their usual paths.
+
+    Calamine looks for these two parts only under their usual names.
+    """
     path = "xl/_rels/workbook.xml.rels"
     links = _checked(archive, archive.getinfo(path)) if path in archive.namelist() else b"<none/>"
     return {
@@ -90,7 +108,10 @@ def _usual_names(archive: zipfile.ZipFile) -> dict[str, str]:
 
 
 def _checked(archive: zipfile.ZipFile, part: zipfile.ZipInfo) -> bytes:
-    """Unpack a part that is within the limits and well formed. Calamine reads on past damage."""
+    """Unpack a part of the archive, or raise an error if it is too large or is not well formed.
+
+    The XML is checked here because calamine would read past damage without an error.
+    """
     if part.file_size > MAX_UNPACKED:
         raise MemoryError
     with archive.open(part) as file:
@@ -105,11 +126,14 @@ def _checked(archive: zipfile.ZipFile, part: zipfile.ZipInfo) -> bytes:
 
 
 def _plain_styles(xml: bytes) -> tuple[bytes, bytes]:
-    """Return the styles with just one format of each kind, and a pattern for those of percent."""
+    """Simplify the styles to one number format each for dates, times, percentages and the rest.
+
+    Return the new XML, and a regular expression that matches the indices of the percentage styles.
+    """
     root, formats = ElementTree.fromstring(xml), dict(_BUILT_IN)
     for own in root.iterfind("{*}numFmts/{*}numFmt"):
         code = set(_LITERALS.sub("", own.attrib["formatCode"][:60].lower()))
-        signs = ((_DATE, "dy"), (_CLOCK, "hms"), (_PERCENT, "%"))
+        signs = ((_DATE, "dy"), (_TIME, "hms"), (_PERCENT, "%"))
         formats[own.attrib["numFmtId"]] = next((k for k, sign in signs if code & set(sign)), "0")
     kinds = [formats.get(xf.get("numFmtId", ""), "0") for xf in root.iterfind("{*}cellXfs/{*}xf")]
     styles = "".join(f'<xf numFmtId="{kind}"/>' for kind in kinds)
@@ -118,9 +142,10 @@ def _plain_styles(xml: bytes) -> tuple[bytes, bytes]:
 
 
 def _as_shown(xml: bytes, percent: bytes) -> bytes:
-    """Turn errors and percentages into text, or calamine gives blanks and bare numbers.
+    """Turn errors and percentages into text, which calamine would give as blanks and bare numbers.
 
-    It also joins the words of a cell in mixed fonts, unless their spaces are marked to be kept.
+    `percent` is the pattern from `_plain_styles`. The spaces in text are also marked to be kept,
+    since calamine would otherwise run together the words of a cell in mixed fonts.
     """
     if percent:
         xml = re.sub(
@@ -134,7 +159,11 @@ def _as_shown(xml: bytes, percent: bytes) -> bytes:
 
 
 def _mark_unsaved(xml: bytes, is_uncalculated: bool) -> bytes:
-    """Mark formulas with no result. Some programs write 0 for each, and ask Excel to calculate."""
+    """Replace each formula that has no saved result with the text `UNSAVED`.
+
+    Some programs save 0 for every formula, and ask Excel to calculate on loading, which is what
+    `is_uncalculated` says. If all the results in such a sheet are 0, they count as unsaved too.
+    """
     if not re.search(rb"[<:]f[ >]", xml):
         return xml
     are_zeros = is_uncalculated and all(c[3] in (None, b"", b"0") for c in _FORMULA.finditer(xml))
@@ -177,7 +206,7 @@ def _merged_in_ods(xml: bytes) -> dict[str, list[Range]]:
 
 
 def _numbers_in_xls(content: bytes) -> dict[str, int]:
-    """Count each sheet's numbers with xlrd, which refuses damage that calamine reads past."""
+    """Count each sheet's numbers with xlrd, as a check on calamine, which ignores some damage."""
     import xlrd
 
     counts, numeric = {}, (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE)
@@ -192,6 +221,7 @@ def _numbers_in_xls(content: bytes) -> dict[str, int]:
 
 
 def _rows(sheet: CalamineSheet) -> Iterator[object]:
+    """Yield the number, from 1, and the cells of each row that is not empty."""
     if sheet.start is not None:
         for number, row in enumerate(sheet.iter_rows(), 1):
             if row.count("") < len(row):
@@ -209,6 +239,7 @@ def _send(item: object) -> None:
 
 
 def _serve(content: bytes, faults: list[int]) -> None:
+    """Open the workbook and answer the parent's requests until the process is stopped."""
     merged: dict[str, list[Range]] = {}
     numbers: dict[str, int] | None = None
     if content.startswith(b"PK"):
@@ -221,10 +252,10 @@ def _serve(content: bytes, faults: list[int]) -> None:
     sheet = None
     while True:
         sys.stdout.flush()
-        name, most = pickle.load(sys.stdin.buffer)
+        name, max_rows = pickle.load(sys.stdin.buffer)
         try:
             if sheet is None or sheet.name != name:
-                sheet = None  # there may not be room for two
+                sheet = None  # free the last sheet first, as two may not fit in memory
                 sheet = book.get_sheet_by_name(name)
                 if numbers is not None and _count_numbers(sheet) != numbers[name]:
                     raise ValueError("the two readers disagree")
@@ -233,15 +264,16 @@ def _serve(content: bytes, faults: list[int]) -> None:
             _send(_status(error, faults))
             continue
         _send(sheet.merged_cell_ranges or merged.get(name, []))
-        for row in islice(_rows(sheet), most):
+        for row in islice(_rows(sheet), max_rows):
             _send(row)
         _send(None)
 
 
 def _status(error: BaseException, faults: list[int]) -> int:
+    """Return the status that explains an error, given the `faults` found while repacking."""
     if isinstance(error, MemoryError):
         return TOO_LARGE
-    return SPRAWLING if "Cell limit" in str(error) else max(faults, default=DAMAGED)
+    return CELLS_FAR_APART if "Cell limit" in str(error) else max(faults, default=DAMAGED)
 
 
 def _main() -> int:
@@ -254,7 +286,7 @@ def _main() -> int:
     faults: list[int] = []
     try:
         _serve(pickle.load(sys.stdin.buffer), faults)
-    except BaseException as error:  # a panic in Rust is no Exception
+    except BaseException as error:  # a panic in Rust does not derive from Exception
         return _status(error, faults)
     return 0
 

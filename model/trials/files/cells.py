@@ -7,7 +7,7 @@ from model.trials.record import MAX_ROWS
 
 MAX_COLUMNS = 200
 MAX_CELLS = 1_000_000
-MAX_HEADING_ROWS = 100  # titles and headers above the data
+MAX_HEADING_ROWS = 100  # the most rows of titles and headers that may stand above the data
 
 TOO_MANY_ROWS = f"The file has more than {MAX_ROWS:,} rows. Split it, or give means."
 TOO_MANY_CELLS = f"The file has more than {MAX_CELLS:,} cells. Delete the columns you do not need."
@@ -23,16 +23,19 @@ def visible(text: str) -> str:
 
 @dataclass
 class Cells:
-    """The rows of a file that hold anything, each with the number that the user sees."""
+    """The filled rows of a file. `lines` holds the number by which the user knows each row."""
 
     separator: str = ""  # empty for a workbook
     rows: list[list[str]] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
-    width: int = 0  # up to the last filled cell of any row
-    spans: dict[tuple[int, int], int] = field(default_factory=dict)  # line, column: last column
-    unsaved: dict[int, list[int]] = field(default_factory=dict)  # line: formulas with no result
-    has_quoted_labels: bool = False  # whether rows start with a quoted cell, among bare numbers
+    width: int = 0  # the number of columns, up to the last filled cell of any row
+    # For cells merged across columns, this maps (line, first column) to the last column.
+    spans: dict[tuple[int, int], int] = field(default_factory=dict)
+    # For each line, the columns that hold a formula with no saved result.
+    unsaved: dict[int, list[int]] = field(default_factory=dict)
+    # Whether the last row starts with a quoted cell and also has unquoted numbers, as R writes it.
+    has_quoted_labels: bool = False
 
     def add(self, line: int, row: list[str]) -> None:
         """Keep a row unless it is empty, and refuse the file as soon as it passes a limit."""

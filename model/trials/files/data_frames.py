@@ -1,4 +1,4 @@
-"""A data frame or a dict of columns as a table, so that it is checked just as a file is."""
+"""Turn a data frame or a dict of columns into a table, so that it is checked just as a file is."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -10,13 +10,13 @@ from model.trials.files.table import Table, check_size, unique_names
 from model.trials.files.workbook import as_text
 
 
-def is_frame(source: object) -> bool:
+def is_data_frame(source: object) -> bool:
     """Tell whether something has named columns. Neither pandas nor polars is imported for this."""
     # A lazy polars frame warns if it is asked for its columns.
     return isinstance(source, Mapping) or hasattr(source, "lazy") or hasattr(source, "columns")
 
 
-def frame_table(source: Any) -> Table:
+def table_from_data_frame(source: Any) -> Table:
     """Return the table of a pandas or polars frame, or of a dict. Rows are numbered from 1."""
     if hasattr(source, "collect") and hasattr(source, "lazy"):  # a polars frame, eager or lazy
         source = source.lazy().collect()
@@ -43,6 +43,7 @@ def frame_table(source: Any) -> Table:
 
 
 def _cell(value: Any) -> str:
+    """Write a value as the text of a cell, which is empty if the value is missing."""
     if isinstance(value, np.generic):
         value = value.item()
     is_blank = value is None or str(value) in ("nan", "<NA>", "NaT")

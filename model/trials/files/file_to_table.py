@@ -1,4 +1,4 @@
-"""The first step: from a file to one table with a row for each trial, from the right sheets."""
+"""Read a file into one table with a row for each trial, choosing the sheets of a workbook."""
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -11,32 +11,38 @@ from model.trials.files.table import Table, check_size, tabulate, unique_names
 from model.trials.files.text import read_text
 from model.trials.files.wide import reshape
 from model.trials.files.workbook import SIGNATURES, Workbook, open_workbook
-from model.trials.messages import Place, listed, origin_of, quoted
+from model.trials.messages import RowNumber, listed, origin_of, quoted
 from model.trials.numerals import is_number
 from model.trials.roles.columns import MAX_GROUPS, Choices, choices_in, guess_columns
 from model.trials.roles.names import area_unit_of, role_of, time_unit_of
 
 MAX_BYTES = 5 * 1024 * 1024
-EVERY_SHEET = "*"  # that holds trials. No sheet can have this name
-_GLANCE = MAX_HEADING_ROWS + 50  # rows by which a sheet is judged
+# This asks for every sheet that holds trials. No real sheet can have this name.
+EVERY_SHEET = "*"
+_ROWS_EXAMINED = MAX_HEADING_ROWS + 50  # the first rows, read to see what a sheet holds
 
 Sheets = str | int | Sequence[str | int] | None
 
 
 class SheetError(ValueError):
-    """A fault in one sheet, of a workbook that may have others to choose."""
+    """An error in one sheet of a workbook, which may have other sheets to choose from.
+
+    `sheets` names those that the user could choose, and `taken` those that were being read.
+    """
 
     def __init__(self, message: str, sheets: Sequence[str] = (), taken: Sequence[str] = ()) -> None:
         super().__init__(message)
         self.sheets, self.taken = tuple(sheets), tuple(taken)
 
 
-class _Holds(IntEnum):
+class _SheetContents(IntEnum):
+    """What a sheet was found to hold. A sheet with a higher value is preferred."""
+
     NOTHING = 0
-    UNREAD = 1  # too large, damaged, or never looked at
-    NUMBERS = 2
-    COUNTS = 3  # in columns that leave a question
-    TRIALS = 4
+    UNREAD = 1  # the sheet is too large or damaged, or was not examined
+    NUMBERS = 2  # rows of numbers, with no columns named as counts of prey
+    COUNTS = 3  # columns named as counts of prey, but the user must say which to use
+    TRIALS = 4  # counts of prey whose columns are clear
 
 
 def read_table(
@@ -47,8 +53,9 @@ def read_table(
 ) -> Table:
     """Read the contents of a text file or a workbook, or pasted text.
 
-    The format is found from the contents. The options are those of `read_trials`, whose choice of
-    columns helps to find the sheet and its layout. Raises ValueError, in words for the user.
+    The format is found from the contents. `sheet` and `layout` are those of `read_trials`, and
+    `chosen` is its `columns`, which helps to find the sheet and its layout. Raises ValueError with
+    a message for the user.
     """
     if isinstance(content, str):
         content = content[: MAX_BYTES + 1].encode("utf-8", "replace")
@@ -65,12 +72,18 @@ def read_table(
 def _from_sheets(
     book: Workbook, sheet: Sheets, layout: str | None, chosen: Choices | None
 ) -> Table:
+    """Read the sheets that the user named or, if none were named, the first that holds trials.
+
+    `EVERY_SHEET` reads all that hold trials. If no sheet clearly does, the likeliest is read. The
+    first rows of the other sheets are examined too, so that they can be offered to the user.
+    """
+
     def read(name: str) -> Table:
-        return reshape(tabulate(_split(book.cells(name))), layout, chosen)
+        return reshape(tabulate(_split_pasted_text(book.cells(name))), layout, chosen)
 
     is_every = isinstance(sheet, str) and sheet == EVERY_SHEET
-    taken = [] if sheet is None or is_every else _named(book.names, sheet)
-    holds = dict.fromkeys(book.names, _Holds.UNREAD)
+    taken = [] if sheet is None or is_every else _named_sheets(book.names, sheet)
+    contents = dict.fromkeys(book.names, _SheetContents.UNREAD)
     tables: dict[str, Table] = {}
     faults: dict[str, ValueError] = {}
 
@@ -80,40 +93,46 @@ def _from_sheets(
         except ValueError as fault:
             faults[name] = fault
 
-    for name in taken:  # before a glance at another sheet can cost the process its life
+    # Read the named sheets first, because examining another sheet could crash the child process.
+    for name in taken:
         take(name)
     for index, name in enumerate(book.names):
         if name in taken or (taken and index > MAX_GROUPS and not is_every):
             continue
         try:
-            holds[name] = _judge(_split(book.cells(name, _GLANCE)), chosen)
+            contents[name] = _classify_sheet(
+                _split_pasted_text(book.cells(name, _ROWS_EXAMINED)), chosen
+            )
         except ValueError as fault:
             faults[name] = fault
-        if holds[name] == _Holds.TRIALS and (is_every or not taken):
+        if contents[name] == _SheetContents.TRIALS and (is_every or not taken):
             taken.append(name)
             take(name)
-    best = max(holds.values(), default=_Holds.NOTHING)
-    if not taken and best == _Holds.NOTHING:
-        raise ValueError(_no_numbers(book))
+    best = max(contents.values(), default=_SheetContents.NOTHING)
+    if not taken and best == _SheetContents.NOTHING:
+        raise ValueError(_no_numbers_message(book))
     if not taken:
-        taken = [name for name in holds if holds[name] == best][: None if is_every else 1]
+        taken = [name for name in contents if contents[name] == best][: None if is_every else 1]
         for name in [name for name in taken if name not in faults]:
             take(name)
-    sheets = tuple(name for name in holds if holds[name] != _Holds.NOTHING)
+    sheets = tuple(name for name in contents if contents[name] != _SheetContents.NOTHING)
     try:
         for name in [name for name in taken if name in faults]:
-            raise ValueError(f"Sheet {quoted(name)}: " * (len(sheets) > 1) + str(faults[name]))
+            prefix = f"Sheet {quoted(name)}: " if len(sheets) > 1 else ""
+            raise ValueError(prefix + str(faults[name]))
         table = _joined({n: tables[n] for n in taken}, chosen) if taken[1:] else tables[taken[0]]
     except ValueError as fault:
         raise SheetError(str(fault), sheets, taken) from None
     table = replace(table, sheets=sheets, taken=tuple(taken))
-    unasked = sheet is None or is_every
+    none_named = sheet is None or is_every
     return _with_note(
-        table, book.names, [n for n in holds if unasked and holds[n] > _Holds.NUMBERS]
+        table,
+        book.names,
+        [n for n in contents if none_named and contents[n] > _SheetContents.NUMBERS],
     )
 
 
-def _named(names: list[str], sheet: Sheets) -> list[str]:
+def _named_sheets(names: list[str], sheet: Sheets) -> list[str]:
     """Return the sheets that the user means by names, or by positions from 0."""
     spellings = {name.strip().casefold(): name for name in names}
     taken = []
@@ -134,8 +153,8 @@ def _named(names: list[str], sheet: Sheets) -> list[str]:
     return list(dict.fromkeys(taken))
 
 
-def _split(cells: Cells) -> Cells:
-    """Read lines of text that were pasted into one column of a sheet as the text that they are."""
+def _split_pasted_text(cells: Cells) -> Cells:
+    """If a sheet is lines of CSV pasted into one column, split them as for a text file."""
     if not cells.rows or any(len(row) - row.count("") > 1 for row in cells.rows):
         return cells
     lines = [""] * cells.lines[-1]
@@ -143,33 +162,37 @@ def _split(cells: Cells) -> Cells:
         lines[line - 1] = row[-1]
     with suppress(ValueError):
         split = read_text("\n".join(lines).encode())
-        if 2 * sum(sum(map(is_number, row)) > 1 for row in split.rows[:_GLANCE]) >= len(
-            cells.rows[:_GLANCE]
+        if 2 * sum(sum(map(is_number, row)) > 1 for row in split.rows[:_ROWS_EXAMINED]) >= len(
+            cells.rows[:_ROWS_EXAMINED]
         ):
             split.notes.append("The sheet holds lines of text, which were split into columns.")
             return split
     return cells
 
 
-def _judge(cells: Cells, chosen: Choices | None) -> _Holds:
+def _classify_sheet(cells: Cells, chosen: Choices | None) -> _SheetContents:
+    """Tell what a sheet holds, from the cells of its first rows."""
     if not any(sum(map(is_number, row)) > 1 for row in cells.rows):
-        return _Holds.NOTHING
+        return _SheetContents.NOTHING
     with suppress(ValueError):
         table = reshape(tabulate(cells), None, chosen)
         own = choices_in(table, chosen)
         wanted = [r for r in ("offered", "eaten", "remaining") if (chosen or {}).get(r)]
         if guess_columns(table, own).has_counts and len(own) == len(wanted):
-            return _Holds.TRIALS
+            return _SheetContents.TRIALS
         roles = {found[0] for name in table.header if (found := role_of(name))}
         if "offered" in roles and roles & {"eaten", "remaining"}:
-            return _Holds.COUNTS
-    return _Holds.NUMBERS
+            return _SheetContents.COUNTS
+    return _SheetContents.NUMBERS
 
 
-def _no_numbers(book: Workbook) -> str:
-    """Show a cell that is in the way, if any sheet has the look of a table."""
+def _no_numbers_message(book: Workbook) -> str:
+    """Return the error message for a workbook that has no rows of numbers.
+
+    If any sheet looks like a table, the message quotes a cell that has text in place of a number.
+    """
     for name in book.names[:MAX_GROUPS]:
-        cells = book.cells(name, _GLANCE)
+        cells = book.cells(name, _ROWS_EXAMINED)
         rows = [
             (line, row)
             for line, row in zip(cells.lines, cells.rows, strict=True)
@@ -188,8 +211,11 @@ def _no_numbers(book: Workbook) -> str:
 
 
 def _joined(tables: dict[str, Table], chosen: Choices | None) -> Table:
-    """Put sheets one below another, matching their columns by name, or else by role."""
-    names: dict[str, str] = {}  # of the joined columns, in small letters and as written
+    """Put sheets one below another, matching their columns by name, or else by role.
+
+    A new first column holds the name of each row's sheet, and becomes the group.
+    """
+    names: dict[str, str] = {}  # the joined columns' names, keyed by their lower-case spelling
     by_role: dict[str, str] = {}
     renamed = {}
     for sheet, table in tables.items():
@@ -220,7 +246,7 @@ def _joined(tables: dict[str, Table], chosen: Choices | None) -> Table:
         rows += [[sheet, *("" if i is None else row[i] for i in order)] for row in table.rows]
         origins = {id(origin): origin for origin in map(origin_of, table.lines)}
         origins = {k: o._replace(sheet=sheet, names={**own, **o.names}) for k, o in origins.items()}
-        lines += [Place(line, origins[id(origin_of(line))]) for line in table.lines]
+        lines += [RowNumber(line, origins[id(origin_of(line))]) for line in table.lines]
     first_table = next(iter(tables.values()))
     return replace(
         first_table,
@@ -235,7 +261,11 @@ def _joined(tables: dict[str, Table], chosen: Choices | None) -> Table:
 
 
 def _with_note(table: Table, names: list[str], with_trials: list[str]) -> Table:
-    """Say which sheets were read. It matters most where nobody chose, and others hold trials."""
+    """Add a note that says which of the sheets in `names` were read.
+
+    The note is a warning if any sheet in `with_trials` was not read. That list holds the sheets
+    with trials, and is empty if the user named the sheets to read.
+    """
     others = listed([quoted(name) for name in names if name not in table.taken], "or")
     taken = listed([quoted(name) for name in table.taken])
     if not others and len(table.taken) == 1:

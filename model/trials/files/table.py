@@ -1,4 +1,4 @@
-"""Named columns of text, made from cells by setting aside all that is not data."""
+"""A table of named columns of text, made from a file's cells by leaving out what is not data."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -15,7 +15,7 @@ from model.trials.messages import named_rows
 from model.trials.numerals import is_missing, is_number, rough_numbers
 from model.trials.record import MAX_ROWS
 
-_SAMPLE = 1000  # rows by which a column is judged
+_SAMPLE_ROWS = 1000  # the most rows that are examined to guess what a column holds
 _SUMMARIES = frozenset({"total", "totals", "grand total", "sum", "mean", "average"})
 
 
@@ -28,15 +28,17 @@ class Table:
     lines: list[int]  # each row's line in the file, or its row in the sheet
     notes: tuple[str, ...] = ()
     separator: str = ""  # empty for a workbook
-    warnings: tuple[str, ...] = ()  # the notes that matter most
+    warnings: tuple[str, ...] = ()  # notes that could change a conclusion, kept apart from `notes`
     labels: tuple[str, ...] = ()  # the header as written, where names may be blank or repeated
-    aliases: Mapping[str, str] = field(default_factory=dict)  # names by one row of two
-    known: Mapping[str, str] = field(default_factory=dict)  # roles of columns that the reader made
-    made: tuple[str, ...] = ()  # columns that only say where in the file a row came from
+    # If the header has two rows, this maps each column's short name to its name in `header`.
+    aliases: Mapping[str, str] = field(default_factory=dict)
+    # The column for each role that reshaping, or the joining of sheets, has already decided.
+    known: Mapping[str, str] = field(default_factory=dict)
+    made: tuple[str, ...] = ()  # columns added by the reader only to say where a row came from
     unsaved: tuple[str, ...] = ()  # columns with formulas that have no saved result
     layout: str = "long"  # of the file, before any reshaping
-    sheets: tuple[str, ...] = ()  # those that could be read
-    taken: tuple[str, ...] = ()  # those that were
+    sheets: tuple[str, ...] = ()  # the sheets of a workbook that may hold data
+    taken: tuple[str, ...] = ()  # the sheets that were read into this table
     _numbers: dict[str, Floats] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
@@ -49,7 +51,7 @@ class Table:
 
     @cached_property
     def _sample(self) -> list[list[str]]:
-        return [self.rows[index] for index in sample_of(len(self.rows))]
+        return [self.rows[index] for index in sampled_rows(len(self.rows))]
 
     def sample(self, name: str) -> list[str]:
         """Return a column's cells in a sample of the rows, which is the same for all columns."""
@@ -75,18 +77,25 @@ class Table:
         return all(is_missing(row[index]) for row in self.rows)
 
     def is_row_numbers(self, name: str) -> bool:
-        """Tell whether a column only counts the rows."""
-        return np.array_equal(self.numbers(name), np.array(sample_of(len(self.rows))) + 1)
+        """Tell whether a column only numbers the rows 1, 2, 3 and so on."""
+        return np.array_equal(self.numbers(name), np.array(sampled_rows(len(self.rows))) + 1)
 
 
 @lru_cache(maxsize=4)
-def sample_of(rows: int) -> list[int]:
-    """Return the same rows each time. Every nth row could fall in step with the design."""
-    return list(range(rows)) if rows <= _SAMPLE else sorted(Random(0).sample(range(rows), _SAMPLE))
+def sampled_rows(rows: int) -> list[int]:
+    """Return the indices of a random sample of so many rows, which is the same on every call.
+
+    A sample of every nth row would not do, since it could coincide with a cycle in the design.
+    """
+    return (
+        list(range(rows))
+        if rows <= _SAMPLE_ROWS
+        else sorted(Random(0).sample(range(rows), _SAMPLE_ROWS))
+    )
 
 
 def check_size(rows: int, columns: int) -> None:
-    """Refuse a table beyond the limits, best before it is built."""
+    """Raise ValueError for a table beyond the limits. Call this before building it, if possible."""
     if rows > MAX_ROWS:
         raise ValueError(TOO_MANY_ROWS)
     if rows * columns > MAX_CELLS:
@@ -94,7 +103,7 @@ def check_size(rows: int, columns: int) -> None:
 
 
 def tabulate(cells: Cells) -> Table:
-    """Find the header and the rows of data. Raises ValueError, in words for the user."""
+    """Find the header and the rows of data, or raise ValueError with a message for the user."""
     if not cells.rows:
         raise ValueError("The file is empty.")
     if all(len(row) - row.count("") < 2 for row in cells.rows):
@@ -135,7 +144,10 @@ def tabulate(cells: Cells) -> Table:
 
 
 def _data_rows(cells: Cells, names: list[str], start: int) -> tuple[list[list[str]], list[int]]:
-    """Return the rows below the header, less remarks, repeated headers and closing totals."""
+    """Return the rows of data from index `start` on, and their line numbers.
+
+    Remarks, repeated headers and closing totals are left out, with a note in `cells.notes`.
+    """
     rows, lines, skipped = [], [], []
     headers = cells.rows[max(start - 3, 0) : start] if names else []
     for index in range(start, len(cells.rows)):
@@ -159,6 +171,7 @@ def _data_rows(cells: Cells, names: list[str], start: int) -> tuple[list[list[st
 
 
 def _is_remark(row: list[str], first: str, separator: str, width: int) -> bool:
+    """Tell whether a row is a remark. `first` is its first filled cell; `width` counts columns."""
     if separator == " " or first.startswith("#"):
         is_odd = len(row) != width and (first.startswith("#") or not any(map(is_number, row)))
     else:

@@ -1,4 +1,9 @@
-"""Reshape a table that has several trials in a row into one that has a row for each."""
+"""Reshape a table that has several trials in a row into one that has a row for each.
+
+Each wide layout has a function in `_RESHAPERS`. It takes the table, the user's choice of columns
+and `is_requested`, and returns the long table, or None if the layout does not fit. `is_requested`
+says that the user named this layout. Without it, the function needs clear evidence.
+"""
 
 import re
 from collections import defaultdict
@@ -9,11 +14,11 @@ from typing import NamedTuple
 import numpy as np
 
 from model.trials.files.table import Table, check_size, unique_names
-from model.trials.messages import Origin, Place, listed, named_columns, named_rows, quoted
+from model.trials.messages import Origin, RowNumber, listed, named_columns, named_rows, quoted
 from model.trials.numerals import is_missing, is_number, rough_numbers
-from model.trials.roles.column_statistics import agreement, are_whole
+from model.trials.roles.column_statistics import are_whole, rank_correlation
 from model.trials.roles.columns import Choices, choices_in, guess_columns
-from model.trials.roles.names import Match, names_a_moment, names_a_trait, role_of, words_of
+from model.trials.roles.names import Match, names_a_time, names_a_trait, role_of, words_of
 
 LAYOUTS = {
     "long": "A row for each trial",
@@ -29,14 +34,18 @@ _ROMAN = ("i", "ii", "iii", "iv", "v", "vi", "vii", "viii", "ix", "x")
 
 
 class _Source(NamedTuple):
-    """A column of counts, and the cells that each of its trials gains."""
+    """A column of counts in a wide table, and the cells to add to each trial that comes from it."""
 
     name: str
-    gains: dict[str, str]  # by role
+    added_cells: dict[str, str]  # by role: the density or the group that the column's name states
 
 
 def reshape(table: Table, layout: str | None = None, chosen: Choices | None = None) -> Table:
-    """Return the table with a row for each trial. With no `layout`, only a clear one is taken."""
+    """Return the table with a row for each trial.
+
+    `layout` is a key of `LAYOUTS`. If it is None, the table is reshaped only if its layout is clear
+    and the user has not `chosen` a column of prey eaten or remaining.
+    """
     if layout is not None and (not isinstance(layout, str) or layout not in LAYOUTS):
         raise ValueError(f"layout = {layout!r:.40} is not allowed: use {', '.join(LAYOUTS)}")
     chosen = choices_in(table, chosen)
@@ -51,17 +60,19 @@ def reshape(table: Table, layout: str | None = None, chosen: Choices | None = No
 
 
 def _role(label: str) -> str:
+    """Return the role that a column's name suggests, or "" if it suggests none or is doubtful."""
     role, match = role_of(label) or ("", Match.DOUBTFUL)
     return role if match > Match.DOUBTFUL else ""
 
 
 def _is_summary(label: str) -> bool:
+    """Tell whether a label names a summary of other cells, such as a mean, an SD or n."""
     words = " ".join(words_of(label))
     return words == "n" or bool(_SUMMARY.search(words))
 
 
-def _numbered(table: Table) -> Table:
-    """Take the first row into the header if it numbers the columns, and so passed for data."""
+def _with_numbered_header(table: Table) -> Table:
+    """Move the first row into the header if it numbers the columns and was mistaken for data."""
     first, labels = table.rows[0], table.labels
     run = [i for i, cell in enumerate(first) if is_number(cell)]
     if len(table.rows) < 2 or len(run) < 2 or any(labels[i] for i in run[1:]):
@@ -76,49 +87,60 @@ def _numbered(table: Table) -> Table:
 
 
 def _stem(label: str) -> tuple[str, int | None]:
-    """Split "Rep 3", "rep_C" or "Rep III" into its words and its place in the series."""
+    """Split "Rep 3", "rep_C" or "Rep III" into its other words and its position in the series."""
     words = words_of(label)
     for index in reversed(range(len(words))):
         if words[index].isdecimal():
             return " ".join(words[:index] + words[index + 1 :]), int(words[index])
     if words and (words[-1] in _ROMAN or re.fullmatch("[a-h]", words[-1])):
-        last = words.pop()
-        return " ".join(words), _ROMAN.index(last) + 1 if last in _ROMAN else ord(last) - 96
+        suffix = words.pop()
+        return " ".join(words), _ROMAN.index(suffix) + 1 if suffix in _ROMAN else ord(suffix) - 96
     return " ".join(words), None
 
 
 def _series(table: Table) -> dict[str, list[str]]:
-    """Return the sets of columns that are numbered in turn, or that share one heading."""
+    """Return the sets of columns that may be replicates, by the words that their names share.
+
+    The columns of a set are numbered consecutively, or stand under one heading. Sets whose name
+    suggests another role, a trait or times of counting are left out.
+    """
     found: dict[str, list[tuple[str, int | None]]] = defaultdict(list)
     heading = None
     for name, label in zip(table.header, table.labels, strict=True):
         if label:
-            stem, place = _stem(label)
+            stem, position = _stem(label)
             heading = stem if _role(label) in ("eaten", "remaining") else None
         elif heading is None:
             continue
         else:
-            stem, place = heading, None
+            stem, position = heading, None
         if table.is_numeric(name) or table.is_blank(name):
-            found[stem].append((name, place))
+            found[stem].append((name, position))
     series = {}
     for stem, members in found.items():
-        places = [place for _, place in members if place is not None]
-        in_turn = not places or (min(places) <= 2 and max(places) <= len(members) + 1)
+        positions = [position for _, position in members if position is not None]
+        is_consecutive = not positions or (
+            min(positions) <= 2 and max(positions) <= len(members) + 1
+        )
         is_named = bool(_REPLICATE.search(stem))
         is_other = _role(stem) not in ("", "eaten", "remaining", "n") or names_a_trait(stem)
-        is_timed = names_a_moment(re.sub(r"\bcount\b", "", stem))
-        if len(members) >= 3 - is_named and (in_turn or is_named) and not (is_other or is_timed):
+        is_timed = names_a_time(re.sub(r"\bcount\b", "", stem))
+        if (
+            len(members) >= 3 - is_named
+            and (is_consecutive or is_named)
+            and not (is_other or is_timed)
+        ):
             series[stem] = [name for name, _ in members]
     return series
 
 
-def _replicates(table: Table, chosen: Choices, is_asked: bool) -> Table | None:
-    numbered = _numbered(table)
+def _replicates(table: Table, chosen: Choices, is_requested: bool) -> Table | None:
+    """Reshape a table with a column for each replicate, such as "Density, Rep 1, Rep 2"."""
+    numbered = _with_numbered_header(table)
     if _series(numbered) and not all(map(is_number, table.rows[0])):
         table = numbered
     series = _series(table)
-    if not (series or is_asked):
+    if not (series or is_requested):
         return None
     guess = guess_columns(table, choices_in(table, chosen))
     for role in ("eaten", "remaining"):
@@ -126,9 +148,9 @@ def _replicates(table: Table, chosen: Choices, is_asked: bool) -> Table | None:
     counts = [name for names in series.values() for name in names]
     settings = [n for n in table.header if n not in counts and table.is_numeric(n)]
     settings = [guess.columns["offered"]] if "offered" in guess.columns else settings
-    if not is_asked:
+    if not is_requested:
         counted = guess.columns.get("eaten") or guess.columns.get("remaining")
-        if counted not in (None, *counts) or not _look_alike(table, series, settings):
+        if counted not in (None, *counts) or not _look_like_replicates(table, series, settings):
             return None
     elif not series:
         numeric = [n for n in table.header if table.is_numeric(n) and not table.is_row_numbers(n)]
@@ -137,7 +159,7 @@ def _replicates(table: Table, chosen: Choices, is_asked: bool) -> Table | None:
         series = {"": (counts := [name for name in counts if not _is_summary(name)])}
     if len(counts) < 2:
         return None
-    groups = _distinct([table.labels[table.header.index(names[0])] for names in series.values()])
+    groups = _group_names([table.labels[table.header.index(names[0])] for names in series.values()])
     sources = [
         _Source(name, {"group": group} if len(series) > 1 else {})
         for group, names in zip(groups, series.values(), strict=True)
@@ -146,8 +168,13 @@ def _replicates(table: Table, chosen: Choices, is_asked: bool) -> Table | None:
     return _stacked(table, sources, "a replicate")
 
 
-def _look_alike(table: Table, series: dict[str, list[str]], settings: list[str]) -> bool:
-    """Replicates are counts of about one size that rise with a density, unless names say so."""
+def _look_like_replicates(table: Table, series: dict[str, list[str]], settings: list[str]) -> bool:
+    """Tell whether the columns of every series look like replicates.
+
+    Unless their names say that they are, they must hold whole numbers, have means within a factor
+    of two of each other, and rise with one of the `settings`, which are the columns that may hold
+    the density.
+    """
     if not settings:
         return False
     for stem, names in series.items():
@@ -155,14 +182,18 @@ def _look_alike(table: Table, series: dict[str, list[str]], settings: list[str])
         is_named = _REPLICATE.search(stem) or (_role(stem) and all(table.labels))
         if len(counts) < 2 or any(np.isnan(values).all() for values in counts):
             return False
-        pooled, sizes = np.concatenate(counts), [np.nanmean(values) for values in counts]
-        rise = max(agreement(np.tile(table.numbers(n), len(counts)), pooled) for n in settings[:5])
-        if not is_named and not (are_whole(pooled) and rise > 0.4 and max(sizes) < 2 * min(sizes)):
+        pooled, means = np.concatenate(counts), [np.nanmean(values) for values in counts]
+        correlation = max(
+            rank_correlation(np.tile(table.numbers(n), len(counts)), pooled) for n in settings[:5]
+        )
+        if not is_named and not (
+            are_whole(pooled) and correlation > 0.4 and max(means) < 2 * min(means)
+        ):
             return False
     return True
 
 
-def _distinct(labels: list[str]) -> list[str]:
+def _group_names(labels: list[str]) -> list[str]:
     """Return what tells headings apart: "Female" and "Male" of "Female rep 1" and "Male rep 1"."""
     parts = [re.findall(r"[^\s_()]+", label) for label in labels]
     common = set.intersection(*map(set, parts))
@@ -171,10 +202,11 @@ def _distinct(labels: list[str]) -> list[str]:
     return names if are_clear else [f"Table {number}" for number in range(1, len(names) + 1)]
 
 
-def _densities(table: Table, chosen: Choices, is_asked: bool) -> Table | None:
-    if chosen and not is_asked:
+def _densities(table: Table, chosen: Choices, is_requested: bool) -> Table | None:
+    """Reshape a table with a column for each density, such as "Replicate, 5, 10, 20"."""
+    if chosen and not is_requested:
         return None
-    was_data = (numbered := _numbered(table)) is not table
+    was_data = (numbered := _with_numbered_header(table)) is not table
     table = numbered
     found: dict[str, dict[str, str]] = defaultdict(dict)
     for name, label in zip(table.header, table.labels, strict=True):
@@ -186,7 +218,7 @@ def _densities(table: Table, chosen: Choices, is_asked: bool) -> Table | None:
     others = [name for name in table.header if name not in densities]
     # A corner cell that says "density" names the columns beside it, and not the labels below it.
     corner = [n for n in others if _role(n) == "offered"]
-    if not is_asked:
+    if not is_requested:
         offered = rough_numbers(list(densities.values()))
         eaten = np.array([np.nansum(table.numbers(name)) for name in densities])
         eaten /= [max((~np.isnan(table.numbers(name))).sum(), 1) for name in densities]
@@ -197,13 +229,10 @@ def _densities(table: Table, chosen: Choices, is_asked: bool) -> Table | None:
             len(set(offered)) < 3
             or offered.max() <= len(offered)
             or not ((steps >= 0).all() or (is_labelled and (steps <= 0).all()))
-            or (
-                not is_named
-                and (names_a_moment(stem) or names_a_trait(stem) or "c" in stem.split())
-            )
+            or (not is_named and (names_a_time(stem) or names_a_trait(stem) or "c" in stem.split()))
             or any(table.is_numeric(n) and not table.is_row_numbers(n) for n in corner)
             or any(_role(n) in ("eaten", "remaining") and table.is_numeric(n) for n in others)
-            or agreement(offered, eaten) < 0.3
+            or rank_correlation(offered, eaten) < 0.3
             or (was_data and not is_labelled and (eaten < 0.95 * offered).mean() < 0.75)
         ):
             return None
@@ -224,27 +253,32 @@ def _densities(table: Table, chosen: Choices, is_asked: bool) -> Table | None:
 
 
 def _stacked(table: Table, sources: list[_Source], meaning: str) -> Table | None:
-    """Give each count a row, with its own row's other cells. Blank cells are no trials."""
+    """Return a long table with a row for each filled cell in the columns of `sources`.
+
+    Each new row repeats the other cells of its original row, except for summaries such as means.
+    `meaning` says what each source column stands for, in the words of the note. The result is None
+    if every cell is blank.
+    """
     counts = [source.name for source in sources]
     summaries = [name for name in table.header if name not in counts and _is_summary(name)]
     kept = [i for i, name in enumerate(table.header) if name not in counts + summaries]
     role = "remaining" if _role(counts[0]) == "remaining" else "eaten"
-    made = {r: {"offered": "Density", "group": "Heading"}[r] for r in sources[0].gains}
-    made[role] = "Count"
-    header = unique_names([*(table.header[i] for i in kept), *made.values(), "From column"])
-    known = dict(zip(made, header[len(kept) :], strict=False))
-    places = [
+    new_columns = {r: {"offered": "Density", "group": "Heading"}[r] for r in sources[0].added_cells}
+    new_columns[role] = "Count"
+    header = unique_names([*(table.header[i] for i in kept), *new_columns.values(), "From column"])
+    known = dict(zip(new_columns, header[len(kept) :], strict=False))
+    source_columns = [
         (table.header.index(s.name), s, Origin("", s.name, {known[role]: s.name})) for s in sources
     ]
-    check_size(sum(bool(row[i]) for row in table.rows for i, _, _ in places), len(header))
+    check_size(sum(bool(row[i]) for row in table.rows for i, _, _ in source_columns), len(header))
     rows: list[list[str]] = []
     lines: list[int] = []
     for row, line in zip(table.rows, table.lines, strict=True):
         shared = [row[i] for i in kept]
-        for index, source, origin in places:
+        for index, source, origin in source_columns:
             if row[index]:
-                rows.append([*shared, *source.gains.values(), row[index], source.name])
-                lines.append(Place(line, origin))
+                rows.append([*shared, *source.added_cells.values(), row[index], source.name])
+                lines.append(RowNumber(line, origin))
     if not rows:
         return None
     names = listed([quoted(name) for name in counts], most=5)
@@ -266,37 +300,45 @@ def _stacked(table: Table, sources: list[_Source], meaning: str) -> Table | None
     )
 
 
-def _blocks(table: Table, _: Choices, is_asked: bool) -> Table | None:
-    """Unasked, headings must be the same: "prey 1" and "prey 2" may have shared an arena."""
+def _blocks(table: Table, _: Choices, is_requested: bool) -> Table | None:
+    """Reshape tables that stand side by side, by putting one below another.
+
+    Unless this layout was requested, the tables must have identical headers, because columns such
+    as "prey 1" and "prey 2" may be two kinds of prey that shared an arena.
+    """
     starts = [i for i, label in enumerate(table.labels) if _role(label) == "offered"]
     if len(starts) < 2:
         return None
     width = starts[1] - starts[0]
-    lead = len(table.header) - width * len(starts)
+    shared_columns = len(table.header) - width * len(starts)
     if (
         width < 2
-        or not 0 <= lead <= starts[0]
+        or not 0 <= shared_columns <= starts[0]
         or starts != list(range(starts[0], starts[-1] + 1, width))
     ):
         return None
-    blocks = [range(first, first + width) for first in range(lead, len(table.header), width)]
+    blocks = [
+        range(first, first + width) for first in range(shared_columns, len(table.header), width)
+    ]
     labels = [[table.labels[i] for i in block] for block in blocks]
     roles = [list(map(_role, each)) for each in labels]
-    alike = roles if is_asked else labels
+    alike = roles if is_requested else labels
     if alike.count(alike[0]) < len(blocks) or {"eaten", "remaining"}.isdisjoint(roles[0]):
         return None
-    groups = _distinct([table.labels[i] for i in starts])
+    groups = _group_names([table.labels[i] for i in starts])
     names = [label.replace(groups[0], "").strip(" _") or label for label in labels[0]]
-    header = unique_names([*table.header[:lead], *names, "Heading"])
+    header = unique_names([*table.header[:shared_columns], *names, "Heading"])
     rows: list[list[str]] = []
     lines: list[int] = []
     for block, start, group in zip(blocks, starts, groups, strict=True):
-        own = dict(zip(header[lead:], table.header[block.start : block.stop], strict=False))
+        own = dict(
+            zip(header[shared_columns:], table.header[block.start : block.stop], strict=False)
+        )
         origin = Origin("", table.header[start], own)
         for row, line in zip(table.rows, table.lines, strict=True):
             if not all(map(is_missing, cells := row[block.start : block.stop])):
-                rows.append([*row[:lead], *cells, group])
-                lines.append(Place(line, origin))
+                rows.append([*row[:shared_columns], *cells, group])
+                lines.append(RowNumber(line, origin))
     note = f"The table was reshaped: {len(blocks)} tables side by side were put one below another."
     known = {} if "group" in map(_role, header) else {"group": header[-1]}
     notes = (note, *table.notes)
@@ -306,14 +348,15 @@ def _blocks(table: Table, _: Choices, is_asked: bool) -> Table | None:
     return long if rows else None
 
 
-def _transposed(table: Table, _: Choices, is_asked: bool) -> Table | None:
-    grid = [list(table.labels)] * any(table.labels) + table.rows
+def _transposed(table: Table, _: Choices, is_requested: bool) -> Table | None:
+    """Reshape a table with a column for each trial, whose first column holds the names."""
+    grid = [list(table.labels), *table.rows] if any(table.labels) else table.rows
     if len(grid) > 50 or len(table.header) < 2:
         return None
     names = [row[0] for row in grid]
     roles = list(map(_role, names))
     is_clear = roles.count("offered") == 1 and 1 in map(roles.count, ("eaten", "remaining"))
-    if not (is_asked or (is_clear and not guess_columns(table).has_counts)):
+    if not (is_requested or (is_clear and not guess_columns(table).has_counts)):
         return None
     rows = [list(column) for column in zip(*grid, strict=True)][1:]
     note = "The table was reshaped: each column was read as a trial, and is counted as a row."

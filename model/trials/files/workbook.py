@@ -1,4 +1,8 @@
-"""The cells of the sheets of an xlsx, xls or ods workbook, as they look."""
+"""Read the sheets of an xlsx, xls or ods workbook as text, as a spreadsheet would show them.
+
+The workbook is opened in a child process. `calamine_child` says why, and describes the messages
+that the two processes exchange.
+"""
 
 import pickle
 import sys
@@ -17,48 +21,57 @@ from model.trials.files import calamine_child as child
 from model.trials.files.cells import Cells, visible
 from model.trials.numerals import AMBIGUOUS
 
-SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")  # xlsx and ods; xls, and xlsx with a password
+# The first bytes of a zip archive (xlsx or ods), and of an OLE compound file (xls, or xlsx with a
+# password).
+SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _REFUSALS = {
     child.DAMAGED: "This file is damaged, locked with a password, or not a workbook (.xlsx, .ods, "
     "or an old Excel workbook, .xls). Save the table as .xlsx or CSV, with no password.",
     child.TOO_LARGE: "The workbook holds too much to read quickly. Save the sheet with the trials "
     "as CSV, or delete the sheets and columns you do not need.",
 }
-_LOST = (  # for a sprawling sheet, and for a child that was aborted or killed
+# The message for a sheet whose cells are too far apart, and for a child process that aborted or was
+# killed.
+_UNREADABLE = (
     "The workbook holds too much to read, has a cell far from the table, or is damaged. "
     "Copy the table alone to a new workbook, or save it as CSV."
 )
 
 
 class Workbook:
-    """An open workbook. Whatever cannot be read raises ValueError, in words for the user."""
+    """An open workbook. Whatever cannot be read raises ValueError, with a message for the user."""
 
     def __init__(self, process: Popen[bytes], content: bytes) -> None:
         self._process = process
-        self._allowance = child.MAX_ELEMENTS // 2  # of cells, which an ods can repeat at no cost
+        # The filled cells are counted here too, since a small ods file can repeat a cell any number
+        # of times.
+        self._cells_left = child.MAX_ELEMENTS // 2
         self._send(content)
         self.names: list[str] = self._receive()  # of the visible sheets
 
-    def cells(self, name: str, most: int | None = None) -> Cells:
-        """Return a sheet's cells, or those of its first rows."""
-        self._send((name, most))
+    def cells(self, name: str, max_rows: int | None = None) -> Cells:
+        """Return the cells of a sheet, or only those of its first `max_rows` filled rows."""
+        self._send((name, max_rows))
         merged = self._receive()
         if isinstance(merged, int):
-            raise ValueError(_REFUSALS.get(merged, _LOST))
+            raise ValueError(_REFUSALS.get(merged, _UNREADABLE))
         rows = iter(self._receive, None)
         try:
-            return _as_they_look(self._counted(rows), merged)
+            return _displayed_cells(self._counted(rows), merged)
         except ValueError:
-            if most is None:  # the rest must not be taken for the rows of another sheet
+            # The unread rows must not be taken for those of the next sheet. They are discarded
+            # below, and if they are a whole sheet's the child is stopped first.
+            if max_rows is None:
                 self._process.kill()
             with suppress(ValueError):
                 deque(rows, 0)
             raise
 
     def _counted(self, rows: Iterator[Any]) -> Iterator[tuple[int, list[Any]]]:
+        """Pass the rows on, and raise ValueError once too many filled cells have been read."""
         for number, values in rows:
-            self._allowance -= len(values) - values.count("")
-            if self._allowance < 0:
+            self._cells_left -= len(values) - values.count("")
+            if self._cells_left < 0:
                 raise ValueError(_REFUSALS[child.TOO_LARGE])
             yield number, values
 
@@ -70,10 +83,10 @@ class Workbook:
 
     def _receive(self) -> Any:
         assert self._process.stdout
-        # The output breaks off if the child fails, and then its status tells why.
+        # If the child fails, its output ends early and its exit status gives the reason.
         with suppress(EOFError, pickle.UnpicklingError):
             return pickle.load(self._process.stdout)
-        raise ValueError(_REFUSALS.get(self._process.wait(), _LOST))
+        raise ValueError(_REFUSALS.get(self._process.wait(), _UNREADABLE))
 
 
 @contextmanager
@@ -84,7 +97,9 @@ def open_workbook(content: bytes) -> Iterator[Workbook]:
         assert process.stdin
         try:
             if not child.LIMITS_ITSELF:
-                Thread(target=_watch, args=[psutil.Process(process.pid)], daemon=True).start()
+                Thread(
+                    target=_enforce_limits, args=[psutil.Process(process.pid)], daemon=True
+                ).start()
             yield Workbook(process, content)
         finally:
             process.kill()
@@ -92,8 +107,8 @@ def open_workbook(content: bytes) -> Iterator[Workbook]:
                 process.stdin.close()
 
 
-def _watch(process: psutil.Process) -> None:
-    """End a child that takes too much, on a system that will not hold it to its limits."""
+def _enforce_limits(process: psutil.Process) -> None:
+    """Kill the child if it uses too much memory or time, on a system where it cannot set limits."""
     with suppress(psutil.Error):
         while process.is_running():
             for each in (process, *process.children()):  # on Windows, a launcher starts Python
@@ -104,15 +119,16 @@ def _watch(process: psutil.Process) -> None:
             sleep(0.02)
 
 
-def _as_they_look(rows: Iterator[tuple[int, list[Any]]], merged: list[child.Range]) -> Cells:
-    """Write each value as text, and repeat that of a merged cell in each of its rows."""
+def _displayed_cells(rows: Iterator[tuple[int, list[Any]]], merged: list[child.Range]) -> Cells:
+    """Write each value as text, and repeat the value of a merged cell in each of its rows."""
     cells, starts = Cells(), defaultdict(list)
     for (top, left), (bottom, right) in merged:
         if right > left:
             cells.spans[top + 1, left] = right
         if bottom > top:
             starts[top + 1].append((left, bottom + 1))
-    running: dict[int, tuple[int, str]] = {}  # column: the last line and the value
+    # For each column with a merge that is still open, the merge's last line and its value.
+    open_merges: dict[int, tuple[int, str]] = {}
     for line, values in rows:
         row = list(map(as_text, values))
         if child.UNSAVED in row:
@@ -121,14 +137,16 @@ def _as_they_look(rows: Iterator[tuple[int, list[Any]]], merged: list[child.Rang
                 continue
             cells.unsaved[line] = unsaved
             for index in unsaved:
-                row[index] = "0"  # a number, until the header has been found
-        if running:
-            running = {i: run for i, run in running.items() if run[0] >= line}
-            for index, (_, value) in running.items():
+                # The cell must count as a number while the header is sought. `tabulate` blanks it
+                # afterwards.
+                row[index] = "0"
+        if open_merges:
+            open_merges = {i: merge for i, merge in open_merges.items() if merge[0] >= line}
+            for index, (_, value) in open_merges.items():
                 row[index] = row[index] or value
         for index, last in starts.get(line, ()):
             if index < len(row) and index not in cells.unsaved.get(line, ()):
-                running[index] = last, row[index]
+                open_merges[index] = last, row[index]
         while row and not row[-1]:  # calamine pads every row to the longest
             row.pop()
         cells.add(line, row)
@@ -139,7 +157,8 @@ def as_text(value: str | float | date | time | timedelta) -> str:
     """Write a value so that a date or a time cannot pass for a count."""
     if isinstance(value, float):
         text = f"{value:.0f}" if value.is_integer() and abs(value) < 1e16 else f"{value:.15g}"
-        # In a workbook the point is surely decimal, and a fourth decimal says so.
+        # In a workbook the point is always a decimal mark. A fourth decimal keeps 1.234 from being
+        # ambiguous when the text is parsed.
         return text + "0" if text[-4:-3] == "." and AMBIGUOUS.fullmatch(text) else text
     if isinstance(value, str):
         return value and " ".join(visible(value[:500]).split())

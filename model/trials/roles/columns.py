@@ -1,4 +1,4 @@
-"""Guess which column plays which role, and ask where the file leaves room for doubt."""
+"""Guess which column has which role, and word a question wherever the table is ambiguous."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -12,7 +12,7 @@ from model.trials.files.table import Table
 from model.trials.messages import listed, quoted
 from model.trials.numerals import is_missing
 from model.trials.record import MAX_COVARIATES
-from model.trials.roles.column_statistics import Misfit, agreement, are_whole
+from model.trials.roles.column_statistics import BaselineCurve, are_whole, rank_correlation
 from model.trials.roles.names import (
     Match,
     is_of_another_trial,
@@ -42,15 +42,18 @@ ROLES = {
     "control": "Mark of controls",
     "individual": "Individual predator",
 }
-COVARIATES = "covariates"  # may be chosen as a role is, but takes several columns and is no guess
+# Covariates are chosen like a role, but they take several columns and are never guessed.
+COVARIATES = "covariates"
 GROUPS = ("group", "subgroup", "subgroup2")  # the roles of the columns that make the group
-LABELS = (*GROUPS, "arena", "control", "individual")  # hold no numbers
+LABELS = (*GROUPS, "arena", "control", "individual")  # roles that are read as text
 MAX_GROUPS = 50
-MOST_LEVELS = 8  # of a measured trait; with more it is offered as a covariate, and makes no groups
+# A numeric trait with more distinct values than this is offered as a covariate, and is not guessed
+# to be the group.
+MAX_TRAIT_LEVELS = 8
 SPREADS = ("se", "sd", "eggs_se", "eggs_sd")
-_SHARING = {"control", "individual"}  # may have a column that has another role too
+_SHARING = {"control", "individual"}  # roles whose column may have another role too
 
-Choices = Mapping[str, str | Sequence[str] | None]
+Choices = Mapping[str, str | Sequence[str] | None]  # role -> the user's column or columns, or none
 Candidates = dict[str, dict[str, Match]]  # role -> column -> how well it matches
 
 
@@ -61,12 +64,15 @@ class Guess:
     columns: dict[str, str]
     questions: dict[str, str]
     time_unit: str | None  # as the name of the duration column states it
-    notes: tuple[str, ...] = ()  # on roles that the values decided
+    notes: tuple[str, ...] = ()  # about roles that were decided from a column's values
     doubted: tuple[str, ...] = ()  # the columns that the questions are about
     covariates: tuple[str, ...] = ()
 
     def chosen(self, role: str) -> list[str]:
-        """Return the columns of a role that takes several, to which one more may be added."""
+        """Return the columns now used as the group or as covariates, or [] for any other role.
+
+        These two roles take several columns, so a new choice is added to this list.
+        """
         if role == "group":
             return [self.columns[part] for part in GROUPS if part in self.columns]
         return list(self.covariates) if role == COVARIATES else []
@@ -78,20 +84,25 @@ class Guess:
 
 
 def guess_columns(table: Table, chosen: Choices | None = None) -> Guess:
-    """Match columns to roles. `chosen` settles roles beforehand; None or "" turns one off."""
+    """Match columns to roles, first by their names and then by their values.
+
+    `chosen` holds the user's choices, which are always followed. None or "" turns a role off.
+    """
     chosen = dict(chosen or {})
     covariates = _checked_covariates(table, chosen.pop(COVARIATES, None))
-    settled = _checked(table, chosen)
+    settled = _checked_choices(table, chosen)
     for role, name in table.known.items():
         if role not in settled and (role in LABELS or name not in settled.values()):
             settled[role] = name
     columns = {role: name for role, name in settled.items() if name}
     # The column that marks the controls may still name the groups.
     candidates = _candidates(table, {r: name for r, name in columns.items() if r != "control"})
+    # For each role that needs a question, the columns to offer as answers.
     doubts: dict[str, list[str]] = {}
     for role in ROLES:
         found = {} if role in settled else candidates[role]
-        if role not in ("offered", "eaten", "remaining"):  # a covariate is taken for no other role
+        # A covariate gets one of the other roles as well only if its name is a sure match.
+        if role not in ("offered", "eaten", "remaining"):
             found = {n: m for n, m in found.items() if n not in covariates or m == Match.SURE}
         if role == "group":
             found = {n: m for n, m in found.items() if _is_group(table, n, columns.get("offered"))}
@@ -102,9 +113,9 @@ def guess_columns(table: Table, chosen: Choices | None = None) -> Guess:
         elif names:
             doubts[role] = names
 
-    notes = _weigh_eaten(table, columns, doubts, settled)
+    notes = _choose_eaten_or_remaining(table, columns, doubts, settled)
     if "offered" not in settled:
-        _weigh_offered(table, columns, doubts, list(candidates["offered"]))
+        _check_offered(table, columns, doubts, list(candidates["offered"]))
     if "predators" not in settled | columns | doubts:
         notes += _find_predators(table, columns, doubts, covariates)
     count = "remaining" if settled.get("eaten", "") is None else "eaten"
@@ -113,7 +124,7 @@ def guess_columns(table: Table, chosen: Choices | None = None) -> Guess:
         needed.append("n")
     for role in needed:
         if role not in columns and role not in doubts:
-            doubts[role] = _spare_numbers(table, columns)
+            doubts[role] = _unused_numeric_columns(table, columns)
     questions = {r: _question(table, r, doubts[r], columns) for r in ROLES if r in doubts}
     unit = time_unit_of(columns["duration"]) if "duration" in columns else None
     doubted = tuple(name for names in doubts.values() for name in names)
@@ -129,12 +140,15 @@ def find_column(table: Table, name: object) -> str | None:
 
 
 def choices_in(table: Table, chosen: Choices | None) -> Choices:
-    """Return the choices of counts that a table can meet. Others may be for another sheet."""
+    """Return the user's choices of prey offered, eaten and remaining that name a column here.
+
+    The other choices may be meant for another sheet.
+    """
     counts = {role: (chosen or {}).get(role) for role in ("offered", "eaten", "remaining")}
     return {role: name for role, name in counts.items() if name and find_column(table, name)}
 
 
-def _found(table: Table, chosen: str | Sequence[str] | None) -> list[str]:
+def _find_columns(table: Table, chosen: str | Sequence[str] | None) -> list[str]:
     """Return the columns that a user means by one name or several, or raise ValueError."""
     names = list(chosen) if isinstance(chosen, list | tuple) else [chosen]
     found = []
@@ -147,7 +161,7 @@ def _found(table: Table, chosen: str | Sequence[str] | None) -> list[str]:
 
 
 def _checked_covariates(table: Table, chosen: str | Sequence[str] | None) -> tuple[str, ...]:
-    names = tuple(dict.fromkeys(_found(table, chosen)))
+    names = tuple(dict.fromkeys(_find_columns(table, chosen)))
     if len(names) > MAX_COVARIATES:
         raise ValueError(f"Up to {MAX_COVARIATES} covariates can be chosen, and not {len(names)}.")
     for name in (name for name in names if not table.is_numeric(name)):
@@ -158,28 +172,34 @@ def _checked_covariates(table: Table, chosen: str | Sequence[str] | None) -> tup
     return names
 
 
-def _checked(table: Table, chosen: Choices) -> dict[str, str | None]:
-    """Return the user's choices, with each name spelled as the header spells it."""
+def _checked_choices(table: Table, chosen: Choices) -> dict[str, str | None]:
+    """Check the user's choices, and return them with each name spelled as in the header."""
     checked: dict[str, str | None] = {}
     for role, value in chosen.items():
         if role not in ROLES:
             roles = ", ".join([*ROLES, COVARIATES])
             raise ValueError(f"A column cannot have the role {role!r:.40}: use {roles}.")
-        names, parts = _found(table, value), GROUPS if role == "group" else (role,)
+        names, parts = _find_columns(table, value), GROUPS if role == "group" else (role,)
         if len(names) > len(parts):
             most = "up to three columns" if role == "group" else "one column"
             raise ValueError(f"The role {role!r} takes {most}, and not {len(names)}.")
         checked[role] = None
         for part, column in zip(parts, names, strict=False):
-            rivals = [r for r, c in checked.items() if c == column and not _SHARING & {r, part}]
-            if any((rival in LABELS) == (part in LABELS) for rival in rivals):
+            other_roles = [
+                r for r, c in checked.items() if c == column and not _SHARING & {r, part}
+            ]
+            if any((other in LABELS) == (part in LABELS) for other in other_roles):
                 raise ValueError(f"Column {quoted(column)} is chosen twice. Give it one role.")
             checked[part] = column
     return checked
 
 
 def _candidates(table: Table, chosen: dict[str, str]) -> Candidates:
-    """Sort columns into roles by their names, and then by their contents and their company."""
+    """Return the columns that could have each role, with how surely each matches.
+
+    The names give a first answer, which is adjusted by each column's contents and by which other
+    columns are present. `chosen` holds the roles that are already settled.
+    """
     found: Candidates = defaultdict(dict)
     counted = {name for role, name in chosen.items() if role not in LABELS}
     for name in [name for name in table.header if name not in counted]:
@@ -193,7 +213,8 @@ def _candidates(table: Table, chosen: dict[str, str]) -> Candidates:
                     role = "group"
                 elif role in ("duration", "area", "n") and not _has_digits(table, name):
                     continue
-        # Groups by the number of predators still have that many predators.
+        # A column that was chosen as the group may also be a setting, such as the number of
+        # predators.
         is_setting = role in ("offered", "duration", "predators", "area") and match == Match.SURE
         if role and (name not in chosen.values() or (is_setting and table.is_numeric(name))):
             found[role][name] = match
@@ -220,20 +241,20 @@ def _has_digits(table: Table, name: str) -> bool:
     return any(character.isdigit() for cell in set(table.sample(name)) for character in cell)
 
 
-def is_measured(table: Table, name: str) -> bool:
+def is_continuous_trait(table: Table, name: str) -> bool:
     """Tell whether a column holds a trait with too many different numbers to make groups."""
     if not (names_a_trait(name) and table.is_numeric(name)):
         return False
-    return sum(not is_missing(level) for level in set(table.sample(name))) > MOST_LEVELS
+    return sum(not is_missing(level) for level in set(table.sample(name))) > MAX_TRAIT_LEVELS
 
 
 def _is_group(table: Table, name: str, offered: str | None) -> bool:
-    """A group has a few levels, and is more than a code for the density."""
+    """Tell whether a column has a few levels, and is not merely a code for the density."""
     cells = table.column(name)
     levels = set(cells)
     if not 1 < sum(not is_missing(level) for level in levels) <= MAX_GROUPS:
         return False
-    if is_measured(table, name):
+    if is_continuous_trait(table, name):
         return False
     if offered is None:
         return True
@@ -241,12 +262,13 @@ def _is_group(table: Table, name: str, offered: str | None) -> bool:
     return len(pairs) > len(levels) or len({density for _, density in pairs}) == 1
 
 
-def _spare_numbers(table: Table, columns: dict[str, str]) -> list[str]:
+def _unused_numeric_columns(table: Table, columns: dict[str, str]) -> list[str]:
+    """Return the numeric columns that have no role."""
     return [n for n in table.header if n not in columns.values() and table.is_numeric(n)]
 
 
 def eaten_in(table: Table, columns: Mapping[str, str]) -> Floats | None:
-    """Return the prey eaten in the table's sample of rows, if the columns tell them."""
+    """Return the prey eaten in the table's sample of rows, or None if no column gives them."""
     if "eaten" in columns:
         return table.numbers(columns["eaten"])
     if "offered" in columns and "remaining" in columns:
@@ -260,13 +282,17 @@ def control_marks(cells: Sequence[str], column: str) -> NDArray[np.bool_]:
     return np.array([cell in marks for cell in cells], dtype=np.bool_)
 
 
-def _weigh_eaten(
+def _choose_eaten_or_remaining(
     table: Table,
     columns: dict[str, str],
     doubts: dict[str, list[str]],
     settled: dict[str, str | None],
 ) -> list[str]:
-    """Prefer the prey remaining to an empty column of prey eaten, or to a mere flag."""
+    """Decide between the prey eaten and the prey remaining, and return any notes on that.
+
+    The prey remaining are preferred to a column of prey eaten that is empty, or that only flags
+    rows, as a column "dead" of 0 and 1 may. `columns` and `doubts` are changed in place.
+    """
     notes = []
     if "eaten" in doubts and settled.get("remaining"):
         del doubts["eaten"]
@@ -284,30 +310,40 @@ def _weigh_eaten(
     return notes
 
 
-def _weigh_offered(
+def _check_offered(
     table: Table, columns: dict[str, str], doubts: dict[str, list[str]], named: list[str]
 ) -> None:
-    """Ask if the prey eaten follow another candidate much better than the best named one."""
+    """Put the prey offered in doubt if the prey eaten correlate much better with another column.
+
+    `named` holds the columns whose names suggest the prey offered. Another of them is a likely
+    alternative if its rank correlation exceeds both 0.4 and that of the guessed column plus 0.2.
+    `columns` and `doubts` are changed in place.
+    """
     if len(named) < 2 or "offered" not in columns or "eaten" not in columns:
         return
     eaten = table.numbers(columns["eaten"])
-    follows = {name: agreement(table.numbers(name), eaten) for name in named}
-    least = max(follows[columns["offered"]] + 0.2, 0.4)
-    if rivals := [name for name in named if follows[name] > least]:
-        doubts["offered"] = [columns.pop("offered"), *rivals]
+    correlations = {name: rank_correlation(table.numbers(name), eaten) for name in named}
+    threshold = max(correlations[columns["offered"]] + 0.2, 0.4)
+    if alternatives := [name for name in named if correlations[name] > threshold]:
+        doubts["offered"] = [columns.pop("offered"), *alternatives]
 
 
 def _find_predators(
     table: Table, columns: dict[str, str], doubts: dict[str, list[str]], covariates: Sequence[str]
 ) -> list[str]:
-    """Take or ask about a column such as "P0" or "Räuber", as far as its values bear it out."""
-    spare = [name for name in table.header if name not in (*columns.values(), *covariates)]
-    hints = [name for name in spare if predator_hint(name) == Match.LIKELY]
+    """Look for the number of predators under a name such as "P0" or "Räuber"; return any notes.
+
+    The column is accepted if it is the only plausible one and the prey eaten rise with it (P <
+    0.01). Otherwise the plausible columns become a question. `columns` and `doubts` are changed in
+    place.
+    """
+    unused = [name for name in table.header if name not in (*columns.values(), *covariates)]
+    hints = [name for name in unused if predator_hint(name) == Match.LIKELY]
     eaten = eaten_in(table, columns)
     if not hints or eaten is None or "offered" not in columns:
         return []
     settings = [table.numbers(columns[role]) for role in ("duration", "area") if role in columns]
-    misfit = Misfit(table.numbers(columns["offered"]), eaten, settings)
+    baseline = BaselineCurve(table.numbers(columns["offered"]), eaten, settings)
     sure, possible = [], []
     for name in hints:
         values = table.numbers(name)
@@ -316,8 +352,8 @@ def _find_predators(
             continue
         if table.is_row_numbers(name) or any(name in names for names in doubts.values()):
             continue
-        trend = misfit.by_trend(values)
-        rises = trend.rises and trend.chance < 0.01
+        trend = baseline.effect_of_trend(values)
+        rises = trend.rises and trend.p_value < 0.01
         if rises:
             sure.append(name)
         if rises or len(levels) <= max(len(values) / 3, 1):
@@ -331,25 +367,26 @@ def _find_predators(
 
 
 def _question(table: Table, role: str, names: list[str], columns: dict[str, str]) -> str:
-    """Ask about a role, with the likely answers first and then all the others."""
+    """Word the question about a role, with the likely columns in `names` before the others."""
     label = ROLES[role] if ROLES[role][1].isupper() else ROLES[role].lower()
     options = [quoted(name) for name in names]
-    no_sd = " Or choose none for the SD." * (role == "n" and bool({"sd", "eggs_sd"} & {*columns}))
+    has_sd = "sd" in columns or "eggs_sd" in columns
+    no_sd = " Or choose none for the SD." if role == "n" and has_sd else ""
     if not options:
         return f"Which column holds the {label}? None was found, so add one to the file.{no_sd}"
     if role not in ("offered", "eaten"):
-        both = " Up to three can be chosen together." * (role == "group")
+        several = " Up to three can be chosen together." if role == "group" else ""
         answers = listed([*options, "none"], "or", most=12)
-        return f"Which column holds the {label}: {answers}?{both}{no_sd}"
+        return f"Which column holds the {label}: {answers}?{several}{no_sd}"
     if len(options) == 1:
         question = f"Does column {options[0]} hold the {label}, as a number per arena?"
     else:
         question = f"Which column holds the {label}: {listed(options, 'or', most=12)}?"
-    spare = [n for n in _spare_numbers(table, columns) if not table.is_row_numbers(n)]
-    others = [quoted(name) for name in spare if name not in names]
+    unused = [n for n in _unused_numeric_columns(table, columns) if not table.is_row_numbers(n)]
+    others = [quoted(name) for name in unused if name not in names]
     more = [f"choose {listed(others, 'or', most=6)}"] if others else []
     if role == "eaten" and "remaining" in columns:
         more.append(f"choose none, to take those offered less {quoted(columns['remaining'])}")
     elif role == "eaten":
         more.append("choose none, and give a column as the prey remaining")
-    return question + f" Otherwise {'; or '.join(more)}." * bool(more)
+    return f"{question} Otherwise {'; or '.join(more)}." if more else question

@@ -1,4 +1,4 @@
-"""What the name of a column says about its contents."""
+"""Interpret the name of a column, by matching its words against lists of known words."""
 
 import re
 import unicodedata
@@ -7,9 +7,9 @@ from itertools import pairwise
 
 
 class Match(IntEnum):
-    """How surely a name points to a role. A surer match wins over a less sure one."""
+    """How surely a name points to a role. Of two columns, the surer match gets the role."""
 
-    DOUBTFUL = 1  # worth a question, never a guess
+    DOUBTFUL = 1  # enough to ask the user, but not to assume any role except the group
     LIKELY = 2
     SURE = 3
 
@@ -36,23 +36,33 @@ _EATEN = _set("eaten consumed killed kills consumption predation attacked captur
 _EATEN |= _set("parasitised predated ingested")
 _REMAINING = _set("remaining remain remained alive left surviving survived survivors uneaten")
 _OFFERED = _set("offered density densities dens initial provided supplied stocked")
-# The commonest words of some other languages. Any other name gets a question.
+# The commonest words in some other languages. For any other name, the user is asked.
 _EATEN |= _set("gefressen gefressene mangées mangés consommées consommés consumidas consumidos")
 _EATEN |= _set("comidas depredadas predadas gegeten съедено 捕食量 捕食数 被捕食数 포식량")
 _REMAINING |= _set("übrig überlebende restantes restants sobrevivientes sobreviventes 剩余数")
-_OFFERED_ABROAD = _set("angeboten dichte beutedichte densité offertes densidad ofrecidas densidade")
-_OFFERED_ABROAD |= _set("oferecidas densità dichtheid плотность 密度 猎物密度 밀도")
-_PREDATORS_ABROAD = _set("räuber raeuber räuberzahl räuberdichte prädatoren prédateurs predateurs")
-_PREDATORS_ABROAD |= _set("depredadores predadores predatori predatoren хищники хищников 捕食者")
-_PREDATORS_ABROAD |= _set("捕食者数 捕食者数量 捕食者密度 天敌数 天敌密度 포식자")
+_OFFERED_NON_ENGLISH = _set(
+    "angeboten dichte beutedichte densité offertes densidad ofrecidas densidade"
+)
+_OFFERED_NON_ENGLISH |= _set("oferecidas densità dichtheid плотность 密度 猎物密度 밀도")
+_PREDATORS_NON_ENGLISH = _set(
+    "räuber raeuber räuberzahl räuberdichte prädatoren prédateurs predateurs"
+)
+_PREDATORS_NON_ENGLISH |= _set(
+    "depredadores predadores predatori predatoren хищники хищников 捕食者"
+)
+_PREDATORS_NON_ENGLISH |= _set("捕食者数 捕食者数量 捕食者密度 天敌数 天敌密度 포식자")
 _ANIMALS = _set("wasps females fish fishes spiders beetles ladybirds ladybugs bugs crabs mites")
 _ANIMALS |= _set("adults larvae nymphs birds foragers hunters enemies grazers conspecifics")
 _COUNTING = _set("n no nr nb num number count anzahl nombre de número numero число density")
-_EARLIER = _set("last previous prev prior former preceding next yesterday rearing acclimation lag")
+_OTHER_TRIAL = _set(
+    "last previous prev prior former preceding next yesterday rearing acclimation lag"
+)
 _ARENAS = _set("arena dish petri cage tank aquarium jar vial cup pot container beaker bottle plot")
 _ARENAS |= _set("mesocosm microcosm enclosure disc leaf well id individual subject schale 皿")
-_CLOCKS = _set("time date check census count observation obs interval visit week zeit tag jour día")
-_CLOCKS |= _set("dauer stunden durée heures temps duración horas tiempo tempo fecha datum 时间")
+_TIME_WORDS = _set(
+    "time date check census count observation obs interval visit week zeit tag jour día"
+)
+_TIME_WORDS |= _set("dauer stunden durée heures temps duración horas tiempo tempo fecha datum 时间")
 _AMOUNTS = _set("mg μg ug ng kg g grams biomass conc concentration chl carbon μmol mmol")
 _VOLUMES = _set("l ml μl ul litre liter")
 _CONTROLS = _set(
@@ -66,6 +76,7 @@ _NOT_A_COUNT |= _set("weight mass length size temp temperature ci var variance")
 _GROUPING = _set("treatment treatments treat trt species spp sp condition")
 _TRAITS = _set("sex size stage instar strain population site habitat temperature temp type diet")
 _SIZES = _set("weight mass length width size volume bodymass bodysize headwidth")
+# Names that are recognised only as a whole, written as `words_of` splits them.
 _SYMBOLS = {
     "n 0": ("offered", Match.SURE),
     "ne": ("eaten", Match.LIKELY),
@@ -83,7 +94,8 @@ _SYMBOLS = {
     "t": ("duration", Match.DOUBTFUL),
     "p": ("predators", Match.DOUBTFUL),
 }
-_GLUED = re.compile(  # Nprey, numeaten and preydensity, in any letter case
+# This matches words that are run together, such as Nprey, numeaten and preydensity.
+_RUN_TOGETHER = re.compile(
     r"\b(n|num|no|p|prey|pred|mean|initial)(prey|pred|predators?|eaten|consumed|killed|density"
     r"|offered|alive|eggs|reps)\b"
 )
@@ -96,15 +108,16 @@ def words_of(name: str) -> list[str]:
     name = " ".join(re.findall(r"[^\W\d_]+|\d+|%", name))
     name = re.sub(r"\bs e( m)?\b|\b(standard|std) err(or)?\b|\b(sem|stderr)\b", "se", name)
     name = re.sub(r"\bs d\b|\b(standard|std|st) dev(iation)?\b|\b(std|stdd?ev)\b", "sd", name)
-    return _GLUED.sub(r"\1 \2", name).replace("not eaten", "uneaten").split()
+    return _RUN_TOGETHER.sub(r"\1 \2", name).replace("not eaten", "uneaten").split()
 
 
 def role_of(name: str) -> tuple[str, Match] | None:
-    """Return the role that a column's name suggests, and how surely."""
+    """Return the role that a column's name suggests and how surely, or None if it suggests none."""
     bare = words_of(re.sub(r"[(\[].*", "", name[:100]))
     if symbol := _SYMBOLS.get(" ".join(bare)):
         return symbol
     words = {word for word in words_of(name) if not word.isdigit()}
+    # The core of a name is its words before any bracket, without numbers and filler words.
     core = {word for word in bare if not word.isdigit()} - _FILLER
     if spread := words & {"se", "sd"}:
         if words & _EGGS and not words & (_EATEN | _REMAINING | _OFFERED):
@@ -112,11 +125,16 @@ def role_of(name: str) -> tuple[str, Match] | None:
         if words & (_EATEN | _REMAINING) or core <= {"se", "sd", "prey"}:
             return (min(spread), Match.SURE) if not words & _NOT_A_COUNT else None
         return None
-    return _setting(words, core) or (None if words & _NOT_A_COUNT else _count(words, core))
+    return _setting_role(words, core) or (
+        None if words & _NOT_A_COUNT else _count_role(words, core)
+    )
 
 
-def _setting(words: set[str], core: set[str]) -> tuple[str, Match] | None:
-    """Recognise the duration, the area, the number of predators and the group."""
+def _setting_role(words: set[str], core: set[str]) -> tuple[str, Match] | None:
+    """Recognise the duration, the area, the number of predators and the group.
+
+    `words` holds all the words of the name, and `core` those that `role_of` finds essential.
+    """
     has_unit = bool(words & _TIME_UNITS.keys()) and "of" not in words  # not "time of day"
     timing = core - _TIME_UNITS.keys() - _set("trial exposure experiment exp feeding elapsed")
     if timing in ({"duration"}, {"dur"}) or (timing in ({"t"}, {"time"}) and has_unit):
@@ -136,7 +154,7 @@ def _setting(words: set[str], core: set[str]) -> tuple[str, Match] | None:
     return None
 
 
-def _count(words: set[str], core: set[str]) -> tuple[str, Match] | None:
+def _count_role(words: set[str], core: set[str]) -> tuple[str, Match] | None:
     """Recognise the counts of prey and of eggs. Eggs that are offered or eaten are prey."""
     if words & _set("time duration handling"):
         return None
@@ -144,7 +162,7 @@ def _count(words: set[str], core: set[str]) -> tuple[str, Match] | None:
     sure = Match.DOUBTFUL if is_rate else Match.SURE
     if words & _EATEN:
         return "eaten", sure
-    if words & (_PREDATORS | _PREDATORS_ABROAD) and not words & _EGGS:
+    if words & (_PREDATORS | _PREDATORS_NON_ENGLISH) and not words & _EGGS:
         return None
     if words & _REMAINING:
         return "remaining", Match.SURE
@@ -152,7 +170,11 @@ def _count(words: set[str], core: set[str]) -> tuple[str, Match] | None:
         return "remaining", Match.LIKELY
     if words & _OFFERED:
         return "offered", Match.SURE
-    if words & {"start", "starting"} or core in ({"prey"}, {"hosts"}) or words & _OFFERED_ABROAD:
+    if (
+        words & {"start", "starting"}
+        or core in ({"prey"}, {"hosts"})
+        or words & _OFFERED_NON_ENGLISH
+    ):
         return "offered", Match.LIKELY
     if words & (_EGGS - {"egg", "eggs"}) or (core & _EGGS and core <= _EGGS | {"female", "day"}):
         return "eggs", sure
@@ -160,10 +182,13 @@ def _count(words: set[str], core: set[str]) -> tuple[str, Match] | None:
 
 
 def predator_hint(name: str) -> Match | None:
-    """Say how far a name with no role of its own could count predators, if its values agree."""
+    """Return how surely a name such as "P0" or "wasps" suggests a number of predators, or None.
+
+    This is weaker evidence than `role_of` gives, so the column's values must support it.
+    """
     words = words_of(name)
-    rest = set(words) - _COUNTING - _FILLER - _OFFERED_ABROAD - _set("0 initial start added")
-    if rest and rest <= _PREDATORS | _PREDATORS_ABROAD | {"p", "np", "pd"}:
+    rest = set(words) - _COUNTING - _FILLER - _OFFERED_NON_ENGLISH - _set("0 initial start added")
+    if rest and rest <= _PREDATORS | _PREDATORS_NON_ENGLISH | {"p", "np", "pd"}:
         return Match.LIKELY
     is_counted = bool(set(words) & _COUNTING)
     if len(rest) == 1 and (rest <= _ANIMALS - {"fish"} or (is_counted and rest <= _ANIMALS)):
@@ -173,7 +198,7 @@ def predator_hint(name: str) -> Match | None:
 
 def is_of_another_trial(name: str) -> bool:
     """Tell whether a name speaks of an earlier or a later trial, as "last density" does."""
-    return bool(set(words_of(name)) & _EARLIER)
+    return bool(set(words_of(name)) & _OTHER_TRIAL)
 
 
 def names_an_arena(name: str) -> bool:
@@ -188,27 +213,27 @@ def names_a_control(name: str) -> bool:
 
 
 def marks_a_control(cell: str, column: str) -> bool:
-    """Tell whether a label may mean no predator: "control", or "none" under "predator"."""
+    """Tell whether a cell may mean no predator: "control", or "none" in the column "predator"."""
     words, heading = set(words_of(cell)), set(words_of(column))
-    hunters = _PREDATORS | _PREDATORS_ABROAD | _ANIMALS
+    predator_words = _PREDATORS | _PREDATORS_NON_ENGLISH | _ANIMALS
     if words & _CONTROLS:
         return not words & _set("no non not")
     if heading & _CONTROLS and heading <= _CONTROLS | {"is"}:
         return bool(words) and words <= _set("yes y true x 1")
-    if words & hunters:
-        return bool(words & _WITHOUT) and words <= hunters | _WITHOUT
+    if words & predator_words:
+        return bool(words & _WITHOUT) and words <= predator_words | _WITHOUT
     if words == {"prey", "only"} or (words == {"none"} and heading & _GROUPING):
         return True
-    return bool(heading & hunters and words and words <= _WITHOUT)
+    return bool(heading & predator_words and words and words <= _WITHOUT)
 
 
-def names_a_moment(name: str) -> bool:
+def names_a_time(name: str) -> bool:
     """Tell whether a name suggests the time at which a count was made."""
-    return bool(set(words_of(name)) & (_CLOCKS | _TIME_UNITS.keys()))
+    return bool(set(words_of(name)) & (_TIME_WORDS | _TIME_UNITS.keys()))
 
 
 def names_an_outcome(name: str) -> bool:
-    """Tell whether a name suggests a result of the trial, which could explain nothing."""
+    """Tell whether a name suggests a result of the trial, which cannot be a cause of feeding."""
     results = _set("% pct percent prop proportion fraction rate attack attacks handling dead")
     return bool(set(words_of(name)) & (_EATEN | _REMAINING | _EGGS | results))
 
@@ -234,15 +259,20 @@ def names_an_individual(name: str) -> bool:
     """Tell whether a name suggests the labels of single predators, as "ID" and "fish no" do."""
     words, labels = set(words_of(name)), _set("id tag name code label no nr")
     single = _set("individual ind indiv subject specimen animal")
-    hunters = _PREDATORS | _ANIMALS | {word.removesuffix("s") for word in _ANIMALS}
-    is_named = bool(words & single or words & {"id", "tag"} or (words & hunters and words & labels))
-    return (is_named or words <= hunters - _PREDATORS) and words <= single | labels | hunters
+    predator_words = _PREDATORS | _ANIMALS | {word.removesuffix("s") for word in _ANIMALS}
+    is_named = bool(
+        words & single or words & {"id", "tag"} or (words & predator_words and words & labels)
+    )
+    return (
+        is_named or words <= predator_words - _PREDATORS
+    ) and words <= single | labels | predator_words
 
 
 def names_an_amount(name: str) -> bool:
     """Tell whether a name states a mass or a concentration: "eaten (µg C)", "cells/ml"."""
     words = words_of(name)
-    units = set(words_of(re.sub(r"\b[A-Z]\.\s*[a-z]+", "", name)))  # G. pulex is no gram
+    # Abbreviated species names are removed, so that the G of "G. pulex" is not read as grams.
+    units = set(words_of(re.sub(r"\b[A-Z]\.\s*[a-z]+", "", name)))
     per_volume = any(a == "per" and b in _VOLUMES for a, b in pairwise(words))
     return per_volume or bool(units & _AMOUNTS) or bool(re.search(r"[lL]\s*[-−⁻][1¹]", name))
 
@@ -261,6 +291,6 @@ def time_unit_of(name: str) -> str | None:
 
 
 def area_unit_of(name: str) -> float | None:
-    """Return the cm² in the unit of area that a name states: 10,000 for "area (m²)"."""
+    """Return the size in cm² of the unit of area in a name: 10,000 for "area (m²)", or None."""
     found = re.search(rf"\b{_AREA_UNIT}", " ".join(words_of(name)))
     return _CM2_PER_UNIT[found[1]] if found else None
