@@ -1,10 +1,11 @@
 """The satiation-driven model of van Rijn et al. (2005) and Metz et al. (1988).
 
-1. `parameters` describes a predator, whose chance of a kill is in `capture`.
-2. `solver` gives her steady state: at each density it lays a `mesh`, and `march` solves on it.
-3. `sensitivity` and `drafts` solve many predators at once; `approximations` are closed forms.
-4. `simulation` follows single predators in time. `life` tells one's days, and `experiment` makes
-   trials of them.
-5. `trial` gives what all such predators do in a trial: `kills` and `waiting` solve it, or
-   `fluid` if the kills are very many. `trial_curves` gives that against prey, or against time.
+Satiation s is the share of the gut that is full, and decays as ds/dt = −a·s. At the prey density x
+the predator kills at the rate x·g(s), and each kill raises s to min(1, s + w_p). Times are in days
+and densities in prey per cm². Equation numbers are van Rijn's unless Metz is named.
+
+1. `parameters` describes a predator, and `capture` holds its capture function g(s).
+2. `steady` gives its long-run rates at a constant density.
+3. `transient` gives its mean catch, and the variance, in a feeding trial of a set length.
+4. `simulated` follows individual predators, with random numbers.
 """

@@ -8,11 +8,13 @@ import numpy as np
 from model.arrays import Floats
 from model.jit import inner_kernel, kernel
 
-# What kernels know of a predator at one density: a, b, c, z, w_p, psi, g_max and the density.
+# One predator at one density, as the plain numbers that kernels take: a, b, c, z, w_p, psi, g_max
+# and the density. Kernels also take a capture table, `table`, which holds a `Shape` or is empty.
 Case = tuple[float, float, float, float, float, float, float, float]
 
-# The rows of a shape's table. The two envelopes never rise with satiation, which lets the solver
-# and the simulation bound a humped g(s) as they bound a falling one.
+# The rows of a capture table: the shape itself, and its lower and upper envelopes. The envelopes
+# never rise with satiation, which lets the solver and the simulation bound a g(s) that has a hump
+# in the same way as one that only falls.
 EXACT, LOWER, UPPER = 0, 1, 2
 NO_TABLE = np.zeros((3, 0))
 TABLE_POINTS = 2**14 + 1
@@ -44,7 +46,7 @@ def table_of(shape: Shape | None) -> Floats:
 
 @inner_kernel
 def capture_rate(s: float, case: Case, table: Floats, row: int) -> float:
-    """Return g(s) by Eq. 2, or from one row of a shape's table."""
+    """Return g(s) in cm²/day, by Eq. 2 or by linear interpolation in one `row` of a table."""
     _, b, c, z, _, _, g_max, _ = case
     if s >= c:
         return 0.0

@@ -9,8 +9,9 @@ import numpy as np
 from model.arrays import Floats, check_range
 from model.satiation.capture import EXACT, Case, Shape, capture_rates, table_of
 
-# Far wider than the sliders. Beyond them the layer below c is too thin for floating point, or a
-# gut holds so many prey that the mesh is too large.
+# The values that are allowed, which go far beyond the sliders. Outside them, the layer of satiation
+# just below c in which kills happen is too thin for floating point, or a gut holds so many prey
+# that the mesh is too large.
 LIMITS = {
     "a": (1e-4, 1e4),
     "b": (0.0, 1e8),
@@ -20,11 +21,15 @@ LIMITS = {
     "psi": (0.0, 1e6),
     "omega": (0.0, 1e6),
 }
-COLUMNS = {name: i for i, name in enumerate(("a", "b", "c", "z", "w_p", "psi"))}  # of a Case
+COLUMNS = {name: i for i, name in enumerate(("a", "b", "c", "z", "w_p", "psi"))}  # in a `Case`
 
 
 class Batch(NamedTuple):
-    """Predators that differ in one parameter. An array has one row, or one for each of them."""
+    """Predators that differ in one parameter.
+
+    `cases` has a `Case` in each row, and `omega` is a column. Each has a row for each predator, or
+    a single row that serves for all.
+    """
 
     cases: Floats
     omega: Floats
@@ -33,14 +38,54 @@ class Batch(NamedTuple):
 
 @dataclass(frozen=True)
 class Parameters:
-    """The parameters of van Rijn et al. (2005). Satiation s is the share of the gut that is full.
+    """One predator in the satiation model of van Rijn et al. (2005).
 
-    a: rate of gut clearing, ds/dt = −a·s, per day.
-    b, c, z: the capture function g(s) = b·(c − s)/(1 + z·s) below c (Eq. 2); b in cm²/day.
-    w_p: the food in one prey, as a share of the gut. Above 1 it acts as 1.
-    psi, omega: eggs are laid at omega·(s − psi) a day, where that is positive (Eq. 8a).
-    g_max: a cap on g(s) in cm²/day, or None.
-    shape: another form for g(s), which takes the place of Eq. 2 and of z.
+    Satiation s is the share of the gut that is full. At a density of x prey per cm², the predator
+    kills x·g(s) prey a day. The capture function is g(s) = b·(c − s)/(1 + z·s) below c, and 0 above
+    it (Eq. 2). The arguments become attributes, which cannot be changed: use `dataclasses.replace`
+    to make a variant.
+
+    Parameters
+    ----------
+    a : float
+        The rate of gut clearing, per day: between meals ds/dt = −a·s. From 1e-4 to 1e4.
+    b : float
+        The scale of the capture function, in cm²/day. A predator with an empty gut clears b·c cm²
+        of prey a day. From 0 to 1e8.
+    c : float
+        The satiation at and above which the predator captures nothing. From 1e-6 to 1.
+    z : float
+        The curvature of the capture function, with no unit. With 0 it is a straight line, above 0
+        it is convex, and below 0 it is concave. From −0.999999 to 1e8.
+    w_p : float
+        The food in one prey, as a share of the gut. Above 1 it acts as 1. From 1e-4 to 1e6.
+    psi : float
+        The satiation ψ above which eggs are laid. From 0 to 1e6.
+    omega : float
+        The scale ω of oviposition, in eggs per day: eggs are laid at the rate ω·(s − ψ) where that
+        is positive (Eq. 8a). From 0 to 1e6.
+    g_max : float, optional
+        A cap on g(s), in cm²/day. By default there is none.
+    shape : Shape, optional
+        A tabulated form for g(s), which takes the place of Eq. 2 and of z. It is for internal use.
+
+    Raises
+    ------
+    ValueError
+        If a value is not a number in its range.
+
+    Examples
+    --------
+    Neoseiulus cucumeris feeding on thrips larvae (the paper's Table 4), and a variant that digests
+    faster:
+
+    >>> from dataclasses import replace
+    >>> from model import Parameters
+    >>> mite = Parameters(a=2.4, b=80.3, c=0.76, z=0, w_p=0.77, psi=0.263, omega=5.51)
+    >>> round(mite.b * mite.c, 1)  # cm² cleared in a day, with an empty gut
+    61.0
+    >>> replace(mite, a=3.0).a
+    3.0
     """
 
     a: float
@@ -60,14 +105,17 @@ class Parameters:
             check_range("g_max", self.g_max, 0, math.inf)
 
     def case(self, density: float = 0.0) -> Case:
-        """Return the plain numbers that kernels take."""
+        """Return this predator at `density` prey per cm², as the numbers that kernels take."""
         z = float(self.z) if self.shape is None else 0.0
         g_max = math.inf if self.g_max is None else float(self.g_max)
         a, b, c, w_p = float(self.a), float(self.b), float(self.c), min(float(self.w_p), 1.0)
         return a, b, c, z, w_p, float(self.psi), g_max, float(density)
 
     def batch(self, name: str = "", values: Floats | None = None) -> Batch:
-        """Return this predator with each of `values` for the parameter `name`, or else alone."""
+        """Return copies of this predator, with each of `values` for the parameter `name`.
+
+        With no values, or a name that has no effect on it, the batch holds only this predator.
+        """
         cases, omega = np.array([self.case()]), np.array([[float(self.omega)]])
         if values is not None and name == "omega":
             omega = values[:, None]
@@ -78,23 +126,25 @@ class Parameters:
 
     @property
     def table(self) -> Floats:
+        """The capture table that kernels take. It is empty unless there is a `shape`."""
         return table_of(self.shape)
 
     def capture(self, satiation: Floats) -> Floats:
-        """Return g(s) in cm²/day."""
+        """Return g(s), in cm²/day, for each value in the array `satiation`."""
         return capture_rates(satiation, self.case(), self.table)
 
     @property
     def is_capped(self) -> bool:
-        """Whether g_max cuts Eq. 2 off, which it does first at an empty gut."""
+        """Whether g_max lowers Eq. 2 anywhere, which it does first at an empty gut."""
         return self.g_max is not None and self.b * self.c > self.g_max
 
     @property
     def slope(self) -> float:
-        """b′ = −g′(c), in cm²/day (Eq. 16)."""
+        """How steeply g falls as satiation reaches c: b′ = −g′(c), in cm²/day (Eq. 16)."""
         if self.shape is None:
             return self.b / (1 + self.z * self.c)
         values = self.shape.table[EXACT]
+        # A one-sided finite difference of second order, at the end of the table.
         difference = (4 * values[-2] - 3 * values[-1] - values[-3]) / 2
         return float(self.b / self.c * difference * (len(values) - 1))
 
@@ -103,6 +153,6 @@ def efficiency(density: Floats, eta0: Floats | float, q: Floats | float) -> Floa
     """Return the foraging-efficiency factor η(x) = η0/(q·x + 1) of van Rijn's Fig. 4C.
 
     It multiplies g(s), and only the product x·g(s) enters the model, so a predator with the
-    factor behaves as one without it at the density x·η(x).
+    factor behaves as one without it at the effective density x·η(x).
     """
     return eta0 / (q * density + 1)

@@ -13,7 +13,11 @@ from model.trials.record import Trials
 def virtual_trials(
     parameters: Parameters, density: Floats, protocol: Protocol, *, replicates: int, seed: int
 ) -> Trials:
-    """Simulate arenas with one predator each. Prey that run down come in whole numbers."""
+    """Simulate `replicates` arenas at each density, in prey per cm², with one predator in each.
+
+    If prey are not replaced, their number is rounded to a whole one. A predator that would kill too
+    many to simulate gets fewer or shorter trials. The notes of the result report both.
+    """
     wanted = density * protocol.area
     offered = wanted if protocol.replaced else np.maximum(wanted.round(), 1)
     effective_density = np.concatenate([protocol.met(n, np.zeros(1)) for n in offered.tolist()])

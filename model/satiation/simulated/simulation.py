@@ -1,7 +1,8 @@
-"""Individual predators, one capture at a time.
+"""Individual predators, simulated one capture at a time.
 
-The simulation is exact: it proposes captures at a rate that bounds x·g(s) over a short stretch of
-satiation, and accepts each with the ratio of the true rate to the bound.
+The method is thinning (Lewis and Shedler), which is exact. It proposes captures at a constant rate
+that is an upper bound on x·g(s) over a short stretch of time, and accepts each with the ratio of
+the true rate to that bound.
 """
 
 import math
@@ -18,7 +19,7 @@ from model.satiation.parameters import Parameters
 from model.satiation.steady.march import solve_case
 from model.satiation.steady.mesh import FINE
 
-MOST_CAPTURES = 400_000  # expected in one call: about 0.1 s
+MOST_CAPTURES = 400_000  # the most that one call may expect to simulate: about 0.1 s
 MOST_RECORDED = 200
 _CUTS = np.linspace(0, 1, 101)  # so that the solver gives finely spaced levels to start from
 
@@ -31,7 +32,7 @@ class Population:
     catches: Floats  # one for each predator simulated, which may be fewer than were asked for
     satiation: Floats  # at the end
     start: float  # the first predator's satiation at time 0
-    times: Floats  # its first MOST_RECORDED captures, in days
+    times: Floats  # the times of its first MOST_RECORDED captures, in days
     before: Floats  # its satiation just before each
 
 
@@ -47,27 +48,33 @@ def simulate(
     start: float | None = None,
     dwindling: Floats | None = None,
 ) -> Population:
-    """Follow up to `predators` individuals for `days`, fewer if they would catch too many prey.
+    """Simulate `predators` individuals for `days`, or fewer if they would catch too many prey.
 
-    With `cv`, all but the first live at their own pace, drawn from a gamma distribution with mean 1
-    and that coefficient of variation. This adds (cv·mean)² to the variance (Metz's Eq. 22).
-    With `start` all begin at that satiation. `dwindling` is the density after each number of kills.
+    `density` is in prey per cm². Each predator starts in the steady state, or at the satiation
+    `start` if that is given. If prey are depleted, `dwindling` holds the density after each number
+    of kills.
+
+    With `cv`, time runs at a different pace for each predator but the first. The pace is drawn from
+    a gamma distribution with mean 1 and that coefficient of variation, which adds (cv·mean)² to the
+    variance of the catch (Metz's Eq. 22).
     """
     random = np.random.default_rng(seed)
-    satiation_at, rate = adapted(parameters, density)
+    satiation_at, rate = steady_quantiles(parameters, density)
     count = max(1, min(predators, int(most_captures / (1 + rate * days))))
     starts = satiation_at(random.random(count)) if start is None else np.full(count, float(start))
-    met = np.array([float(density)]) if dwindling is None else dwindling
+    densities = np.array([float(density)]) if dwindling is None else dwindling
     paces = np.ones(count)
     if cv > 1e-6:
         paces[1:] = random.gamma(cv**-2, cv**2, count - 1)
     case, record = parameters.case(density), np.empty((2, MOST_RECORDED))
-    catches, ends = _simulate(case, parameters.table, met, starts, days * paces, seed, record)
+    catches, ends = _simulate(case, parameters.table, densities, starts, days * paces, seed, record)
     times, before = record[:, : min(int(catches[0]), MOST_RECORDED)]
     return Population(seed, catches, ends, float(starts[0]), times, before)
 
 
-def adapted(parameters: Parameters, density: float) -> tuple[Callable[[Floats], Floats], float]:
+def steady_quantiles(
+    parameters: Parameters, density: float
+) -> tuple[Callable[[Floats], Floats], float]:
     """Return the quantile function of satiation in the steady state, and the predation rate."""
     case = parameters.case(density)
     levels, shares, rate, _ = solve_case(case, parameters.table, FINE, _CUTS, False)
@@ -77,29 +84,41 @@ def adapted(parameters: Parameters, density: float) -> tuple[Callable[[Floats], 
 
 
 def captures(parameters: Parameters, density: float, start: float, seed: int) -> Floats:
-    """Return the time of each of one day's captures, and a row with the satiation just before."""
-    case, room = parameters.case(density), MOST_RECORDED
+    """Simulate one day. Return two rows: each capture's time, and the satiation just before it."""
+    case, buffer_size = parameters.case(density), MOST_RECORDED
     while True:
-        record = np.empty((2, room))
-        met, starts = np.array([float(density)]), np.array([start])
-        catch = _simulate(case, parameters.table, met, starts, np.ones(1), seed, record)[0][0]
-        if catch <= room:
+        record = np.empty((2, buffer_size))
+        densities, starts = np.array([float(density)]), np.array([start])
+        catch = _simulate(case, parameters.table, densities, starts, np.ones(1), seed, record)[0][0]
+        if catch <= buffer_size:
             return record[:, : int(catch)]
-        room = int(catch)  # the same seed gives the same day again
+        buffer_size = int(catch)  # the same seed gives the same day again
 
 
 @kernel
 def _simulate(
-    case: Case, table: Floats, met: Floats, starts: Floats, spans: Floats, seed: int, record: Floats
+    case: Case,
+    table: Floats,
+    densities: Floats,
+    starts: Floats,
+    spans: Floats,
+    seed: int,
+    record: Floats,
 ) -> tuple[Floats, Floats]:
-    """Return each predator's catch and last satiation. Fill `record` with the first's captures."""
+    """Return each predator's catch and its satiation at the end.
+
+    `densities` holds the density after each number of kills, and its last value serves for any
+    further kills. `starts` and `spans` hold each predator's first satiation and its number of days.
+    The two rows of `record` receive the times of the first predator's captures, and its satiation
+    just before each.
+    """
     a, _, c, _, w, _, _, _ = case
     catches, ends = np.zeros(len(starts)), np.empty(len(starts))
     for i in range(len(starts)):
         key, draw, days = stream(seed, i), 0, spans[i]
         s, now, stretch = starts[i], 0.0, 1 / a
         while now < days:
-            x = met[min(int(catches[i]), len(met) - 1)]
+            x = densities[min(int(catches[i]), len(densities) - 1)]
             if s > c:  # no capture until satiation has fallen to c
                 wait = math.log(s / c) / a
                 s = c if now + wait < days else s * math.exp(-a * (days - now))

@@ -12,6 +12,8 @@ from model.satiation.parameters import Parameters
 
 
 class Approximation(NamedTuple):
+    """Values at each density. Predation and the variance of the catch are per day."""
+
     predation: Floats
     satiation: Floats
     variance: Floats | None = None
@@ -23,13 +25,13 @@ def oviposition(p: Parameters, satiation: Floats) -> Floats:
 
 
 def zero_satiation(p: Parameters, x: Floats) -> Approximation:
-    """An empty gut, so captures are a Poisson process (Eq. 11; Metz's Eqs. 6 and 15)."""
+    """Assume an empty gut, so kills are a Poisson process (Eq. 11; Metz's Eqs. 6 and 15)."""
     rate = x * p.b * (p.c if p.shape is None else p.shape.table[EXACT, 0])
     return Approximation(rate, np.zeros_like(x), rate)
 
 
 def small_prey(p: Parameters, x: Floats) -> Approximation:
-    """Intake x·w_p·g(s) balances gut clearing (Eq. 13; Metz's Eqs. 8 and 16)."""
+    """Assume that intake x·w_p·g(s) equals gut clearing a·s (Eq. 13; Metz's Eqs. 8 and 16)."""
     w = min(p.w_p, 1)
     k = x * w * p.b
     if p.shape is None:
@@ -38,7 +40,7 @@ def small_prey(p: Parameters, x: Floats) -> Approximation:
     else:
         success = p.shape.table[EXACT]
         levels = np.linspace(0, p.c, len(success))
-        # s/shape(s) = k/a, written so that both sides run from 0 to 1.
+        # Solve s/shape(s) = k/a by interpolation, rearranged so that both sides run from 0 to 1.
         s = np.interp(k / (p.a + k), levels / (levels + success), levels)
         slope = np.interp(s, levels, np.gradient(success, levels[1]))
     rate = p.a * s / w
@@ -46,28 +48,32 @@ def small_prey(p: Parameters, x: Floats) -> Approximation:
 
 
 def large_prey(p: Parameters, x: Floats) -> Approximation:
-    """Every prey fills the gut, and satiation stays at its mean (Eqs. A10 and A12a)."""
+    """Assume that every prey fills the gut, and that s stays at its mean (Eqs. A10 and A12a)."""
     linear, constant = p.a + p.b * x * (1 - p.c), p.a * p.b * p.c * x
     rate = 2 * constant / (linear + np.sqrt(linear**2 + 4 * (1 + p.z) * constant))
     return Approximation(rate, rate / (p.a + rate))
 
 
 def square_root(p: Parameters, x: Floats) -> Approximation:
-    """Metz's approximation without the wait for satiation to fall to c (his Eqs. 10 and 18)."""
+    """As `metz`, without the wait for satiation to fall to c (Metz's Eqs. 10 and 18)."""
     rate = np.sqrt(2 * p.a * p.slope * p.c * x / math.pi)
     return Approximation(rate, _mean_after_full_meals(p, rate), (4 / math.pi - 1) * rate)
 
 
 def metz(p: Parameters, x: Floats) -> Approximation:
-    """Every prey fills the gut, and is caught just below c (Eqs. 15 and 19; Metz's 9 and 17)."""
-    unhindered = square_root(p, x).predation
-    searching = 1 / (1 - math.log(p.c) * unhindered / p.a)  # the share of the time below c
-    rate = unhindered * searching
+    """Assume that every prey fills the gut, and is caught just below c.
+
+    These are van Rijn's Eqs. 15 and 19, and Metz's Eqs. 9 and 17.
+    """
+    rate_without_wait = square_root(p, x).predation
+    searching = 1 / (1 - math.log(p.c) * rate_without_wait / p.a)  # the share of the time below c
+    rate = rate_without_wait * searching
     variance = (4 / math.pi - 1) * rate * searching**2
     return Approximation(rate, _mean_after_full_meals(p, rate), variance)
 
 
 def _mean_after_full_meals(p: Parameters, rate: Floats) -> Floats:
+    """Return the mean satiation of a gut that is filled at even intervals, `rate` times a day."""
     return rate / p.a * -np.expm1(-p.a / np.maximum(rate, 1e-300))
 
 

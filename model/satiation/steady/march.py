@@ -1,12 +1,16 @@
 """The steady state at one density, by marching the downward flux up the satiation axis.
 
-With Q = a·s·p(s) and the hazard λ = x·g/(a·s), the flow down through each level equals the flow
-up across it:
+Let p(s) be the probability density of satiation. Digestion carries predators down through the level
+s with the flux Q = a·s·p(s), and the hazard λ = x·g/(a·s) is the expected number of captures per
+unit of satiation lost. In the steady state the flow down through each level equals the flow up
+across it:
 
     Q(s) = ∫ λ·Q du    over u from s − w_p to s
 
-Each panel is solved at four Gauss nodes with the integrating factor exp(∫λ). Whatever sinks to
-the floor of the mesh waits there for its next capture.
+Q at one level depends only on lower levels, so the panels of the mesh are solved in turn from the
+lowest (the method of steps for a delay equation). Each panel is solved at four Gauss–Legendre
+nodes, with the integrating factor exp(∫λ). Predators that fall to the floor of the mesh are treated
+as a single state, in which they wait for their next capture.
 """
 
 import math
@@ -17,7 +21,7 @@ from numpy.polynomial import legendre
 from model.arrays import Floats
 from model.jit import inner_kernel, kernel
 from model.satiation.capture import EXACT, Case, capture_rate
-from model.satiation.steady.mesh import Grade, build_mesh, hazard
+from model.satiation.steady.mesh import MeshAccuracy, build_mesh, hazard
 
 ORDER = 4
 
@@ -32,12 +36,22 @@ def _gauss_rule() -> tuple[Floats, Floats, Floats]:
 
 NODES, WEIGHTS, PARTIAL = _gauss_rule()
 
-# What the work array holds for each panel and node. A panel's width is folded into RISK and STAY.
-LEVEL, RISK, STAY, GROWTH, SOURCE, FLUX, CAUGHT, CHANGE, PULL, TOTAL = range(10)
+# What the work array holds for each panel and node:
+# - LEVEL: the satiation s.
+# - HAZARD: λ times the panel's width.
+# - DWELL: the panel's width over a·s, which turns a flux into a probability.
+# - FACTOR: the integrating factor exp(∫λ), from the start of the panel.
+# - SOURCE and FLUX: the source term and the solution Y of the equation in `_march`.
+# - CAUGHT: ∫λ·Y from the start of the panel.
+# - FORCING: the change in SOURCE since the first node, less CAUGHT of the panel one meal lower.
+# - INTEGRAND: HAZARD·FORCING/FACTOR.
+# - TOTAL: ∫λ·Y over the whole panel, held at the first node only.
+LEVEL, HAZARD, DWELL, FACTOR, SOURCE, FLUX, CAUGHT, FORCING, INTEGRAND, TOTAL = range(10)
 
 
 @kernel
-def _lay_out(case: Case, table: Floats, floor: float, edges: Floats, panels: int) -> Floats:
+def _work_array(case: Case, table: Floats, floor: float, edges: Floats, panels: int) -> Floats:
+    """Return the work array, by panel, quantity and node, with what depends only on the mesh."""
     a, w, x, period = case[0], case[4], case[7], len(edges) - 1
     work = np.empty((panels, 10, ORDER))
     meals, i = 0, -1
@@ -47,21 +61,24 @@ def _lay_out(case: Case, table: Floats, floor: float, edges: Floats, panels: int
         for q in range(ORDER):
             s = floor + meals * w + edges[i] + width * NODES[q]
             work[p, LEVEL, q], work[p, SOURCE, q] = s, 0.0
-            work[p, STAY, q] = stay = width / (a * s)
-            work[p, RISK, q] = stay * x * capture_rate(s, case, table, EXACT)
+            work[p, DWELL, q] = dwell = width / (a * s)
+            work[p, HAZARD, q] = dwell * x * capture_rate(s, case, table, EXACT)
         for q in range(ORDER):
-            risk = 0.0
+            integral = 0.0
             for r in range(ORDER):
-                risk += PARTIAL[q, r] * work[p, RISK, r]
-            work[p, GROWTH, q] = math.exp(risk) if risk else 1.0
+                integral += PARTIAL[q, r] * work[p, HAZARD, r]
+            work[p, FACTOR, q] = math.exp(integral) if integral else 1.0
     return work
 
 
 @inner_kernel
 def _march(work: Floats, period: int, from_floor: float) -> tuple[float, float]:
-    """Solve Y(s) = SOURCE(s) + ∫ λ·Y du into FLUX. Return the sums of λ·Y and of Y/(a·s).
+    """Solve Y(s) = SOURCE(s) + ∫λ·Y du, over u from s − w_p to s, and store Y in FLUX.
 
-    CAUGHT holds ∫ λ·Y from the start of a panel to each node, for the panel one meal higher.
+    `period` is the number of panels in one meal, and `from_floor` is the flow of captures out of
+    the floor. The results are all captures, which are that flow plus ∫λ·Y, and ∫Y/(a·s), both over
+    the whole mesh. Neither is normalised. `window` holds the captures within one meal below the
+    start of the current panel.
     """
     window, captures, time = from_floor, from_floor, 0.0
     for p in range(len(work)):
@@ -69,21 +86,21 @@ def _march(work: Floats, period: int, from_floor: float) -> tuple[float, float]:
             window -= from_floor
         base = window + work[p, SOURCE, 0]
         for q in range(ORDER):
-            change = work[p, SOURCE, q] - work[p, SOURCE, 0]
+            forcing = work[p, SOURCE, q] - work[p, SOURCE, 0]
             if p >= period:
-                change -= work[p - period, CAUGHT, q]
-            work[p, CHANGE, q] = change
-            work[p, PULL, q] = work[p, RISK, q] * change / work[p, GROWTH, q]
+                forcing -= work[p - period, CAUGHT, q]
+            work[p, FORCING, q] = forcing
+            work[p, INTEGRAND, q] = work[p, HAZARD, q] * forcing / work[p, FACTOR, q]
         total = 0.0
         for q in range(ORDER):
             carried = base
             for r in range(ORDER):
-                carried += PARTIAL[q, r] * work[p, PULL, r]
-            carried *= work[p, GROWTH, q]
+                carried += PARTIAL[q, r] * work[p, INTEGRAND, r]
+            carried *= work[p, FACTOR, q]
             work[p, CAUGHT, q] = carried - base
-            work[p, FLUX, q] = carried + work[p, CHANGE, q]
-            total += WEIGHTS[q] * work[p, RISK, q] * work[p, FLUX, q]
-            time += WEIGHTS[q] * work[p, STAY, q] * work[p, FLUX, q]
+            work[p, FLUX, q] = carried + work[p, FORCING, q]
+            total += WEIGHTS[q] * work[p, HAZARD, q] * work[p, FLUX, q]
+            time += WEIGHTS[q] * work[p, DWELL, q] * work[p, FLUX, q]
         work[p, TOTAL, 0] = total
         captures += total
         window += total - (work[p - period, TOTAL, 0] if p >= period else 0.0)
@@ -102,10 +119,10 @@ def _variance(work: Floats, period: int, from_floor: float, predation: float) ->
         for q in range(ORDER):
             work[p, SOURCE, q] = balance + work[p, FLUX, q] - work[p, CAUGHT, q]
             for r in range(ORDER):
-                stay = work[p, STAY, r] * work[p, FLUX, r]
-                work[p, SOURCE, q] += predation * PARTIAL[q, r] * stay
+                dwell = work[p, DWELL, r] * work[p, FLUX, r]
+                work[p, SOURCE, q] += predation * PARTIAL[q, r] * dwell
         for q in range(ORDER):
-            excess = predation * work[p, STAY, q] - work[p, RISK, q]
+            excess = predation * work[p, DWELL, q] - work[p, HAZARD, q]
             balance += WEIGHTS[q] * excess * work[p, FLUX, q]
     captures, time = _march(work, period, 0.0)
     return captures - predation * time
@@ -113,19 +130,21 @@ def _variance(work: Floats, period: int, from_floor: float, predation: float) ->
 
 @kernel
 def solve_case(
-    case: Case, table: Floats, grade: Grade, cuts: Floats, with_variance: bool
+    case: Case, table: Floats, accuracy: MeshAccuracy, cuts: Floats, with_variance: bool
 ) -> tuple[Floats, Floats, float, float]:
-    """Return satiation levels, their probabilities, predation and its variance rate.
+    """Return satiation levels, their probabilities, predation and the variance rate of the catch.
 
-    No panel straddles any of `cuts`, so the probability between two cuts is a plain sum.
+    Both rates are per day, and the variance is NaN unless it is asked for. No panel straddles any
+    of the levels in `cuts`, so the probability between two of them is a plain sum.
     """
     x = case[7]
     if not x * capture_rate(0.0, case, table, EXACT) > 0:
         return np.zeros(1), np.ones(1), 0.0, 0.0
-    floor, edges, panels = build_mesh(case, table, grade, cuts)
-    work = _lay_out(case, table, floor, edges, panels)
+    floor, edges, panels = build_mesh(case, table, accuracy, cuts)
+    work = _work_array(case, table, floor, edges, panels)
 
-    # Below the floor p(s) goes as s^(k − 1), which gives the mean level of those who wait there.
+    # Below the floor p(s) is proportional to s^(k − 1), which gives the mean level of the predators
+    # there. Their probability is taken as 1 until the total, `time`, is known.
     k = floor * hazard(floor, case, table, EXACT)
     lowest = floor * k / (k + 1)
     from_floor = x * capture_rate(lowest, case, table, EXACT)
@@ -136,9 +155,9 @@ def solve_case(
     levels[0], shares[0] = lowest, 1 / time
     for p in range(panels):
         for q in range(ORDER):
-            stay = WEIGHTS[q] * work[p, STAY, q] * work[p, FLUX, q]
+            dwell = WEIGHTS[q] * work[p, DWELL, q] * work[p, FLUX, q]
             levels[1 + p * ORDER + q] = work[p, LEVEL, q]
-            shares[1 + p * ORDER + q] = max(0.0, stay * shares[0])
+            shares[1 + p * ORDER + q] = max(0.0, dwell * shares[0])
     predation = captures / time
     if not with_variance:
         return levels, shares, predation, math.nan

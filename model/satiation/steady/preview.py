@@ -1,4 +1,4 @@
-"""Rough curves of many predators at once, for the frames of a drag."""
+"""Previews: quick, rougher curves of many predators at once, for the frames of a drag."""
 
 from functools import lru_cache
 
@@ -19,12 +19,14 @@ def preview_curves(batch: Batch, density: Floats, *, variance: bool = False) -> 
 
     Most densities are not solved but interpolated. Unless `variance` is asked for, it is NaN.
     """
-    results = _latest(batch.cases.tobytes(), density.tobytes(), len(density), batch.shape, variance)
+    results = _cached_curves(
+        batch.cases.tobytes(), density.tobytes(), len(density), batch.shape, variance
+    )
     return SteadyState.of(density, batch.omega, results)
 
 
 @lru_cache(4)  # predation and oviposition are drawn one after the other
-def _latest(
+def _cached_curves(
     packed: bytes, densities: bytes, rows: int, shape: Shape | None, variance: bool
 ) -> Floats:
     cases, density, table = unpacked(packed, densities, rows, shape)

@@ -14,7 +14,7 @@ VARIED = {
     "predation": ("a", "b", "c", "z", "w_p"),
     "oviposition": ("a", "b", "c", "z", "w_p", "psi", "omega"),
 }
-NEGLIGIBLE = 1e-6  # E[s − ψ] below this is within the solver's error of 0
+NEGLIGIBLE = 1e-6  # an E[max(0, s − ψ)] below this is within the solver's error of 0
 _CENTRES = {"c": 1.0, "z": -1.0}  # it is 1 − c and 1 + z that are scaled
 
 
@@ -26,7 +26,10 @@ class Sensitivity(NamedTuple):
 
 @cache
 def _changes(response: str) -> tuple[Floats, Floats]:
-    """Return the slopes and offsets that turn a case into itself, then into each variant."""
+    """Return slopes and offsets such that case·slopes + offsets gives the variants of a case.
+
+    The first row leaves the case as it is. The others halve and double each parameter in turn.
+    """
     variants = [(name, factor) for name in VARIED[response] for factor in FACTORS]
     slopes, offsets = np.ones((1 + len(variants), 8)), np.zeros((1 + len(variants), 8))
     for row, (name, factor) in enumerate(variants, 1):
@@ -58,7 +61,7 @@ def sensitivity(
     rates, surplus = results[:2].reshape(2, len(cases), len(slopes), -1)
     if response == "oviposition":
         rates = batch.omega[:, None] * np.where(surplus > NEGLIGIBLE, surplus, 0)
-        rates[:, -2:] *= np.array(FACTORS)[:, None]  # omega, which no case holds
+        rates[:, -2:] *= np.array(FACTORS)[:, None]  # omega is not in a case, so it is scaled here
     ratios = rates[:, 1:] / np.where(rates[:, :1] > 0, rates[:, :1], np.nan)
     names = VARIED[response]
     return Sensitivity(names, rates[:, 0], ratios.reshape(len(rates), len(names), len(FACTORS), -1))

@@ -1,10 +1,16 @@
-"""A trial in time (van Rijn's Eq. 5), solved one kill after another.
+"""A feeding trial in time (van Rijn's Eq. 5), solved one kill after another.
 
-Hunger is measured as u = −ln(s)/a, the time since the gut was full, so between kills u keeps pace
-with the clock. The predators that have just made their n-th kill are held as rows: each row has one
-u, and probabilities at evenly spaced times. `waiting` turns them into the rows of the next
-kill. Counting by kills makes depletion free, and lets the spacing follow the spread of each kill's
-time, however sharp that is.
+Hunger is measured as u = −ln(s)/a, the days that a full gut takes to fall to the satiation s.
+Between kills u therefore grows at the same pace as time. The joint distribution of hunger and time
+at the n-th kill is held as `Rows`: each row has one value of u, and probabilities on a lattice of
+evenly spaced times. `waiting.next_kill` turns the rows of one kill into those of the next. The
+chance that each kill falls within the trial then gives the mean and the variance of the catch.
+
+Going kill by kill has two advantages. The number of prey left is known at each step, so depletion
+costs nothing extra. And the spacing of the lattice can follow the spread of each kill's time,
+however narrow that is.
+
+The surplus is ∫max(0, s − ψ)dt over the trial, in days. Multiplied by ω it gives the eggs laid.
 """
 
 import math
@@ -16,73 +22,94 @@ from model.arrays import Floats
 from model.jit import brief_kernel, inner_kernel, kernel
 from model.satiation.capture import UPPER, Case, capture_rate
 from model.satiation.steady.march import solve_case
-from model.satiation.steady.mesh import DRAFT, Grade
-from model.satiation.transient.waiting import LINES, NO_ROOM, GridAccuracy, Rows, next_kill
+from model.satiation.steady.mesh import DRAFT, MeshAccuracy
+from model.satiation.transient.waiting import (
+    BUFFER_TOO_SMALL,
+    WORK_ARRAYS,
+    GridAccuracy,
+    Rows,
+    next_kill,
+)
 
-EMPTY = 1e-9  # a gut that stands for an empty one
-OVERRUN = 2  # spacings beyond the trial's end that the cubics may reach back from
-FEW_SATED = 0.01  # a share of adapted predators that start above c
-FIRST_ROOM = 1500  # places on a lattice. A trial that needs more is begun again
+EMPTY_GUT = 1e-9  # the satiation used for an empty gut, whose hunger would be infinite
+# The lattice goes on for this many spacings after the trial's end, since cubic interpolation lets
+# points that far away contribute to times within the trial.
+EXTRA_SPACINGS = 2
+FEW_SATED = 0.01  # if a greater share of adapted predators start above c, the lattice is refined
+FIRST_BUFFER_SIZE = 1500  # lattice points; a trial that needs more is begun again with more
 
 
 class Arena(NamedTuple):
     """The design of a trial. Each field is a number, or an array for several trials."""
 
-    offered: Any
+    offered: Any  # the number of prey at the start
     area: Any  # cm²
     days: Any
     start: Any  # the first satiation, or NaN for a predator that is adapted to the first density
     replaced: Any  # 1 or 0
-    eta0: Any  # and q, of the efficiency factor
+    eta0: Any  # η0 and q are the parameters of the efficiency factor
     q: Any
 
 
 class Resolution(NamedTuple):
+    """The numerical settings of `solve_trials`."""
+
     lattice: GridAccuracy
     # Where some adapted predators start sated, the distribution of each kill's time has sharp
     # edges. The lattice is then finer by this factor.
     adapted: float
-    later: float  # what is negligible grows by this factor once a first kill is likely
-    mesh: Grade  # of the steady state that she starts from
-    cuts: int  # further edges of that mesh, just above c
-    groups: int  # of her starts below c, each of which two starts then stand for
+    tail_factor: float  # multiplies `lattice.negligible` once a first kill is more likely than not
+    mesh: MeshAccuracy  # for the steady state that an adapted predator starts from
+    cuts: int  # the number of extra panel edges in that mesh, just above c
+    groups: int  # starts below c are merged into about this many groups, of two starts each
 
 
 @kernel
-def solve_trials(trials: Floats, table: Floats, resolution: Resolution, course: Floats) -> Floats:
-    """Return the mean and the variance of the kills, and the mean of ∫max(0, s − ψ)dt.
+def solve_trials(
+    trials: Floats, table: Floats, resolution: Resolution, trajectory: Floats
+) -> Floats:
+    """Return three rows: each trial's mean catch, the variance of its catch and its mean surplus.
 
-    Each row of `trials` holds a `Case` and then an `Arena`. If `course` has any columns, they stand
-    for evenly spaced times from the start to the end. Its first row gains the kills made since the
-    time before, and its second what is left of those meals, or at the start the first satiation.
+    Each row of `trials` holds a `Case` and then an `Arena`, and `table` is the capture table.
+
+    `trajectory` is an optional output for a single trial, and has no columns if it is not wanted.
+    Its columns stand for evenly spaced times from the start to the end. Its first row receives the
+    mean number of kills since the previous time. Its second row receives the satiation that those
+    meals still contribute, or in the first column the mean satiation at the start.
     """
-    found, room = np.empty((3, len(trials))), FIRST_ROOM
+    found, buffer_size = np.empty((3, len(trials))), FIRST_BUFFER_SIZE
     i = 0
     while i < len(trials):
-        rows, new_rows, lines = _empty_rows(room), _empty_rows(room), np.empty((LINES, room))
+        rows, new_rows, work = (
+            _empty_rows(buffer_size),
+            _empty_rows(buffer_size),
+            np.empty((WORK_ARRAYS, buffer_size)),
+        )
         while i < len(trials):
-            case, arena = _read(trials, i)
+            case, arena = _read_trial(trials, i)
             levels, shares = _first_satiation(case, table, arena, resolution)
             is_done, found[0, i], found[1, i], found[2, i] = _solve_trial(
-                case, table, arena, resolution, levels, shares, course, rows, new_rows, lines
+                case, table, arena, resolution, levels, shares, trajectory, rows, new_rows, work
             )
             if not is_done:
                 break
             i += 1
-        room *= 4
+        buffer_size *= 4
     return found
 
 
 @brief_kernel
-def estimate(trials: Floats, table: Floats, above: float) -> Floats:
-    """Estimate each trial's mean catch from above.
+def estimate_kills(trials: Floats, table: Floats, above: float) -> Floats:
+    """Return a quick estimate of each trial's mean catch, which errs on the high side.
 
-    She kills at most the prey that there are, and at most what she would if she stayed hungry. If
-    that is over `above`, she also kills at most a gutful and then at the steady state's rate.
+    The predator kills no more than it would if its gut stayed empty, and no more than the prey
+    offered unless they are replaced. If that bound exceeds `above`, a closer but costlier one is
+    tried too: the c/w_p kills that sate an empty gut, plus the steady state's rate for the whole
+    trial.
     """
     most, no_cuts = np.empty(len(trials)), np.empty(0)
     for i in range(len(trials)):
-        case, arena = _read(trials, i)
+        case, arena = _read_trial(trials, i)
         most[i] = case[7] * capture_rate(0.0, case, table, UPPER) * arena.days
         if not arena.replaced:
             most[i] = min(most[i], arena.offered)
@@ -93,16 +120,16 @@ def estimate(trials: Floats, table: Floats, above: float) -> Floats:
 
 
 @inner_kernel
-def _read(trials: Floats, i: int) -> tuple[Case, Arena]:
-    """Return a row of the table. The case is at the trial's first density."""
+def _read_trial(trials: Floats, i: int) -> tuple[Case, Arena]:
+    """Return row `i` of `trials`. The case has the effective density at the trial's start."""
     a, b, c, z, w, psi, g_max, _, offered, area, days, start, replaced, eta0, q = trials[i]
     arena = Arena(offered, area, days, start, replaced, eta0, q)
     return (a, b, c, z, w, psi, g_max, _density(arena, 0)), arena
 
 
 @kernel
-def _empty_rows(room: int) -> Rows:
-    return np.empty(room), np.empty(room), np.empty(room, np.int64), np.empty(3 * room)
+def _empty_rows(size: int) -> Rows:
+    return np.empty(size), np.empty(size), np.empty(size, np.int64), np.empty(3 * size)
 
 
 @inner_kernel
@@ -113,65 +140,89 @@ def _solve_trial(
     resolution: Resolution,
     levels: Floats,
     shares: Floats,
-    course: Floats,
-    room: Rows,
-    other_room: Rows,
-    lines: Floats,
+    trajectory: Floats,
+    buffer: Rows,
+    other_buffer: Rows,
+    work: Floats,
 ) -> tuple[bool, float, float, float]:
-    """Return whether the arrays were large enough, and the three results of `solve_trials`."""
+    """Return whether the buffers were large enough, and the three results of `solve_trials`.
+
+    The predator starts at each of the satiations `levels` with the probability in `shares`. The two
+    buffers take turns to hold the rows of the last kill and those of the next.
+    """
     (a, _, c, _, _, psi, _, _), days, count = case, arena.days, len(levels)
     per_spread, per_trial, cell, hazard, negligible = resolution.lattice
-    hunger, first, edges, mass = room
+    hunger, first, edges, mass = buffer
     if count >= len(edges):
         return False, 0.0, 0.0, 0.0
-    for k in range(course.shape[1]):
-        course[0, k] = course[1, k] = 0
+    for k in range(trajectory.shape[1]):
+        trajectory[0, k] = trajectory[1, k] = 0
+    # Each start is a row with one probability, at time 0. The surplus begins as that of a predator
+    # that never kills, and each kill then adds to it.
     edges[0], surplus, sated = 0, 0.0, 0.0
     for i in range(count):
-        hunger[i] = -math.log(max(levels[i], EMPTY)) / a
+        hunger[i] = -math.log(max(levels[i], EMPTY_GUT)) / a
         first[i], edges[i + 1], mass[i] = 0.0, i + 1, shares[i]
-        wait = min(days, _above(levels[i], a, psi))
+        wait = min(days, _days_above_psi(levels[i], a, psi))
         surplus += shares[i] * (-levels[i] * math.expm1(-a * wait) / a - psi * wait)
         sated += shares[i] if levels[i] > c else 0.0
-        if course.shape[1]:
-            course[1, 0] += shares[i] * levels[i]
+        if trajectory.shape[1]:
+            trajectory[1, 0] += shares[i] * levels[i]
     if count > 1 and sated > FEW_SATED:
         per_spread *= resolution.adapted
 
-    ready = -math.log(c) / a  # the hunger at which she starts to hunt
-    widest = (days - max(0.0, ready - hunger[count - 1])) / per_trial
-    end, rows = days + OVERRUN * widest, (hunger[:count], first[:count], edges, mass[:count])
-    n, spacing, any_kill, least, mean, square = 0, 0.0, 0.0, 0.0, 0.0, 0.0
-    while widest > 0:
+    hunting_hunger = -math.log(c) / a  # satiation has fallen to c, and hunting begins
+    widest_spacing = (days - max(0.0, hunting_hunger - hunger[count - 1])) / per_trial
+    end, rows = (
+        days + EXTRA_SPACINGS * widest_spacing,
+        (hunger[:count], first[:count], edges, mass[:count]),
+    )
+    n, spacing, first_kill_chance, least_chance, mean, mean_square = 0, 0.0, 0.0, 0.0, 0.0, 0.0
+    while widest_spacing > 0:
         x = _density(arena, n)
         if x * capture_rate(0.0, case, table, UPPER) <= 0:
             break
-        old, spread = spacing, _spread(rows, spacing, ready, case, table, x, days)
-        if n and _in_time(rows, old, days + 2 * old) < least:
+        old_spacing, spread = (
+            spacing,
+            _prepare_to_hunt(rows, spacing, hunting_hunger, case, table, x, days),
+        )
+        if n and _probability_before(rows, old_spacing, days + 2 * old_spacing) < least_chance:
             break
-        # The cubics' errors add up from kill to kill, and so does what is cut from the tails.
-        finer = per_spread * (1 + n / 50) ** 0.25
-        tails = negligible * (resolution.later if any_kill > 0.5 else 1.0) / (1 + n / 10)
-        lattice = GridAccuracy(finer, per_trial, cell, hazard, tails)
-        spacing, new_rows = max(old, min(widest, spread / finer)), room if n % 2 else other_room
-        count = next_kill(rows, old, spacing, end, case, table, x, lattice, new_rows, lines)
-        if count == NO_ROOM:
+        # Errors of interpolation add up from kill to kill, and so does what is cut from the tails.
+        # Both tolerances therefore tighten as n grows.
+        points_per_sd = per_spread * (1 + n / 50) ** 0.25
+        tail_cutoff = (
+            negligible * (resolution.tail_factor if first_kill_chance > 0.5 else 1.0) / (1 + n / 10)
+        )
+        lattice = GridAccuracy(points_per_sd, per_trial, cell, hazard, tail_cutoff)
+        spacing, new_rows = (
+            max(old_spacing, min(widest_spacing, spread / points_per_sd)),
+            buffer if n % 2 else other_buffer,
+        )
+        count = next_kill(rows, old_spacing, spacing, end, case, table, x, lattice, new_rows, work)
+        if count == BUFFER_TOO_SMALL:
             return False, 0.0, 0.0, 0.0
         hunger, first, edges, mass = new_rows
         rows = hunger[:count], first[:count], edges, mass[: edges[count]]
-        reached, gained = _count(rows, spacing, days, case, course)
-        # `reached` is P(N > n), and E[N] = Σ P(N > n) and E[N²] = Σ (2n + 1)·P(N > n).
-        mean, square = mean + reached, square + (2 * n + 1) * reached
-        surplus, any_kill, n = surplus + gained, any_kill if n else reached, n + 1
-        least = 100 * negligible * min(any_kill**2, 1 / n)  # a chance of more kills that counts
-        if not abs(reached) > least:
+        kill_chance, gained = _feed(rows, spacing, days, case, trajectory)
+        # For the catch N, `kill_chance` is P(N > n). Then E[N] = Σ P(N > n) and E[N²] = Σ (2n +
+        # 1)·P(N > n).
+        mean, mean_square = mean + kill_chance, mean_square + (2 * n + 1) * kill_chance
+        surplus, first_kill_chance, n = (
+            surplus + gained,
+            first_kill_chance if n else kill_chance,
+            n + 1,
+        )
+        # Stop once the chance of a further kill is too small to matter.
+        least_chance = 100 * negligible * min(first_kill_chance**2, 1 / n)
+        if not abs(kill_chance) > least_chance:
             break
-    return True, max(mean, 0.0), max(square - mean**2, 0.0), max(surplus, 0.0)
+    return True, max(mean, 0.0), max(mean_square - mean**2, 0.0), max(surplus, 0.0)
 
 
 @inner_kernel
 def _density(arena: Arena, kills: int) -> float:
-    """Return the density that she meets after some kills, times the efficiency factor."""
+    """Return the effective density after some kills: prey per cm² times the efficiency factor."""
     density = max(arena.offered - (0 if arena.replaced else kills), 0.0) / arena.area
     return density * arena.eta0 / (arena.q * density + 1)
 
@@ -180,12 +231,16 @@ def _density(arena: Arena, kills: int) -> float:
 def _first_satiation(
     case: Case, table: Floats, arena: Arena, resolution: Resolution
 ) -> tuple[Floats, Floats]:
-    """Return the satiations that she may start at, falling, and their probabilities."""
+    """Return the satiations that the predator may start at, highest first, and their chances.
+
+    An adapted predator starts in the steady state of the first density.
+    """
     if not math.isnan(arena.start):
         levels, shares = np.empty(1), np.empty(1)
         levels[0], shares[0] = arena.start, 1.0
         return levels, shares
-    # Whether a sated predator kills in time turns sharply on how far above c she starts.
+    # Whether a sated predator kills within the trial depends sharply on how far above c it starts,
+    # so the mesh gets extra edges there.
     a, c, cuts = case[0], case[2], np.empty(resolution.cuts)
     for i in range(len(cuts)):
         cuts[i] = c * math.exp(min(1.2 * a * arena.days, -math.log(c)) * i / (len(cuts) - 1))
@@ -205,30 +260,38 @@ def _first_satiation(
 def _merge_starts(levels: Floats, shares: Floats, case: Case, days: float, groups: int) -> int:
     """Replace the starts below c by fewer, in place, and return how many there are in all.
 
-    Each of several groups of about equal probability gives way to its two-point Gauss rule, which
-    keeps its probability, mean, variance and skewness. No group spans a kink or a wide range, so
-    that her kills and eggs are smooth across it.
+    The starts are divided into groups of about equal probability. Each group is replaced by its
+    two-point Gauss quadrature rule, which has the same probability, mean, variance and skewness.
+    That is accurate only if kills and eggs vary smoothly across the group, so no group spans a kink
+    or more than a factor of two in satiation.
     """
-    (a, _, c, _, w, psi, _, _), begin, left = case, 0, 1.0
+    (a, _, c, _, w, psi, _, _), begin, share_below_c = case, 0, 1.0
     while begin < len(levels) and levels[begin] > c:
-        begin, left = begin + 1, left - shares[begin]
+        begin, share_below_c = begin + 1, share_below_c - shares[begin]
     count = begin
     while begin < len(levels):
         end, total, mean = begin, 0.0, 0.0
         lowest = levels[begin] / 2
         for kink in (psi, psi * math.exp(min(a * days, 50)), psi - w, c - w):
             lowest = max(lowest, kink) if kink < levels[begin] else lowest
-        while end < len(levels) and levels[end] >= lowest and total <= max(left, 0.0) / groups:
+        while (
+            end < len(levels)
+            and levels[end] >= lowest
+            and total <= max(share_below_c, 0.0) / groups
+        ):
             end, total, mean = end + 1, total + shares[end], mean + shares[end] * levels[end]
-        mean, variance, third = mean / total, 0.0, 0.0
+        mean, variance, third_moment = mean / total, 0.0, 0.0
         for i in range(begin, end):
             variance += shares[i] / total * (levels[i] - mean) ** 2
-            third += shares[i] / total * (levels[i] - mean) ** 3
+            third_moment += shares[i] / total * (levels[i] - mean) ** 3
         if end - begin > 2 and variance > 0:
-            lean = third / variance / 2
-            reach = math.sqrt(variance + lean**2)
-            levels[count], shares[count] = mean + lean + reach, total * (1 - lean / reach) / 2
-            levels[count + 1], shares[count + 1] = mean + lean - reach, total - shares[count]
+            offset = third_moment / variance / 2
+            half_gap = math.sqrt(variance + offset**2)
+            levels[count], shares[count] = (
+                mean + offset + half_gap,
+                total * (1 - offset / half_gap) / 2,
+            )
+            levels[count + 1], shares[count + 1] = mean + offset - half_gap, total - shares[count]
             count += 2
         else:
             for i in range(begin, end):
@@ -238,37 +301,52 @@ def _merge_starts(levels: Floats, shares: Floats, case: Case, days: float, group
 
 
 @inner_kernel
-def _above(level: float, a: float, psi: float) -> float:
-    """Return how long a gut stays above ψ."""
+def _days_above_psi(level: float, a: float, psi: float) -> float:
+    """Return the days that satiation takes to fall from `level` to ψ, or 0 if it is below ψ."""
     return math.inf if psi == 0 else math.log(max(level, psi) / psi) / a
 
 
 @inner_kernel
-def _spread(
-    rows: Rows, spacing: float, ready: float, case: Case, table: Floats, x: float, days: float
+def _prepare_to_hunt(
+    rows: Rows,
+    spacing: float,
+    hunting_hunger: float,
+    case: Case,
+    table: Floats,
+    x: float,
+    days: float,
 ) -> float:
-    """Let each row wait until she hunts. Return roughly the SD of the next kill's time."""
+    """Move sated rows on to when they hunt, and return a rough SD of the next kill's time.
+
+    A row whose hunger is below `hunting_hunger` cannot kill, so its hunger and its times are
+    advanced in place. The standard deviation, in days, combines the spread of the rows' times with
+    that of the wait for a kill. The latter is taken to be the time in which about one kill is
+    expected.
+    """
     hunger, first, edges, mass = rows
-    total, mean_hunger, one, two = 1e-300, 0.0, 0.0, 0.0
+    total, hunger_sum, time_sum, square_sum = 1e-300, 0.0, 0.0, 0.0
     for i in range(len(hunger)):
-        first[i] += max(0.0, ready - hunger[i])
-        hunger[i] = max(hunger[i], ready)
+        first[i] += max(0.0, hunting_hunger - hunger[i])
+        hunger[i] = max(hunger[i], hunting_hunger)
     for i in range(len(hunger)):
         for j in range(edges[i], edges[i + 1]):
             time, weight = first[i] - first[-1] + (j - edges[i]) * spacing, abs(mass[j])
-            total, mean_hunger = total + weight, mean_hunger + weight * hunger[i]
-            one, two = one + weight * time, two + weight * time * time
-    wait, middle = days, mean_hunger / total
+            total, hunger_sum = total + weight, hunger_sum + weight * hunger[i]
+            time_sum, square_sum = time_sum + weight * time, square_sum + weight * time * time
+    wait, mean_hunger = days, hunger_sum / total
     while wait > 1e-12 * days:
-        if x * wait * capture_rate(math.exp(-case[0] * (middle + wait)), case, table, UPPER) < 1:
+        if (
+            x * wait * capture_rate(math.exp(-case[0] * (mean_hunger + wait)), case, table, UPPER)
+            < 1
+        ):
             break
         wait *= 0.7
-    return math.sqrt(max(two / total - (one / total) ** 2, 0.0) + wait * wait)
+    return math.sqrt(max(square_sum / total - (time_sum / total) ** 2, 0.0) + wait * wait)
 
 
 @inner_kernel
-def _in_time(rows: Rows, spacing: float, end: float) -> float:
-    """Return at least the probability of being ready to hunt before the `end`."""
+def _probability_before(rows: Rows, spacing: float, end: float) -> float:
+    """Return an upper bound on the probability that the rows hold at times before `end`."""
     hunger, first, edges, mass = rows
     total = 0.0
     for i in range(len(hunger)):
@@ -279,8 +357,13 @@ def _in_time(rows: Rows, spacing: float, end: float) -> float:
 
 
 @inner_kernel
-def _passed(spacings: float) -> float:
-    """Return the share of a lattice point's cubic that lies before so many spacings from it."""
+def _share_before(spacings: float) -> float:
+    """Return the share of a lattice point's probability that lies before a given time.
+
+    That time is `spacings` after the point. The probability is taken to be spread as the kernel of
+    cubic Lagrange interpolation, which reaches two spacings to either side, and this is the
+    kernel's integral.
+    """
     d = abs(spacings)
     if d >= 2:
         half = 0.5
@@ -292,47 +375,64 @@ def _passed(spacings: float) -> float:
 
 
 @inner_kernel
-def _note(
-    course: Floats, days: float, time: float, spacing: float, kills: float, meal: float, a: float
+def _record_kills(
+    trajectory: Floats,
+    days: float,
+    time: float,
+    spacing: float,
+    kills: float,
+    meal: float,
+    a: float,
 ) -> None:
-    """Share the kills around one time among the steps of the course."""
-    length, done = days / (course.shape[1] - 1), 0.0
-    for k in range(max(0, int((time - spacing / 2) / length)) + 1, course.shape[1]):
+    """Add the `kills` of one lattice point to `trajectory`, as `solve_trials` describes it.
+
+    They are spread evenly over one `spacing` around `time`. Each adds `meal` to satiation, which
+    then decays at the rate `a` until the time of the column that records it.
+    """
+    length, done = days / (trajectory.shape[1] - 1), 0.0
+    for k in range(max(0, int((time - spacing / 2) / length)) + 1, trajectory.shape[1]):
         share = min(1.0, (k * length - time) / spacing + 0.5) - done
-        course[0, k] += kills * share
-        course[1, k] += kills * share * meal * math.exp(-a * max(k * length - time, 0.0))
+        trajectory[0, k] += kills * share
+        trajectory[1, k] += kills * share * meal * math.exp(-a * max(k * length - time, 0.0))
         done += share
         if done > 1 - 1e-12:
             break
 
 
 @inner_kernel
-def _count(
-    rows: Rows, spacing: float, days: float, case: Case, course: Floats
+def _feed(
+    rows: Rows, spacing: float, days: float, case: Case, trajectory: Floats
 ) -> tuple[float, float]:
-    """Feed each row. Return the chance that the kill is in time, and the surplus that it adds."""
+    """Give each row its meal. Return the chance of this kill within the trial, and its surplus.
+
+    The rows' hunger changes in place, from that before the kill to that after it. The surplus of a
+    kill is ∫max(0, s − ψ)dt over the rest of the trial with the meal, less the same without it,
+    both with no further kill. Summed over the kills, these differences give all that feeding adds.
+    """
     a, _, _, _, w, psi, _, _ = case
     hunger, first, edges, mass = rows
-    reached, surplus, step = 0.0, 0.0, math.exp(-a * spacing)
+    kill_chance, surplus, decay = 0.0, 0.0, math.exp(-a * spacing)
     for i in range(len(hunger)):
         before = math.exp(-a * hunger[i])
         after = min(1.0, before + w)
         hunger[i] = -math.log(after) / a
-        short, long = _above(before, a, psi), _above(after, a, psi)
-        remains = -1.0  # the share of a meal that is left at the end, once that is needed
+        unfed_days, fed_days = _days_above_psi(before, a, psi), _days_above_psi(after, a, psi)
+        remains = -1.0  # exp(−a·days_left); negative until it is first needed
         for j in range(edges[i + 1] - 1, edges[i] - 1, -1):
-            to_go = days - first[i] - (j - edges[i]) * spacing
-            reached += mass[j] * _passed(to_go / spacing)
-            if course.shape[1] and to_go > -spacing / 2:
-                _note(course, days, days - to_go, spacing, mass[j], after - before, a)
-            if to_go <= 0:
+            days_left = days - first[i] - (j - edges[i]) * spacing
+            kill_chance += mass[j] * _share_before(days_left / spacing)
+            if trajectory.shape[1] and days_left > -spacing / 2:
+                _record_kills(
+                    trajectory, days, days - days_left, spacing, mass[j], after - before, a
+                )
+            if days_left <= 0:
                 continue
-            remains = math.exp(-a * to_go) if remains < 0 else remains * step
-            fed = after * (1 - remains) - a * psi * to_go
-            unfed = before * (1 - remains) - a * psi * to_go
-            if to_go > long:
-                fed = max(after - psi, 0.0) - a * psi * long
-            if to_go > short:
-                unfed = max(before - psi, 0.0) - a * psi * short
+            remains = math.exp(-a * days_left) if remains < 0 else remains * decay
+            fed = after * (1 - remains) - a * psi * days_left
+            unfed = before * (1 - remains) - a * psi * days_left
+            if days_left > fed_days:
+                fed = max(after - psi, 0.0) - a * psi * fed_days
+            if days_left > unfed_days:
+                unfed = max(before - psi, 0.0) - a * psi * unfed_days
             surplus += mass[j] * (fed - unfed) / a
-    return reached, surplus
+    return kill_chance, surplus

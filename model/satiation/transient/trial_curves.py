@@ -13,7 +13,7 @@ from model.satiation.transient.trial import (
     Accuracy,
     Protocol,
     arenas,
-    fluid_paths,
+    fluid_trajectories,
     kill_by_kill,
     outcomes,
     trial_table,
@@ -21,21 +21,23 @@ from model.satiation.transient.trial import (
     whole_prey,
 )
 
-# A lone curve stays on the screen, so each value counts. A drag's curves need only look right.
+# A single curve stays on the screen, so each of its values must be accurate. The frames of a drag
+# need only be accurate in relation to the height of the curve.
 ONE_CURVE, MANY_CURVES = Sampling(7, 5e-4, 1e-3), Sampling(5, 2e-3, 1.0)
 TIME_STEPS = 96
 
 
 def mean_curves(batch: Batch, offered: Floats, protocol: Protocol, accuracy: Accuracy) -> Floats:
-    """Return the mean catch and the mean of ∫max(0, s − ψ)dt, by curve and number of prey.
+    """Return the mean catch and the mean surplus, each by curve and number of prey.
 
-    The arguments are those of `trial_table`, and the density rises along each row. Only some of
-    the trials are solved.
+    The surplus is ∫max(0, s − ψ)dt. The arguments are those of `trial_table`, and the density must
+    rise along each row. As a rule only some of the trials are solved, and `adaptive_curves`
+    interpolates the rest.
     """
     if all(np.shape(each)[-1:] in ((), (1,)) for each in (protocol.area, protocol.days)):
         return _one_design(batch, offered, protocol, accuracy)
     trials = trial_table(batch, offered, protocol)
-    if accuracy is EXACT:  # a design that changes with density gives the curve corners
+    if accuracy is EXACT:  # a design that changes with density puts corners in the curve
         flat = trials.reshape(-1, trials.shape[-1])
         return outcomes(flat, batch.shape, accuracy)[::2].reshape(2, *trials.shape[:2])
 
@@ -52,9 +54,11 @@ def _sampling(curves: Floats) -> Sampling:
 
 
 def _one_design(batch: Batch, offered: Floats, protocol: Protocol, accuracy: Accuracy) -> Floats:
-    """Interpolate over whole numbers of prey, and then mix the two on either side of each number.
+    """As `mean_curves`, where the area and the duration are the same all along each curve.
 
-    The mixed curve has a corner at each whole number, so it cannot be interpolated itself.
+    A fractional number of prey is a mix of the two whole numbers beside it, so the curve has a
+    corner at each whole number and cannot be interpolated itself. The results for whole numbers are
+    smooth, so those are interpolated first and mixed afterwards.
     """
     designs = trial_table(batch, offered[:, :1], protocol)[:, 0]
     fewer, share = whole_prey(offered, protocol.replaced)
@@ -73,30 +77,31 @@ def _one_design(batch: Batch, offered: Floats, protocol: Protocol, accuracy: Acc
     return below + share * (above - below)
 
 
-@lru_cache(128)  # the gut and the catch are drawn one after the other, in each frame of a drag
+@lru_cache(128)  # each frame of a drag asks twice: to draw the gut, and to draw the catch
 def time_course(
     mite: Parameters, offered: float, protocol: Protocol, accuracy: Accuracy
 ) -> tuple[Floats, Floats, Floats]:
-    """Return evenly spaced times in days, and by then the mean catch and the mean satiation."""
+    """Return evenly spaced times in days, the mean catch so far and the mean satiation at each."""
     (fewer,), (share,) = whole_prey(np.array([offered]), protocol.replaced)
-    course = _whole_time_course(mite, fewer, protocol, accuracy)
+    trajectory = _whole_time_course(mite, fewer, protocol, accuracy)
     if share:
-        course += share * (_whole_time_course(mite, fewer + 1, protocol, accuracy) - course)
-    return course[0], course[1], course[2]
+        trajectory += share * (_whole_time_course(mite, fewer + 1, protocol, accuracy) - trajectory)
+    return trajectory[0], trajectory[1], trajectory[2]
 
 
 def _whole_time_course(
     mite: Parameters, offered: float, protocol: Protocol, accuracy: Accuracy
 ) -> Floats:
+    """Return the three results of `time_course` as rows, for a whole number of prey."""
     trial = trial_table(mite.batch(), np.array([[offered]]), protocol)[0]
     times = np.linspace(0, protocol.days, TIME_STEPS + 1)
-    if path := fluid_paths(trial, mite.shape, accuracy).get(0):
-        catch, gut = (np.interp(times, path.times, y) for y in (path.eaten, path.satiation))
+    if fluid := fluid_trajectories(trial, mite.shape, accuracy).get(0):
+        catch, gut = (np.interp(times, fluid.times, y) for y in (fluid.eaten, fluid.satiation))
         return np.array([times, catch, gut])
     lattice, steps = accuracy.resolution.lattice, np.zeros((2, TIME_STEPS + 1))
     finer = accuracy.resolution._replace(lattice=lattice._replace(per_trial=4 * lattice.per_trial))
     kill_by_kill(trial, mite.shape, finer, steps)
-    levels, fading = [0.0], math.exp(-mite.a * times[1])
+    levels, decay = [0.0], math.exp(-mite.a * times[1])
     for meals in steps[1].tolist():
-        levels.append(levels[-1] * fading + meals)
+        levels.append(levels[-1] * decay + meals)
     return np.array([times, np.maximum.accumulate(steps[0].cumsum()), np.clip(levels[1:], 0, 1)])
