@@ -1,14 +1,19 @@
 """Predator functional responses. The names in `__all__` are public; the rest is internal.
 
-Each part imports only from those named before it:
+To predict, describe a predator with `Parameters` and call `steady_state` or `feeding_trial`. To
+analyse data, call `read_trials` and then `fit_response`.
 
-- Tools: `arrays` checks arguments, `cache` keeps compiled code, `draws` gives random numbers,
-  `sampling` and `adaptive` interpolate, and `tabular` prints results.
+Each part of the package imports only from those named before it:
+
+- Utilities: `arrays` checks arguments, `cache` keeps compiled code, `draws` gives random numbers,
+  `sampling` and `adaptive` interpolate, and `tabular` prints results. A "kernel" is a function that
+  numba compiles.
 - `curves` declares the classic functional responses, and `trials` reads a user's file.
 - `satiation` is the main model, and `data` holds the papers' numbers and mites.
 - `mixtures`, `handling` and `patches` are the other papers' models.
 - `populations` is our extension: prey and predators over time.
 - `fitting` fits curves to trials, and any model to means.
+- `disc` is Holling's disc experiment.
 """
 
 from model.curves.classic import MODELS

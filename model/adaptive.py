@@ -16,15 +16,19 @@ from model.arrays import Floats, Integers
 from model.jit import brief_kernel
 from model.sampling import cubic_errors
 
-FEWEST_FOR_ESTIMATE = 5  # samples, for a fourth divided difference
-OFFSET = 0.03  # of the least value that counts: added before taking logarithms, as a value may be 0
+FEWEST_FOR_ESTIMATE = 5  # the samples needed for a fourth divided difference
+# A value may be 0, so an offset is added before its logarithm is taken. The offset is this share of
+# `Sampling.floor` times the curve's greatest value.
+OFFSET = 0.03
 
 Mask = NDArray[np.bool_]
 
 
 class Sampling(NamedTuple):
-    first_intervals: int
-    tolerance: float  # of the interpolation error that `cubic_errors` estimates
+    """How densely `adaptive_curves` samples."""
+
+    first_intervals: int  # the number of intervals in ln x to begin with
+    tolerance: float  # the greatest error allowed, as `cubic_errors` estimates it
     # Errors are relative to the value, or to this share of the curve's top if that is greater.
     floor: float | tuple[float, ...]  # for all quantities, or for each
 
@@ -32,11 +36,12 @@ class Sampling(NamedTuple):
 def adaptive_curves(
     solve: Callable[[Integers, Integers], Floats], x: Floats, at: Floats, sampling: Sampling
 ) -> Floats:
-    """Return several quantities along each of several curves, by quantity, curve and place.
+    """Return several quantities along each of several curves, by quantity, curve and point.
 
-    `x` has a row for each curve, with the places where it can be solved. They are 0 or more, never
-    fall, and may repeat. `at` holds any of those places, in any order. `solve` takes the rows and
-    the columns of some entries of `x`, and returns a row of values, 0 or more, for each quantity.
+    `x` has a row for each curve, with the values at which it can be solved. They are 0 or more,
+    never fall, and may repeat. `at` holds the values that are wanted, which must be among those, in
+    any order. `solve` takes the row and column indices of some entries of `x`, and returns a row of
+    results, each 0 or more, for each quantity.
     """
     x, at = np.array(x, order="C"), np.array(at, order="C")
     wanted = _first_samples(x, sampling.first_intervals)
@@ -53,7 +58,10 @@ def adaptive_curves(
 
 @brief_kernel
 def _first_samples(x: Floats, intervals: int) -> Mask:
-    """Choose 0, both ends of the positive places, and places evenly spaced in ln x between them."""
+    """Mark the first entries to solve: 0, the least and greatest positive x, and some between.
+
+    Those between are about evenly spaced in ln x.
+    """
     wanted = np.zeros(x.shape, np.bool_)
     for row in range(len(x)):
         last, ratio, top = 0.0, 1.0, x[row, -1]
@@ -73,7 +81,11 @@ def _first_samples(x: Floats, intervals: int) -> Mask:
 def _logarithms(
     x: Floats, values: Floats, is_solved: Mask, floor: Floats
 ) -> tuple[Integers, Floats, Floats, Floats]:
-    """Return one curve's solved columns above 0, their ln x and ln(value + offset), and offsets."""
+    """Return one curve's samples on logarithmic axes, leaving out any at x = 0.
+
+    The results are the columns that have been solved, ln x in them, ln(value + offset) by sample
+    and quantity, and each quantity's offset.
+    """
     columns, offsets, count = np.empty(len(x), np.int64), np.zeros(values.shape[1]), 0
     for i in range(len(x)):
         if is_solved[i] and x[i] > 0:
@@ -92,7 +104,10 @@ def _logarithms(
 def _further_samples(
     x: Floats, values: Floats, is_solved: Mask, latest: Mask, tolerance: float, floor: Floats
 ) -> Mask:
-    """Choose the middle of each interval whose error is too large, on curves that just changed."""
+    """Mark the entry nearest to the middle, in ln x, of each interval whose error is too large.
+
+    Only curves that gained a sample in the last round, which `latest` marks, are examined.
+    """
     wanted = np.zeros(x.shape, np.bool_)
     for row in range(len(x)):
         is_changed = False
@@ -124,7 +139,10 @@ def _further_samples(
 
 @brief_kernel
 def _interpolate(x: Floats, values: Floats, is_solved: Mask, at: Floats, floor: Floats) -> Floats:
-    """Evaluate Lagrange's polynomial through the four nearest samples, on logarithmic axes."""
+    """Return the curves at `at`, by Lagrange interpolation on logarithmic axes.
+
+    Each cubic passes through the four nearest samples. Between two samples of 0 the result is 0.
+    """
     found, weights = np.zeros((values.shape[2], len(x), at.shape[1])), np.empty(4)
     for row in range(len(x)):
         columns, log_x, logs, offsets = _logarithms(x[row], values[row], is_solved[row], floor)
@@ -142,12 +160,12 @@ def _interpolate(x: Floats, values: Floats, is_solved: Mask, at: Floats, floor: 
                 continue
             first, log_place = min(max(after - 2, 0), len(columns) - order), math.log(place)
             for p in range(order):
-                above = below = 1.0
+                numerator = denominator = 1.0
                 for q in range(order):
                     if q != p:
-                        above *= log_place - log_x[first + q]
-                        below *= log_x[first + p] - log_x[first + q]
-                weights[p] = above / below
+                        numerator *= log_place - log_x[first + q]
+                        denominator *= log_x[first + p] - log_x[first + q]
+                weights[p] = numerator / denominator
             for k in range(len(offsets)):
                 if values[row, column, k] == values[row, columns[max(after - 1, 0)], k] == 0:
                     continue

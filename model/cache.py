@@ -1,7 +1,9 @@
-"""A writable place for compiled code, `<root>/fr-explorer-<install>/<key>`, with nothing stale.
+"""A writable folder for compiled code, `<root>/fr-explorer-<install>/<key>`, with no stale files.
 
-Installs may share a root, so each has its own folder there, and clears only that. Only folders
-that hold our marker file are cleared, and only of the kinds of file that we write.
+The key is a digest of the kernels' source. Several installs may share a root, so each has its own
+folder there, in which it clears the folders of other keys. Another install's folder is cleared only
+once it has been unused for 90 days. Only folders that hold our marker file are cleared, and only of
+the kinds of file that we write.
 """
 
 import atexit
@@ -43,12 +45,15 @@ def _is_writable(folder: Path) -> bool:
 
 
 def _remove(folder: Path, owner: int) -> None:
-    if os.getpid() == owner:  # and not a worker that was forked from it
+    if os.getpid() == owner:  # a worker that was forked from the owner must leave it
         shutil.rmtree(folder, ignore_errors=True)
 
 
 def _temporary_copy(kernels: Path) -> Path:
-    """Copy `kernels` and the files beside it, since numba reads only where it could also write."""
+    """Copy the folder `kernels`, and the files beside it, to a temporary folder until exit.
+
+    Numba reads a cache only where it could also write, so it cannot use a read-only one in place.
+    """
     copy = Path(tempfile.mkdtemp(prefix="fr-explorer-copy-"))
     atexit.register(_remove, copy, os.getpid())
     with suppress(OSError):
@@ -72,6 +77,7 @@ def _clear(folder: Path) -> None:
 
 
 def _marked(parent: Path, pattern: str) -> list[Path]:
+    """Return the folders in `parent` that match `pattern` and hold our marker file."""
     return [marker.parent for marker in parent.glob(f"{pattern}/{MARKER}")]
 
 

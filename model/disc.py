@@ -1,4 +1,4 @@
-"""Holling's (1959) disc experiment: the expected catch of a round, and what rounds tell.
+"""Holling's (1959) disc experiment: the expected catch of a round, and estimates from rounds.
 
 A player taps blindly on a board of `PLACES` places, of which some hold a disc. A disc that is found
 is put back elsewhere, so the density stays the same. The search rate is the share of the board that
@@ -68,10 +68,10 @@ def expected_catch(
 
 
 def timed_estimates(rounds: Sequence[Round]) -> Estimates:
-    """Return the parameters as they were measured directly, with no curve.
+    """Return the parameters as they were measured directly, with no curve fitted.
 
-    The handling time is the time spent on handling over the catch. The search rate is the number of
-    finds over the sum of density × searching time.
+    The handling time is the total time spent on handling, divided by the catch. The search rate is
+    the number of finds, divided by the sum of density × searching time.
     """
     caught = found = handling = exposure = 0.0
     for each in rounds:
@@ -108,5 +108,6 @@ def fit_rounds(rounds: Sequence[Round]) -> Fit | None:
 
 
 def fitted_estimates(fit: Fit | None) -> Estimates:
+    """Return a fit's two parameters, with NaN for any that the rounds do not determine."""
     known = {} if fit is None else {k: v for k, v in fit.parameters.items() if k not in fit.unfixed}
     return Estimates(known.get("attack_rate", math.nan), known.get("handling_time", math.nan))

@@ -1,8 +1,8 @@
-"""Random numbers by address, for kernels.
+"""Counter-based random numbers, for kernels.
 
-A draw depends only on its stream and its index, not on what was drawn before. A simulated animal
-therefore meets the same luck whatever the parameters are (common random numbers), and a curve
-moves smoothly with a slider. The generator is SplitMix64.
+A draw depends only on the key of its stream and on its index, not on what was drawn before. A
+simulated animal therefore gets the same random numbers whatever the parameters are (common random
+numbers), and a curve moves smoothly with a slider. The generator is SplitMix64.
 """
 
 import math
@@ -15,7 +15,7 @@ from model.jit import kernel
 
 @kernel
 def stream(parent: int, index: int) -> int:
-    """Return the key of the `index`th stream within the stream, or seed, `parent`."""
+    """Return the key of stream number `index` within `parent`, which is a key or a seed."""
     bits = np.uint64(parent) + np.uint64(index + 1) * np.uint64(0x9E3779B97F4A7C15)
     bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
     bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
@@ -37,7 +37,7 @@ def _ziggurat(tail: float) -> Floats:
     return np.array([*edges, 0.0])
 
 
-EDGES = _ziggurat(7.69711747013105)  # the tail for which the top layer has the same area too
+EDGES = _ziggurat(7.69711747013105)  # with this tail, the top layer has the same area as the rest
 
 
 @kernel
@@ -48,12 +48,16 @@ def exponential(key: int, index: int) -> float:
     """
     bits = stream(key, index)
     x = (bits >> 11) * 2.0**-52 * EDGES[bits & 255]
-    return x if x < EDGES[(bits & 255) + 1] else _past_the_edge(bits, x)
+    return x if x < EDGES[(bits & 255) + 1] else _finish_draw(bits, x)
 
 
 @kernel
-def _past_the_edge(bits: int, x: float) -> float:
-    """Finish a draw that may lie outside the curve: in the tail, under it after all, or anew."""
+def _finish_draw(bits: int, x: float) -> float:
+    """Finish a ziggurat draw `x` that lies beyond the edge of the layer above its own.
+
+    In the lowest layer it is replaced by a draw from the tail. In any other it is kept if a random
+    height in the layer is under the curve, and otherwise replaced by a new draw.
+    """
     layer = bits & 255
     if layer == 0:
         return EDGES[1] - math.log(uniform(bits, 0))

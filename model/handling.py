@@ -70,7 +70,10 @@ class Budget(NamedTuple):
 
 
 def sss(hunter: Hunter, x: Floats) -> Budget:
-    """Solve Eq. 12. Confusion lowers the success rate as a lower density would."""
+    """Return the steady state at each density `x`, by Eq. 12.
+
+    Confusion lowers the success rate, which has the same effect as lowering the density.
+    """
     confused = hunter.confusion * x
     b, c = hunter.handling_time * (1 + hunter.attack_share * confused), hunter.digestion_time
     rate = MODELS["sss"].rate(x / (1 + confused), hunter.success_rate, b, c)
@@ -78,45 +81,50 @@ def sss(hunter: Hunter, x: Floats) -> Budget:
     return Budget(rate, hunger, hunger * (1 - handling), handling, (1 - hunger) * (1 - handling))
 
 
-class Summit(NamedTuple):
-    """The most that a predator can eat in a day, and where."""
+class Maximum(NamedTuple):
+    """The most prey that a predator can eat in a day, and the density at which it does."""
 
     rate: float  # infinite for a straight line
     density: float  # infinite unless the curve is a dome
 
 
-def summit(hunter: Hunter) -> Summit:
-    """Return the top of the whole curve, however far along the axis it lies.
+def summit(hunter: Hunter) -> Maximum:
+    """Return the maximum of the whole curve, at whatever density it lies.
 
-    Confusion makes a dome only if it wastes time, in failed attacks. Otherwise it only stops
-    encounters from growing past those of the density 1/confusion, which lowers the plateau.
+    Confusion makes the curve a dome only if it wastes time, in failed attacks. Otherwise it only
+    stops encounters from growing past those of the density 1/confusion, which lowers the plateau.
     """
     a, b, c, k = hunter.success_rate, hunter.handling_time, hunter.digestion_time, hunter.confusion
     if a == 0:
-        return Summit(0.0, math.inf)
+        return Maximum(0.0, math.inf)
     if k == 0:
-        return Summit(1 / hunter.limiting_time if hunter.limiting_time else math.inf, math.inf)
+        return Maximum(1 / hunter.limiting_time if hunter.limiting_time else math.inf, math.inf)
     waste = math.sqrt(a * b * hunter.attack_share * k)
 
-    # Where dF/dx = 0, x = 1/(waste·√hunger) and a·hunger/F is this. Hunger is also 1 − c·F.
-    def effort(hunger: float) -> float:
+    # At the maximum, dF/dx = 0 gives x = 1/(waste·√hunger), and a·hunger/F equals this function.
+    # Hunger is also 1 − c·F, which leaves one equation, solved for ln(hunger) by Brent's method.
+    def scaled_hunger_per_kill(hunger: float) -> float:
         return a * b * hunger + 2 * waste * math.sqrt(hunger) + k
 
     def excess(log: float) -> float:
         hunger = math.exp(log)
-        return effort(hunger) * (1 - hunger) - a * c * hunger
+        return scaled_hunger_per_kill(hunger) * (1 - hunger) - a * c * hunger
 
     hunger = max(math.exp(optimize.brentq(excess, -750, 0, maxiter=500)), math.ulp(0))
-    return Summit(a * hunger / effort(hunger), 1 / waste / math.sqrt(hunger) if waste else math.inf)
+    return Maximum(
+        a * hunger / scaled_hunger_per_kill(hunger),
+        1 / waste / math.sqrt(hunger) if waste else math.inf,
+    )
 
 
 def _capped_line(hunter: Hunter, x: Floats) -> Floats:
+    """Return type I: a straight line up to the plateau."""
     line = MODELS["type1"].rate(x, hunter.success_rate)
     return line / np.maximum(1, line * hunter.limiting_time)
 
 
 def _random_predator(hunter: Hunter, x: Floats) -> Floats:
-    """Return the prey eaten in one day, in an arena of 1 cm² that is not refilled."""
+    """Return the prey eaten in a day on 1 cm² with no replacement, by Rogers's equation."""
     parameters = np.array([[hunter.success_rate, hunter.limiting_time]])
     return np.asarray(MODELS["type2"].eaten(parameters, x, 1, 1, replaced=False)[0])
 

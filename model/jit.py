@@ -1,7 +1,8 @@
-"""Numba's options, and the key to its cache.
+"""The decorators that compile a function with numba, and the key to its cache.
 
-Numba notices a change only in the file that holds a kernel, although it compiles in the callees
-and constants of other files. Kernels are therefore cached in a folder named for all their source.
+A compiled function is called a kernel. Numba notices a change only in the file that holds a kernel,
+although it compiles in the callees and constants of other files. Kernels are therefore cached in a
+folder whose name is a digest of all their source.
 """
 
 import ast
@@ -41,10 +42,14 @@ def _imported_files(source: Path) -> Iterator[Path]:
 
 
 def _key() -> str:
-    """Digest the versions, each file that names this module, and all that those files import."""
+    """Return a digest of all that the compiled code depends on.
+
+    That is the versions of Python and the libraries, each file whose text holds this module's name,
+    and all the files of the package that those import, directly or not.
+    """
     sources = {path: path.read_bytes() for path in PACKAGE.rglob("[!.]*.py")}
     needed = sorted(path for path, text in sources.items() if b"jit" in text)
-    for path in needed:  # which grows meanwhile
+    for path in needed:  # the list grows as the loop runs, so indirect imports are included
         needed += sorted(sources.keys() & set(_imported_files(path)) - set(needed))
     versions = [library.__version__ for library in (numba, numpy, scipy)]
     return digest(sys.version, versions, [(path.name, sources[path]) for path in needed])
@@ -52,7 +57,7 @@ def _key() -> str:
 
 @cache
 def kernel_folder() -> Path:
-    """Return the folder that holds the compiled code of this very source."""
+    """Return the folder that holds the compiled code of the present source."""
     return prepare(_key())
 
 
@@ -67,7 +72,7 @@ def kernel(function: Function) -> Function:
 
 
 def brief_kernel(function: Function) -> Function:
-    """As `kernel`, for calls so short that handing the GIL over costs more than it gives."""
+    """As `kernel`, but keeping the GIL, for calls so short that releasing it would cost more."""
     return _compiled(function)
 
 
@@ -85,7 +90,8 @@ def inline_kernel(function: Function) -> Function:
 
 
 def _compiled(function: Function, **options: Any) -> Function:
-    # Numba reads these as it decorates. They are put back for the functions of a library user.
+    # Numba reads these settings when it decorates a function. They are restored afterwards, so that
+    # they do not affect the functions of someone who uses this package as a library.
     ours = {"CACHE_DIR": str(kernel_folder()), "CACHE_LOCATOR_CLASSES": ""}
     theirs = {name: getattr(numba.config, name, "") for name in ours}
     vars(numba.config).update(ours)
@@ -93,7 +99,8 @@ def _compiled(function: Function, **options: Any) -> Function:
         dispatcher: Any = numba.njit(**OPTIONS | options)(function)
     finally:
         vars(numba.config).update(theirs)
-    # Numba would compile a kernel again for each constant that another kernel passes to it.
+    # Numba would compile a kernel again for each constant that another kernel passes to it, so the
+    # types of such literals are replaced by the plain types.
     template = dispatcher.get_call_template
     dispatcher.get_call_template = lambda types, named: template(
         tuple(map(unliteral, types)), named

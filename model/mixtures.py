@@ -71,14 +71,23 @@ def diet(forager: Forager, densities: Floats) -> Diet:
 
 
 def preference(eaten: Floats, offered: Floats) -> Floats:
-    """Return Manly's index for each column: its share of the risk per prey. 1/columns is none."""
+    """Return Manly's index for each column: its kills per prey offered, as a share of their sum.
+
+    With no preference, each column's index is 1 over the number of columns.
+    """
     risk = eaten / offered
     return risk / risk.sum(axis=-1, keepdims=True)
 
 
 @lru_cache(256)
 def _rates(forager: Forager) -> tuple[Floats, Floats, Integers, Floats]:
-    """Return capture constants and handling days by stage and state, meals, and emptying rates."""
+    """Return the four arrays that define the chain. A state is the number of units in the gut.
+
+    1. The area cleared of prey, in cm²/day, by stage and state.
+    2. The handling time, in days, by stage and state.
+    3. The units of food in one prey of each stage.
+    4. The rate per day at which the gut falls from n + 1 units to n, for each n.
+    """
     predator = PREDATORS[forager.predator]
     states = math.floor(predator.gut_capacity / forager.unit + 1e-9)
     fullness = np.linspace(0, 1, states + 1)
@@ -88,13 +97,14 @@ def _rates(forager: Forager) -> tuple[Floats, Floats, Integers, Floats]:
         capture.append(encounter * success_ratio(forager.predator, name, fullness))
         handling.append(np.linspace(*stage.handling, states + 1) / 1440 * forager.handling)
         meals.append(math.floor((stage.food or 0) / forager.unit + 0.5 + 1e-9))
-    warmth = (forager.temperature - THRESHOLD_TEMPERATURE) / (
+    temperature_factor = (forager.temperature - THRESHOLD_TEMPERATURE) / (
         predator.temperature - THRESHOLD_TEMPERATURE
     )
-    # From n to n − 1 takes as long as exponential decay would; the last unit decays to 1/101.
+    # Falling from n units to n − 1 takes as long as it would by exponential decay. That would never
+    # reach 0, so the last unit counts as gone once it has decayed to 1/101.
     content = np.arange(2.0, states + 1)
-    crossing = np.log(np.concatenate([[101.0], content / (content - 1)]))
-    emptying = predator.gut_emptying * warmth / crossing
+    decay_times = np.log(np.concatenate([[101.0], content / (content - 1)]))
+    emptying = predator.gut_emptying * temperature_factor / decay_times
     return np.array(capture), np.array(handling), np.array(meals), emptying
 
 
@@ -102,7 +112,12 @@ def _rates(forager: Forager) -> tuple[Floats, Floats, Integers, Floats]:
 def _solve_chains(
     densities: Floats, capture: Floats, handling: Floats, meals: Integers, emptying: Floats
 ) -> tuple[Floats, Floats]:
-    """March up the states: the flow down from n + 1 equals the flow up from n and below."""
+    """Return predation per day by mixture and stage, and the stationary distribution by mixture.
+
+    The arguments after `densities` come from `_rates`. In the steady state, the flow down from
+    state n + 1 equals the flow up past n from n and below. Each probability thus follows from the
+    lower ones, and they are normalised after each step, which prevents overflow.
+    """
     stages, states = capture.shape
     predation, shares = np.zeros(densities.shape), np.zeros((len(densities), states))
     rate = np.empty((stages, states))

@@ -35,13 +35,29 @@ class Tabular:
     """A result that prints as a short table. A dataclass must be declared with `repr=False`."""
 
     def to_dict(self) -> Columns:
-        """Return the result as columns of equal length, which `pandas.DataFrame` accepts."""
+        """Return the result as columns of equal length, which `pandas.DataFrame` accepts.
+
+        Returns
+        -------
+        dict of str to list
+            The name of each column, with its values. The units are those of the result's
+            attributes.
+
+        Examples
+        --------
+        >>> from model import Parameters, steady_state
+        >>> mite = Parameters(a=2.4, b=80.3, c=0.76, z=0, w_p=0.77, psi=0.263, omega=5.51)
+        >>> columns = steady_state(mite, [1, 4]).to_dict()
+        >>> columns["density"], round(columns["predation"][1], 2)
+        ([1.0, 4.0], 5.97)
+        """
         return {name: values.tolist() for name, values in vars(self).items()}
 
     def _heading(self) -> str:
         return type(self).__name__
 
     def _remarks(self) -> Iterable[str]:
+        """Return any lines of text to print beneath the table."""
         return ()
 
     def _cells(self) -> tuple[list[list[str]], list[str]]:

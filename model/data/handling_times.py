@@ -1,26 +1,28 @@
-"""The handling times that were measured by watching, to set beside those that a fit gives."""
+"""Handling times that were observed directly, to compare with those that a fit gives."""
 
 from typing import NamedTuple
 
 from model.data import sabelis, van_rijn
 
 
-class Watched(NamedTuple):
+class ObservedHandling(NamedTuple):
     predator: str
     prey: str
-    minutes: tuple[float, float]  # for one prey: nearly satiated, and hungry
+    minutes: tuple[float, float]  # spent on one prey, when nearly satiated and when hungry
     source: str
 
 
-def _sabelis(predator: str, stage: str, prey: str) -> Watched:
+def _sabelis(predator: str, stage: str, prey: str) -> ObservedHandling:
     hungry, satiated = sabelis.PREDATORS[predator].stages[stage].handling
     name = sabelis.PREDATORS[predator].name
-    return Watched(name, prey, (satiated, hungry), "Sabelis 1990, Table 5")
+    return ObservedHandling(name, prey, (satiated, hungry), "Sabelis 1990, Table 5")
 
 
-def _van_rijn(predator: str, prey: str) -> Watched:
-    """His text gives one rough range for both mites, on F. occidentalis."""
-    return Watched(predator, prey, (van_rijn.HANDLING_MINUTES, 30), "van Rijn 2005, Fig. 3E")
+def _van_rijn(predator: str, prey: str) -> ObservedHandling:
+    """The paper's text gives one rough range for both mites, feeding on F. occidentalis."""
+    return ObservedHandling(
+        predator, prey, (van_rijn.HANDLING_MINUTES, 30), "van Rijn 2005, Fig. 3E"
+    )
 
 
 WATCHED = {

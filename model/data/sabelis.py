@@ -37,7 +37,7 @@ class Predator:
     gut_emptying: float  # per day, at that temperature
     unit: float  # µg; not in the paper, but found by search to reproduce its predictions
     eggs_per_degree: float  # Table 2, c_O
-    mass_balance: dict[str, float]  # the rest of Table 2, by symbol
+    mass_balance: dict[str, float]  # the rest of Table 2, by the paper's symbols
     stages: dict[str, Stage]
 
     @property
@@ -102,7 +102,7 @@ class Result(NamedTuple):
 
 class Experiment(NamedTuple):
     table: int
-    fullness: float  # percent, as the paper predicts it
+    fullness: float  # of the gut, in percent, as the paper predicts it
     results: dict[str, Result]
 
     @property

@@ -78,6 +78,7 @@ class PrintedTest(NamedTuple):
 def _tests(
     rows: tuple[tuple[str, bool, tuple[int, int]], ...], *results: tuple[float, float]
 ) -> tuple[PrintedTest, ...]:
+    """Pair each row's response, efficiency switch and degrees of freedom with its F and P."""
     return tuple(PrintedTest(*row, *result) for row, result in zip(rows, results, strict=True))
 
 
@@ -131,7 +132,7 @@ MEASUREMENTS = {
 }
 # Table 1, footnote: the rate of digestion over the rate of gut clearing.
 DIGESTED_SHARE = 0.95
-CM2_PER_DAY = 86400 / 100  # in one mm²/s
+CM2_PER_DAY = 86400 / 100  # converts mm²/s to cm²/day
 
 
 class Derived(NamedTuple):

@@ -1,8 +1,8 @@
 """One bug's day as a series of leaves. Times are in seconds.
 
 On arrival and after each meal the bug draws a giving-up time and a time to the next prey, and the
-shorter one happens. Each leaf of each day has its own random stream, so a change of parameters
-alters what the bug does with its luck, not the luck.
+shorter one happens. Each leaf of each day has its own random stream, so the random numbers stay the
+same when the parameters change (common random numbers).
 """
 
 import math
@@ -43,6 +43,7 @@ def prey_per_leaf(mean: float, clumping: str) -> Floats:
 
 @inner_kernel
 def _count_prey(key: int, cumulative: Floats) -> int:
+    """Draw the number of prey on a leaf, by inverting its `cumulative` distribution."""
     chance, prey = uniform(key, 0), 0
     while prey < len(cumulative) - 1 and cumulative[prey] < chance:
         prey += 1
@@ -67,10 +68,11 @@ def _visit(key: int, prey: int, bug: Bug, time_left: float) -> tuple[int, float]
 
 
 @kernel
-def forage(bug: Bug, cumulative: Floats, days: int, seed: int, diary: Floats) -> Floats:
-    """Return the prey eaten and the prey on visited leaves, for each day.
+def forage(bug: Bug, cumulative: Floats, days: int, seed: int, record: Floats) -> Floats:
+    """Simulate `days` days. Return two rows: the prey eaten, and the prey on the visited leaves.
 
-    The rows of `diary` receive the first day's leaves: arrival, departure, prey and prey eaten.
+    `cumulative` comes from `prey_per_leaf`. The rows of `record` receive the first day's leaves:
+    the times of arrival and departure, the prey on the leaf and the prey eaten.
     """
     totals = np.zeros((2, days))
     for day in range(days):
@@ -79,9 +81,9 @@ def forage(bug: Bug, cumulative: Floats, days: int, seed: int, diary: Floats) ->
             key = stream(day_key, leaf)
             prey = _count_prey(key, cumulative)
             eaten, stay = _visit(key, prey, bug, bug.day_length - now)
-            if day == 0 and leaf < len(diary):
-                diary[leaf, 0], diary[leaf, 1] = now, min(now + stay, bug.day_length)
-                diary[leaf, 2], diary[leaf, 3] = prey, eaten
+            if day == 0 and leaf < len(record):
+                record[leaf, 0], record[leaf, 1] = now, min(now + stay, bug.day_length)
+                record[leaf, 2], record[leaf, 3] = prey, eaten
             all_eaten += eaten
             all_prey += prey
             now += stay + bug.travel_time * exponential(key, 1)

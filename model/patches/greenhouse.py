@@ -1,4 +1,4 @@
-"""What a bug does for the greenhouse: many simulated days, and what her catch depends on."""
+"""A bug's daily catch over many simulated days, and its sensitivity to the bug's behaviour."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -10,10 +10,11 @@ from model.data.hemerik_yano import THRIPS_GROWTH
 from model.patches.foraging import Bug, forage, prey_per_leaf
 from model.patches.renewal import catch_moments, fraction_eaten, visit
 
-MOST_EVENTS = 20_000_000  # in one result, about 0.25 s; a leaf counts as one and a meal as three
-MOST_LEAVES = 2000
-BEHAVIOUR = Bug._fields[:6]
-CHANGES = (0.5, 1.5)
+# The cap on the work for one result, about 0.25 s. A leaf counts as one event and a meal as three.
+MOST_EVENTS = 20_000_000
+MOST_LEAVES = 2000  # that are recorded for one day
+BEHAVIOUR = Bug._fields[:6]  # the parameters that `sensitivity` varies
+CHANGES = (0.5, 1.5)  # the factors by which it varies them
 NO_DIARY = np.empty((0, 4))
 
 
@@ -35,8 +36,8 @@ class Response:
 def bugs_per_leaf(density: Floats | float, eaten: Floats) -> Floats:
     """Return how many bugs a leaf needs to eat as many thrips as the population adds.
 
-    This is our arithmetic, not the paper's. Where it rises with density it is an unstable
-    threshold: a fixed number of bugs loses to any larger number of thrips.
+    This is our arithmetic, not the paper's. Where the result rises with density, the equilibrium is
+    unstable: that number of bugs cannot hold back any larger number of thrips.
     """
     return THRIPS_GROWTH * density / np.where(eaten > 0, eaten, np.nan)
 
@@ -56,18 +57,18 @@ def response(
     days = _affordable_days(bug, days, len(density))
     rows = []
     for mean in density:
-        eaten, seen = forage(
+        eaten, prey_visited = forage(
             bug, prey_per_leaf(mean, clumping), days if mean else 2, seed, NO_DIARY
         )
-        share = eaten[seen > 0] / seen[seen > 0]
+        share = eaten[prey_visited > 0] / prey_visited[prey_visited > 0]
         fraction = (
             (share.mean(), share.std() / np.sqrt(len(share))) if len(share) else (np.nan,) * 2
         )
-        rows.append((eaten.mean(), eaten.std(ddof=1), *_middle(eaten), *fraction))
+        rows.append((eaten.mean(), eaten.std(ddof=1), *_middle_95(eaten), *fraction))
     return Response(seed, days, np.array(density), *np.array(rows).T)
 
 
-def _middle(counts: Floats) -> Floats:
+def _middle_95(counts: Floats) -> Floats:
     """Return the 2.5% and 97.5% points, spreading each whole count over ±½ to keep them smooth."""
     below = np.concatenate([[0], np.cumsum(np.bincount(counts.astype(np.int64)))]) / len(counts)
     points = np.interp([0.025, 0.975], below, np.arange(len(below)) - 0.5)
@@ -76,13 +77,13 @@ def _middle(counts: Floats) -> Floats:
 
 def one_day(bug: Bug, clumping: str, density: float, *, seed: int) -> Floats:
     """Return the first bug's leaves as rows of arrival, departure, prey and prey eaten."""
-    diary = np.full((MOST_LEAVES, 4), np.nan)
-    forage(bug, prey_per_leaf(density, clumping), 1, seed, diary)
-    return diary[~np.isnan(diary[:, 0])]
+    record = np.full((MOST_LEAVES, 4), np.nan)
+    forage(bug, prey_per_leaf(density, clumping), 1, seed, record)
+    return record[~np.isnan(record[:, 0])]
 
 
 def sensitivity(bug: Bug, clumping: str, density: float) -> dict[str, Floats]:
-    """Return each response's percent change, by BEHAVIOUR and CHANGES.
+    """Return each response's percent change, with rows for BEHAVIOUR and columns for CHANGES.
 
     As in Tables 2 and 3 it is the rates that change, so a mean time is divided by the factor.
     """

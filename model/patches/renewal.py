@@ -1,12 +1,13 @@
 """A day's catch with no simulation, as a renewal-reward process in which each leaf is a cycle.
 
-1. On a leaf, the time since arrival sets the rate of giving up. Its distribution is carried from
-   one meal to the next on a grid. That does not depend on how many prey the leaf holds.
-2. From it come the Laplace transforms of the times at which the bug meets each prey, and leaves.
+1. On a leaf, the time since arrival sets the rate of giving up. The distribution of that time is
+   carried from one meal to the next on a grid. It does not depend on how many prey the leaf holds.
+2. That gives the Laplace transforms of the times at which the bug meets each prey, and leaves.
 3. The renewal equation turns those into the transforms of the moments of the day's catch.
-4. These are inverted at the day's length, so both ends of the day are allowed for.
+4. These are inverted numerically at the day's length, which allows for both ends of the day.
 
-Times are in seconds. Arrays run over bugs first, and over mean densities of prey last.
+Times are in seconds, and s is the variable of the Laplace transform. The first axis of an array
+runs over bugs, and the last over mean densities of prey.
 """
 
 import math
@@ -23,15 +24,17 @@ from model.patches.foraging import prey_per_leaf
 
 Complexes = NDArray[np.complex128]
 
-NODES = 32  # of the grid of times since arrival
+NODES = 32  # points in the grid of times since arrival
 MOST_MEALS = 1024  # on one leaf
-NEGLIGIBLE = 1e-5  # of the bugs that are still on a leaf
-WAITS, WAIT_WEIGHTS = laguerre.laggauss(10)  # for the mean over an exponential wait
+NEGLIGIBLE = 1e-5  # no further meals are counted once only this share of bugs is still on a leaf
+WAITS, WAIT_WEIGHTS = laguerre.laggauss(10)  # Gauss–Laguerre rule for an exponential wait
+# `fraction_eaten` integrates over θ by the trapezoidal rule in ln θ, with this step and these
+# nodes. It uses the identity 1/n = ∫exp(−θ·n)dθ.
 LOG_STEP = 0.9
-THETAS = np.exp(np.arange(-11, 3, LOG_STEP))  # for 1/n = ∫exp(−θ·n)dθ, by the trapezoidal rule
+THETAS = np.exp(np.arange(-11, 3, LOG_STEP))
 
 
-def _inversion(order: int) -> tuple[Complexes, Complexes]:
+def _inversion_rule(order: int) -> tuple[Complexes, Complexes]:
     """Return poles p and weights w such that f(t) ≈ Re Σ w·F(p/t)/t, if F is f's transform.
 
     This is Vlach's method, with the Padé approximant to exp(z) of degrees order − 2 and order.
@@ -40,40 +43,45 @@ def _inversion(order: int) -> tuple[Complexes, Complexes]:
     def coefficients(degree: int) -> list[float]:
         return [math.comb(degree, k) / math.perm(2 * order - 2, k) for k in range(degree + 1)]
 
-    above = Polynomial(coefficients(order - 2))
-    below = Polynomial(coefficients(order) * (-1.0) ** np.arange(order + 1))
-    roots = below.roots().astype(np.complex128)
+    numerator = Polynomial(coefficients(order - 2))
+    denominator = Polynomial(coefficients(order) * (-1.0) ** np.arange(order + 1))
+    roots = denominator.roots().astype(np.complex128)
     poles = roots[roots.imag > 0]
-    return poles, -2 * above(poles) / below.deriv()(poles)
+    return poles, -2 * numerator(poles) / denominator.deriv()(poles)
 
 
-POLES, WEIGHTS = _inversion(8)
+POLES, WEIGHTS = _inversion_rule(8)
 
 
 class Visit(NamedTuple):
-    """Laplace transforms of times since arrival on a leaf, by bug, pole and meals so far.
+    """Laplace transforms of the times from arrival on a leaf to three events.
 
-    A time of leaving includes the walk to the next leaf.
+    Each is indexed by bug, pole of the inversion and number of meals so far. A time of leaving
+    includes the walk to the next leaf.
     """
 
-    meeting: Complexes  # of the next prey, if there is one
-    giving_up: Complexes  # while there is one
-    leaving_emptied: Complexes  # if there is none; after no meal, the leaf was empty on arrival
+    meeting: Complexes  # meeting the next prey, if one is left
+    giving_up: Complexes  # leaving, although a prey is left
+    leaving_emptied: Complexes  # leaving when none is left; with 0 meals, the leaf had none
 
 
 def visit(bugs: Floats) -> Visit:
-    """Solve a visit to a leaf. Each row of `bugs` holds the fields of a `Bug`."""
-    leaving, encounter, handling, travel, presence, impatience, day = bugs.T[..., None]
-    # The grid ends where she is almost sure to give up, or well after the day does.
-    e_folds = np.log(np.maximum(leaving / encounter, 1)) - presence + 4.5
-    spacing = np.minimum(60 * e_folds / np.maximum(impatience, 1e-9), 1.6 * day) / (NODES - 1)
+    """Return the transforms for a visit to a leaf. Each row of `bugs` holds a `Bug`'s fields."""
+    leaving, encounter, handling, travel, beta_presence, beta_time, day = bugs.T[..., None]
+    # The grid ends where the bug is almost sure to give up, or well after the day does.
+    e_folds = np.log(np.maximum(leaving / encounter, 1)) - beta_presence + 4.5
+    spacing = np.minimum(60 * e_folds / np.maximum(beta_time, 1e-9), 1.6 * day) / (NODES - 1)
     times = spacing * np.arange(NODES)
-    hazard = np.exp(presence + impatience * times / 60) / leaving  # Eq. 1
+    hazard = np.exp(beta_presence + beta_time * times / 60) / leaving  # Eq. 1
     ending = hazard + 1 / encounter  # the rate at which a search ends, either way
 
+    # `step` is the transition matrix from the start of one search to the start of the next: a
+    # search that ends in meeting a prey, and then its handling.
     step = _after_waiting(1 / (ending * spacing)) @ _after_waiting(handling / spacing + 0 * times)
     step *= 1 / (encounter * ending)[..., None]
-    searching = np.zeros((len(bugs), 1, NODES))  # when each search begins, by meals so far
+    # The distribution of the time at which each search begins, by bug, meals so far and node. Each
+    # pass of the loop doubles the number of meals, by squaring `step`.
+    searching = np.zeros((len(bugs), 1, NODES))
     searching[..., 0] = 1
     while searching.shape[1] < MOST_MEALS and searching[:, -1, :-1].sum(-1).max() > NEGLIGIBLE:
         searching, step = np.concatenate([searching, searching @ step], axis=1), step @ step
@@ -84,8 +92,8 @@ def visit(bugs: Floats) -> Visit:
     ends = [1 / (encounter[..., None] * (ending + s)), hazard / (ending + s), hazard / (hazard + s)]
     by_time = np.array([discount, *(discount * each for each in ends)])
     begun, meeting, giving_up, emptied = by_time @ searching.transpose(0, 2, 1)
-    # The transform of each meal's end is known exactly. What the grid lacks of it belongs to bugs
-    # that are beyond its last node, and they give up at once.
+    # The transform of each meal's end is known exactly. The part of it that is missing from the
+    # grid belongs to bugs beyond the last node, which are taken to give up at once.
     beyond = np.zeros_like(begun)
     beyond[..., 1:] = meeting[..., :-1] / (1 + s * handling[..., None]) - begun[..., 1:]
     emptied[..., :1] = 1 / (1 + s * leaving[..., None])
@@ -93,10 +101,11 @@ def visit(bugs: Floats) -> Visit:
 
 
 def _after_waiting(mean: Floats) -> Floats:
-    """Return the matrix that moves each node on by an exponential wait, with a `mean` in spacings.
+    """Return the transition matrix for an exponential wait, whose `mean` is in grid spacings.
 
-    Each Gauss–Laguerre point is shared among its four nearest nodes by Lagrange's cubic, which
-    keeps three moments of the time. What would pass the last node stays there.
+    The wait is represented by Gauss–Laguerre points. Each is divided among its four nearest nodes
+    with the weights of cubic Lagrange interpolation, which preserves the first three moments of the
+    time. Probability that would pass the last node stays there.
     """
     at = np.minimum(np.arange(NODES)[:, None] + mean[..., None] * WAITS, NODES - 1)
     first = np.clip(at.astype(np.int64) - 1, 0, NODES - 4)
@@ -110,7 +119,9 @@ def _after_waiting(mean: Floats) -> Floats:
 
 
 @lru_cache(64)
-def _leaves(clumping: str, density: tuple[float, ...], meals: int, *, weighted: bool) -> Floats:
+def _prey_chances(
+    clumping: str, density: tuple[float, ...], meals: int, *, weighted: bool
+) -> Floats:
     """Return P(a leaf holds exactly n prey) and P(more than n), by n and density.
 
     No visit goes beyond the last n, so that one stands for all greater numbers too. If `weighted`,
@@ -128,62 +139,74 @@ def _leaves(clumping: str, density: tuple[float, ...], meals: int, *, weighted: 
     return found.reshape(2, meals, -1)
 
 
-def _inverse(cumulated: Complexes) -> Floats:
-    """Return f at the day's end, from s·F(s) at the poles."""
+def _invert(cumulated: Complexes) -> Floats:
+    """Return f at the day's end, from s·F(s) at the poles, where F is f's Laplace transform."""
     return ((WEIGHTS / POLES) @ cumulated).real
 
 
-def _mixed(transforms: Complexes, chances: Floats) -> Complexes:
-    """Sum over the meals so far. Two real products take half the time of a complex one."""
+def _sum_over_meals(transforms: Complexes, chances: Floats) -> Complexes:
+    """Return the matrix product of `transforms` and `chances`, which sums over the meals so far.
+
+    It is done as two real products, which take half the time of a complex one.
+    """
     flat = transforms.reshape(-1, transforms.shape[-1])
     parts = np.concatenate([flat.real, flat.imag]) @ chances
     return (parts[: len(flat)] + 1j * parts[len(flat) :]).reshape(*transforms.shape[:-1], -1)
 
 
-def catch_moments(one: Visit, clumping: str, density: tuple[float, ...]) -> Floats:
+def catch_moments(visits: Visit, clumping: str, density: tuple[float, ...]) -> Floats:
     """Return the mean, the variance and the third central moment of a day's catch N.
 
-    With R(z) and G(z) the transforms of meeting and of leaving, each meal so far weighted by z,
-    the transform of E[z^N] is (1 + (z − 1)·R/(1 − G))/s. Its series in z − 1 gives E[C(N, k)].
+    Let R(z) and G(z) be the transforms of meeting a prey and of leaving, with a factor z for each
+    meal so far. By the renewal equation, the transform of the generating function E[z^N] is (1 + (z
+    − 1)·R/(1 − G))/s. The coefficients of its series in z − 1 are the binomial moments E[C(N, k)],
+    which give the ordinary ones.
     """
-    meals = np.arange(one.meeting.shape[-1])
-    exactly, more = _leaves(clumping, density, len(meals), weighted=False)
+    meals = np.arange(visits.meeting.shape[-1])
+    exactly, more = _prey_chances(clumping, density, len(meals), weighted=False)
     choose = np.array([meals**0, meals, meals * (meals - 1) / 2]).reshape(3, 1, 1, -1)
-    r = _mixed(choose * one.meeting, more)
-    g = _mixed(choose * one.giving_up, more) + _mixed(choose * one.leaving_emptied, exactly)
+    r = _sum_over_meals(choose * visits.meeting, more)
+    g = _sum_over_meals(choose * visits.giving_up, more) + _sum_over_meals(
+        choose * visits.leaving_emptied, exactly
+    )
     q0 = r[0] / (1 - g[0])
     q1 = (r[1] + g[1] * q0) / (1 - g[0])
     q2 = (r[2] + g[1] * q1 + g[2] * q0) / (1 - g[0])
-    mean, pairs, triples = map(_inverse, (q0, q1, q2))
+    mean, pairs, triples = map(_invert, (q0, q1, q2))
     square, cube = 2 * pairs + mean, 6 * triples + 6 * pairs + mean
     variance = np.maximum(square - mean**2, 0)
     return np.array([mean, variance, cube - 3 * mean * variance - mean**3])
 
 
-def fraction_eaten(one: Visit, clumping: str, density: tuple[float, ...]) -> Floats:
+def fraction_eaten(visits: Visit, clumping: str, density: tuple[float, ...]) -> Floats:
     """Return the mean of N/B over the bugs that met any prey, B being the prey on their leaves.
 
     E[N/B] = ∫E[N·exp(−θ·B)]dθ, whose transform follows from the same renewal equation. With no
     prey the result is NaN.
     """
-    meals = np.arange(one.meeting.shape[-1])
-    exactly, more = _leaves(clumping, density, len(meals), weighted=True)
+    meals = np.arange(visits.meeting.shape[-1])
+    exactly, more = _prey_chances(clumping, density, len(meals), weighted=True)
     choose = np.array([meals**0, meals]).reshape(2, 1, 1, -1)
-    g, dg = _mixed(choose * one.giving_up, more) + _mixed(choose * one.leaving_emptied, exactly)
+    g, dg = _sum_over_meals(choose * visits.giving_up, more) + _sum_over_meals(
+        choose * visits.leaving_emptied, exactly
+    )
     arriving = exactly.sum(axis=0)
-    weighted = _inverse((_mixed(one.meeting, more) + dg * (arriving - 1) / (1 - g)) / (1 - g))
+    weighted = _invert(
+        (_sum_over_meals(visits.meeting, more) + dg * (arriving - 1) / (1 - g)) / (1 - g)
+    )
     widths = LOG_STEP * THETAS
     widths[0] /= -math.expm1(-LOG_STEP)  # below the first θ the integrand is level
     total = widths @ weighted.reshape(len(weighted), len(THETAS), -1)
-    empty = _leaves(clumping, density, len(meals), weighted=False)[0, 0]
-    meets_any = _inverse((1 - empty) / (1 - empty * one.leaving_emptied[..., :1]))
+    empty = _prey_chances(clumping, density, len(meals), weighted=False)[0, 0]
+    meets_any = _invert((1 - empty) / (1 - empty * visits.leaving_emptied[..., :1]))
     return total / np.where(empty < 1, meets_any, np.nan)
 
 
 def middle_95(moments: Floats) -> Floats:
-    """Return the 2.5% and 97.5% points of the gamma distribution that has these three moments.
+    """Return the 2.5% and 97.5% points of the shifted gamma distribution with these moments.
 
-    Each whole count is spread over ±½, as it is for simulated days.
+    `moments` comes from `catch_moments`. Each whole count is spread over ±½, as it is for simulated
+    days, which adds 1/12 to the variance.
     """
     mean, variance, third = moments
     sd = np.sqrt(variance + 1 / 12)

@@ -27,7 +27,11 @@ def _shape(name: str, half: float, density: Floats) -> Floats:
 
 
 def fit_types(density: Floats, eaten: Floats) -> list[TypeFit]:
-    """Return the three fits, best first. The scale has a closed form, so one number is searched."""
+    """Return the fits of the three types, with the lowest AIC first.
+
+    Given the half-saturation density, the best scale has a closed form (variable projection). Only
+    the logarithm of that density is searched for, by Brent's bounded method.
+    """
 
     def fit(name: str, half: float) -> TypeFit:
         shape = _shape(name, half, density)

@@ -3,8 +3,12 @@
     dN/dt = growth·N·(1 − N/capacity) − F(N)·P
     dP/dt = (recruitment·R(N) − mortality)·P
 
-1. `response` tabulates a predator's F and R, and `system` gives her a prey and finds their balance.
-2. `stepping` takes one step in ln N and ln P, so that no trough is too deep and none is negative.
-3. `trajectory` follows them for some days, and `cycles` finds where they end up.
-4. `phases` samples several runs at matching points of their cycles, for a drag.
+N and P are per cm², and time is in days. F and R are one predator's kills and offspring per day.
+The code works in u = ln N and v = ln P, so that no trough is too deep to represent and no density
+can turn negative. The "balance" is the pages' word for the equilibrium (N*, P*).
+
+1. `response` tabulates a predator's F and R. `system` adds the prey, and finds the equilibrium.
+2. `stepping` takes one step of the numerical integration.
+3. `trajectory` integrates for a number of days, and `cycles` finds the long-run behaviour.
+4. `phases` samples several trajectories at matching points of their cycles, for a drag.
 """

@@ -1,8 +1,10 @@
-"""Where prey and predators end up, however long that takes.
+"""The long-run behaviour of prey and predators, however long it takes to reach.
 
-Predators peak as the prey fall through their balance. A lap leads from one such peak to the next,
-and a cycle is a lap that ends at the height where it began. Paths cannot cross, so the long run is
-the first such height in the direction that the laps take. A few laps bracket it, even where the
+Predators peak at the moment when the prey fall through their equilibrium density N*. A revolution
+is the trajectory from one such peak to the next, and the height of a peak is ln(P/P*). The function
+from one height to the next is a Poincaré map, and a limit cycle is a fixed point of it.
+Trajectories cannot cross, so the populations tend to the first fixed point in the direction in
+which the heights move. A root search brackets that point in a few revolutions, even where the
 populations themselves would need thousands.
 """
 
@@ -15,7 +17,7 @@ import numpy as np
 from model.arrays import Floats, Integers
 from model.jit import brief_kernel, inner_kernel
 from model.populations.response import look_up
-from model.populations.stepping import LOG_CEILING, advance, first_step, point, within
+from model.populations.stepping import LOG_CEILING, advance, first_step, hermite, point
 from model.populations.system import (
     KILLS,
     ONSET,
@@ -29,32 +31,43 @@ from model.populations.system import (
 from model.populations.trajectory import Start
 from model.sampling import join
 
-SLIGHT = 0.01  # ln(peak/trough) of prey, below which a lap is as good as the balance
-NUDGE = 1.01  # the least that a search's first step changes the height by
-UNNOTICED = 1e-4  # a share of the prey's growth that predators take
-MOST_LAPS = 200  # in one search; few need 20
-MOST_STEPS = 50_000  # in one lap; few need 500
+# A revolution in which ln(peak/trough) of the prey is below this counts as the equilibrium.
+LEAST_AMPLITUDE = 0.01
+FIRST_STRIDE = 1.01  # a search's first step changes the height by at least this factor
+NEGLIGIBLE_PREDATION = 1e-4  # as a share of the prey's rate of growth
+MOST_REVOLUTIONS = 200  # in one search; few need 20
+MOST_STEPS = 50_000  # in one revolution; few need 500
 
-Fate = Literal["starve", "settle", "cycle", "neutral", "widen", "escape"]
+Outcome = Literal["starve", "settle", "cycle", "neutral", "widen", "escape"]
 STARVE, SETTLE, CYCLE, NEUTRAL, WIDEN, ESCAPE = range(6)
 
 
 class Search(NamedTuple):
-    tolerance: float  # of one step of the integration, for a lap of height 1 or more
-    stride: float  # the factor by which the height changes while no cycle is in sight
+    """The settings of the search for a limit cycle."""
+
+    tolerance: float  # of one step of the integration, for a revolution of height 1 or more
+    stride: float  # the factor by which the height may change until a cycle is bracketed
 
 
 EXACT, DRAFT, ROUGH = Search(1e-8, 1.4), Search(3e-5, 3.0), Search(1e-3, 2.5)
-ROUGH_SAMPLES = np.array([0.16, 0.35, 0.53, 0.7, 1.0])  # shares of the cycling capacities
+# Where `rough_log_extremes` solves, as fractions of the way through the capacities with cycles.
+ROUGH_SAMPLES = np.array([0.16, 0.35, 0.53, 0.7, 1.0])
 
 
 class LongRun(NamedTuple):
-    """The predators `starve`; both `settle`, or `cycle`; or the start sets a `neutral` cycle.
+    """The long-run outcome, with the lowest and highest densities in it, per cm².
 
-    With no capacity the swings may `widen` for ever, or the prey `escape` at once.
+    The `fate` is one of these:
+
+    - "starve": the predators die out.
+    - "settle": both populations tend to the equilibrium.
+    - "cycle": they tend to a limit cycle.
+    - "neutral": they stay on a cycle that the start sets, as in the Lotka–Volterra model.
+    - "widen": with no capacity, the oscillations grow for ever.
+    - "escape": with no capacity, the prey grow without limit from the start.
     """
 
-    fate: Fate
+    fate: Outcome
     prey_trough: float
     prey_peak: float
     predators_trough: float
@@ -62,8 +75,10 @@ class LongRun(NamedTuple):
     period: float = 0.0  # in days
 
 
-class Lap(NamedTuple):
-    height: float  # ln(P/P*) at its end: 0 if it ends in the balance, infinite if prey escape
+class Revolution(NamedTuple):
+    """A trajectory up to the predators' next peak, with its extremes of u = ln N and v = ln P."""
+
+    height: float  # ln(P/P*) at its end: 0 if it ends at equilibrium, infinite if prey escape
     u_low: float
     u_high: float
     v_low: float
@@ -81,7 +96,7 @@ def long_runs(system: System, start: Start, search: Search) -> list[LongRun]:
     u, v = map(math.log, start)
     tables, is_linear = system.response.tables, system.response.is_linear
     rows = _long_runs(u, v, system.balances, is_linear, search, system.rates, tables)
-    return [LongRun(get_args(Fate)[int(fate)], *numbers) for fate, *numbers in rows.tolist()]
+    return [LongRun(get_args(Outcome)[int(fate)], *numbers) for fate, *numbers in rows.tolist()]
 
 
 @brief_kernel
@@ -94,35 +109,55 @@ def _long_runs(
     rates: Floats,
     tables: Floats,
 ) -> Floats:
+    """Return a row for each system, from u = ln N and v = ln P, with the fields of a `LongRun`.
+
+    The first column holds the index of the outcome in `Outcome`.
+    """
     rows = np.zeros((len(rates), 6))
     for n in range(len(rates)):
-        own, table = rates_of(rates, n), tables[n % len(tables)]
+        system_rates, table = rates_of(rates, n), tables[n % len(tables)]
         prey, predators = balances[n, STEADY_PREY], balances[n, PREDATORS]
         if not predators:
-            rows[n, 0], rows[n, 1], rows[n, 2] = STARVE if own[1] else ESCAPE, prey, prey
+            rows[n, 0], rows[n, 1], rows[n, 2] = STARVE if system_rates[1] else ESCAPE, prey, prey
             continue
         centre = math.log(prey), math.log(predators)
-        lap = _lap(u, v, centre, search.tolerance, own, table)
-        if math.isinf(lap.height):
-            fate, lap = ESCAPE, Lap(np.inf, np.inf, np.inf, -np.inf, np.inf, 0.0)
-        elif is_linear and not own[1]:
-            top = centre[1] + max(lap.height, 1e-5)
-            fate, lap = NEUTRAL, _lap(centre[0], top, centre, search.tolerance, own, table)
+        revolution = _revolve(u, v, centre, search.tolerance, system_rates, table)
+        if math.isinf(revolution.height):
+            fate, revolution = ESCAPE, Revolution(np.inf, np.inf, np.inf, -np.inf, np.inf, 0.0)
+        elif is_linear and not system_rates[1]:
+            top = centre[1] + max(revolution.height, 1e-5)
+            fate, revolution = (
+                NEUTRAL,
+                _revolve(centre[0], top, centre, search.tolerance, system_rates, table),
+            )
         else:
-            is_stable = 1 / own[1] <= balances[n, ONSET]
-            lap = _last_lap(lap.height, is_stable, centre, search, own, table)
-            fate = CYCLE if lap.height else SETTLE
-            if math.isinf(lap.height):
-                fate, lap = WIDEN, Lap(np.inf, -np.inf, np.inf, -np.inf, np.inf, 0.0)
-            elif not lap.height:
-                lap = Lap(0.0, centre[0], centre[0], centre[1], centre[1], 0.0)
-        rows[n, 0], rows[n, 1], rows[n, 2] = fate, math.exp(lap.u_low), math.exp(lap.u_high)
-        rows[n, 3], rows[n, 4], rows[n, 5] = math.exp(lap.v_low), math.exp(lap.v_high), lap.days
+            is_stable = 1 / system_rates[1] <= balances[n, ONSET]
+            revolution = _limit_cycle(
+                revolution.height, is_stable, centre, search, system_rates, table
+            )
+            fate = CYCLE if revolution.height else SETTLE
+            if math.isinf(revolution.height):
+                fate, revolution = WIDEN, Revolution(np.inf, -np.inf, np.inf, -np.inf, np.inf, 0.0)
+            elif not revolution.height:
+                revolution = Revolution(0.0, centre[0], centre[0], centre[1], centre[1], 0.0)
+        rows[n, 0], rows[n, 1], rows[n, 2] = (
+            fate,
+            math.exp(revolution.u_low),
+            math.exp(revolution.u_high),
+        )
+        rows[n, 3], rows[n, 4], rows[n, 5] = (
+            math.exp(revolution.v_low),
+            math.exp(revolution.v_high),
+            revolution.days,
+        )
     return rows
 
 
 def by_capacity(system: System, capacities: Floats, search: Search = EXACT) -> Floats:
-    """Return the numbers of a `LongRun` as rows, for starts that are close to the balance."""
+    """Return a row for each number in a `LongRun`, with a column for each of `capacities`.
+
+    The populations are taken to start close to the equilibrium.
+    """
     order = capacities.argsort()
     rows = log_extremes(system, capacities[None, order], search)[:, 0, order.argsort()]
     rows[:4] = np.exp(rows[:4])
@@ -132,10 +167,11 @@ def by_capacity(system: System, capacities: Floats, search: Search = EXACT) -> F
 def log_extremes(
     system: System, capacities: Floats, search: Search, floor: float = -math.inf
 ) -> Floats:
-    """Return ln of the troughs and peaks of prey and of predators, and then the period.
+    """Return ln of the prey's trough and peak, the same for predators, and the period in days.
 
-    `capacities` has a rising row for each system. Each search begins near the cycle before. Troughs
-    whose ln is below `floor` may be only rough, and so may the period of their cycle.
+    Each of the five is by system and capacity. `capacities` has a rising row for each system, and
+    each search starts from the cycle at the capacity before (numerical continuation). A trough
+    whose logarithm is below `floor` may be only rough, and so may the period of its cycle.
     """
     rates, tables = system.rates, system.response.tables
     return _log_extremes(
@@ -146,12 +182,12 @@ def log_extremes(
 def rough_log_extremes(system: System, capacities: Floats, first: int, floor: float) -> Floats:
     """As the first four results of `log_extremes`, to about 0.1, by interpolation.
 
-    Cycles begin between the column `first` and the one before. From there on, the distance of each
-    extreme from the balance is nearly a power of the capacity's distance from that onset.
+    Cycles must begin between the column `first` and the one before. From there on, the distance of
+    each extreme from the equilibrium is nearly a power of the capacity's distance from that onset.
     """
     later = (ROUGH_SAMPLES * (capacities.shape[1] - 1 - first)).astype(int)
     found = log_extremes(system, capacities[:, np.r_[: first + 1, first + later]], ROUGH, floor)
-    cycling = _between_cycles(
+    cycling = _interpolate_extremes(
         np.ascontiguousarray(capacities[:, first:]),
         np.append(0, later),
         np.ascontiguousarray(found[:4, :, first:]),
@@ -162,12 +198,13 @@ def rough_log_extremes(system: System, capacities: Floats, first: int, floor: fl
 
 
 @brief_kernel
-def _between_cycles(
+def _interpolate_extremes(
     capacities: Floats, solved: Integers, found: Floats, balances: Floats, rates: Floats
 ) -> Floats:
     """Return ln of the extremes at all `capacities`, from those `found` in the `solved` columns.
 
-    It interpolates ln |ln(extreme/balance)| against ln ln(capacity/onset). A system with no cycles
+    It interpolates ln |ln(extreme/equilibrium)| against ln ln(capacity/onset), where the onset is
+    the capacity at which cycles begin. A system with no cycles, for which these are not finite,
     keeps its last values.
     """
     count = capacities.shape[1]
@@ -188,11 +225,11 @@ def _between_cycles(
             for row in range(4):
                 distances[row, k] = math.log(abs(found[row, n, k] - centres[row // 2, i]))
                 total += distances[row, k] + knots[k]
-        joined = join(knots, distances, places)
+        interpolated = join(knots, distances, places)
         for row in range(4):
             side = 1 if row % 2 else -1  # peaks lie above the balance, and troughs below
             for i in range(count):
-                extreme = centres[row // 2, i] + side * math.exp(joined[row, i])
+                extreme = centres[row // 2, i] + side * math.exp(interpolated[row, i])
                 extremes[row, n, i] = extreme if math.isfinite(total) else found[row, n, -1]
     return extremes
 
@@ -207,78 +244,106 @@ def _log_extremes(
     tables: Floats,
 ) -> Floats:
     found = np.zeros((5, *capacities.shape))
-    # The height that was found in each column for the system before, over that which was guessed.
+    # For each column, the ratio of the height found to the height guessed in the previous system.
+    # It corrects the guess for the next system, which is similar.
     corrections = np.ones(capacities.shape[1])
     for n in range(len(capacities)):
         prey, kills, onset = balances[n, PREY], balances[n, KILLS], balances[n, ONSET]
         growth, _, recruitment, mortality = rates_of(rates, n)
-        table, before = tables[n % len(tables)], Lap(0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
-        excess, power, has_crashed = 1.0, 0.5, False
+        table, previous = tables[n % len(tables)], Revolution(0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+        previous_excess, power, has_crashed = 1.0, 0.5, False
         for i in range(capacities.shape[1]):
             capacity = capacities[n, i]
-            own = growth, 1 / capacity, recruitment, mortality
+            system_rates = growth, 1 / capacity, recruitment, mortality
             u, v = math.log(min(prey, capacity)), -np.inf
             if capacity > prey:
                 v = math.log(growth * prey * (1 - prey / capacity) / kills)
-            lap = Lap(0.0, u, u, v, v, 0.0)
+            revolution = Revolution(0.0, u, u, v, v, 0.0)
             if has_crashed:
-                # After a deep crash the prey wait at their capacity for the predators, whatever
-                # came before. The peaks then need no search, and the troughs deepen in proportion.
-                top, more = math.log(capacity), capacity / capacities[n, i - 1]
-                few = math.log(UNNOTICED * growth) - look_up(table, top)[0]
-                boom = _lap(top, few, (u, v), search.tolerance, own, table)
-                u_low, v_low = u + more * (before.u_low - u), v + more * (before.v_low - v)
-                lap = before = Lap(boom.height, u_low, top, v_low, boom.v_high, boom.days)
+                # After a deep crash the prey stay at their capacity until predators recover,
+                # whatever came before. One revolution from there gives the peaks, with no search.
+                # The troughs' distances from the equilibrium, in logarithms, grow in proportion to
+                # the capacity.
+                top, ratio = math.log(capacity), capacity / capacities[n, i - 1]
+                v_start = math.log(NEGLIGIBLE_PREDATION * growth) - look_up(table, top)[0]
+                outbreak = _revolve(top, v_start, (u, v), search.tolerance, system_rates, table)
+                u_low, v_low = u + ratio * (previous.u_low - u), v + ratio * (previous.v_low - v)
+                revolution = previous = Revolution(
+                    outbreak.height, u_low, top, v_low, outbreak.v_high, outbreak.days
+                )
             elif capacity > onset:
-                # The height is nearly a power of ln(capacity/onset), and at first its square root.
-                now, height = math.log(capacity / onset), before.height or 1.5
-                guess = min(height * (now / excess) ** power, height + 2 * now)
-                lap = _last_lap(guess * corrections[i], False, (u, v), search, own, table)
-                corrections[i] = min(max(lap.height / guess, 0.5), 2.0)
-                if before.height and lap.height and now > excess:
-                    power = min(max(math.log(lap.height / height) / math.log(now / excess), 0), 1)
-                before, excess = lap, now
-                is_full = math.log(capacity) - lap.u_high < 10 * max(UNNOTICED, search.tolerance)
-                has_crashed = is_full and max(lap.u_low, lap.v_low) < floor
-            found[0, n, i], found[1, n, i], found[2, n, i] = lap.u_low, lap.u_high, lap.v_low
-            found[3, n, i], found[4, n, i] = lap.v_high, lap.days
+                # The height is nearly a power of ln(capacity/onset). Near the onset, a Hopf
+                # bifurcation, that power is 1/2; later it is estimated from the last two cycles.
+                excess, height = math.log(capacity / onset), previous.height or 1.5
+                guess = min(height * (excess / previous_excess) ** power, height + 2 * excess)
+                revolution = _limit_cycle(
+                    guess * corrections[i], False, (u, v), search, system_rates, table
+                )
+                corrections[i] = min(max(revolution.height / guess, 0.5), 2.0)
+                if previous.height and revolution.height and excess > previous_excess:
+                    power = min(
+                        max(
+                            math.log(revolution.height / height)
+                            / math.log(excess / previous_excess),
+                            0,
+                        ),
+                        1,
+                    )
+                previous, previous_excess = revolution, excess
+                reaches_capacity = math.log(capacity) - revolution.u_high < 10 * max(
+                    NEGLIGIBLE_PREDATION, search.tolerance
+                )
+                has_crashed = reaches_capacity and max(revolution.u_low, revolution.v_low) < floor
+            found[0, n, i], found[1, n, i], found[2, n, i] = (
+                revolution.u_low,
+                revolution.u_high,
+                revolution.v_low,
+            )
+            found[3, n, i], found[4, n, i] = revolution.v_high, revolution.days
     return found
 
 
 @inner_kernel
-def _last_lap(
+def _limit_cycle(
     height: float,
     is_stable: bool,
     centre: tuple[float, float],
     search: Search,
     rates: Rates,
     table: Floats,
-) -> Lap:
-    """Return the lap that those from `height` tend to: a fixed point of the Poincaré map.
+) -> Revolution:
+    """Return the revolution that those from `height` tend to: a fixed point of the Poincaré map.
 
-    The secant method moves the way that the laps do, by no more than a stride or one lap's own
-    gain. Once it has passed the fixed point, regula falsi in its Illinois form takes over.
+    `centre` holds ln N* and ln P*, and `is_stable` says whether that equilibrium is stable. The
+    result has a height of 0 if the populations settle there, and an infinite one if prey escape.
+
+    The search is for a root of the gain, which is the change in height over one revolution. It
+    begins with the secant method, but moves only in the direction of the gain, and by no more than
+    the factor `search.stride` or the gain itself, whichever is further. Once the root is bracketed,
+    the Illinois form of regula falsi takes over.
     """
     (u, v), (tolerance, stride) = centre, search
     if is_stable and height == 0:
-        return Lap(0.0, u, u, v, v, 0.0)
+        return Revolution(0.0, u, u, v, v, 0.0)
     height, is_bracketed = max(height, 1e-5), False
     before = gain_before = last = last_gain = math.nan
-    for _ in range(MOST_LAPS):
-        lap = _lap(u, v + height, centre, tolerance, rates, table)
-        gain = lap.height - height
+    for _ in range(MOST_REVOLUTIONS):
+        revolution = _revolve(u, v + height, centre, tolerance, rates, table)
+        gain = revolution.height - height
         if is_bracketed and math.isinf(gain):
             gain = height
         if math.isinf(gain):
-            return lap
+            return revolution
         was_bracketed, is_bracketed = is_bracketed, is_bracketed or gain * gain_before < 0
-        if not is_bracketed and (lap.u_high - lap.u_low < SLIGHT or lap.height == 0):
+        if not is_bracketed and (
+            revolution.u_high - revolution.u_low < LEAST_AMPLITUDE or revolution.height == 0
+        ):
             if is_stable:
-                return Lap(0.0, u, u, v, v, 0.0)
+                return Revolution(0.0, u, u, v, v, 0.0)
             if gain < 0:
-                return lap
+                return revolution
         if is_bracketed:
-            if gain * gain_before > 0:  # it overshot, so the other end of the bracket is the last
+            if gain * gain_before > 0:  # the root now lies between this height and the last one
                 before, gain_before = last, last_gain
             elif was_bracketed:
                 gain_before /= 2
@@ -290,22 +355,25 @@ def _last_lap(
             break
         last, last_gain = height, gain
         if not is_bracketed:
-            most = NUDGE if math.isnan(before) else stride
+            factor = FIRST_STRIDE if math.isnan(before) else stride
             furthest = (
-                max(lap.height, height * most) if gain > 0 else min(lap.height, height / most)
+                max(revolution.height, height * factor)
+                if gain > 0
+                else min(revolution.height, height / factor)
             )
             if not min(height, furthest) < guess < max(height, furthest):
                 guess = furthest
             before, gain_before = height, gain
         height = guess
-    return lap
+    return revolution
 
 
 @inner_kernel
-def _lap(
+def _revolve(
     u: float, v: float, centre: tuple[float, float], tolerance: float, rates: Rates, table: Floats
-) -> Lap:
-    """Go on from (u, v) to the predators' next peak."""
+) -> Revolution:
+    """Integrate from (u, v) to the predators' next peak. `centre` holds ln N* and ln P*."""
+    # A small revolution needs a tolerance in proportion to its size.
     tolerance *= min(1.0, max(1e-4, abs(u - centre[0]) + abs(v - centre[1])))
     a, days = point(u, v, rates, table), 0.0
     step = first_step(a, tolerance, rates)
@@ -313,36 +381,42 @@ def _lap(
     for _ in range(MOST_STEPS):
         b, taken, step = advance(a, step, tolerance, rates, table)
         if b.u > LOG_CEILING:
-            return Lap(np.inf, u_low, np.inf, v_low, np.inf, days)
+            return Revolution(np.inf, u_low, np.inf, v_low, np.inf, days)
         u_low, u_high = min(u_low, b.u), max(u_high, b.u)
+        # The prey turn within this step. Interpolate their extreme, unless the step is stiff.
         if a.du * b.du < 0 and a.uu * taken > -3:
-            turn = within(a.u, b.u, taken * a.du, taken * b.du, a.du / (a.du - b.du))
+            turn = hermite(a.u, b.u, taken * a.du, taken * b.du, a.du / (a.du - b.du))
             u_low, u_high = min(u_low, turn), max(u_high, turn)
+        # The prey cross N* within this step, so the predators have a trough or a peak there.
         if (a.u > centre[0]) != (b.u > centre[0]):
             share = _crossing(a.u, b.u, taken * a.du, taken * b.du, centre[0])
-            there = advance(a, share * taken, 1.0, rates, table)[0].v
-            v_low, v_high = min(v_low, there), max(v_high, there)
+            v_crossing = advance(a, share * taken, 1.0, rates, table)[0].v
+            v_low, v_high = min(v_low, v_crossing), max(v_high, v_crossing)
             if a.u > centre[0]:
-                height = max(0.0, there - centre[1])
-                return Lap(height, u_low, u_high, v_low, v_high, days + share * taken)
+                height = max(0.0, v_crossing - centre[1])
+                return Revolution(height, u_low, u_high, v_low, v_high, days + share * taken)
         a, days = b, days + taken
         if abs(a.u - centre[0]) + abs(a.v - centre[1]) < 1e-7:
             break
-    return Lap(0.0, u_low, u_high, v_low, v_high, days)
+    return Revolution(0.0, u_low, u_high, v_low, v_high, days)
 
 
 @inner_kernel
 def _crossing(start: float, end: float, first: float, last: float, level: float) -> float:
-    """Return the share of a step at which its cubic passes `level`, by regula falsi (Illinois)."""
-    before, miss_before, share, miss = 0.0, start - level, 1.0, end - level
+    """Return the fraction of a step at which its cubic passes `level`.
+
+    The first four arguments are those of `hermite`. The method is the Illinois form of regula
+    falsi.
+    """
+    before, residual_before, share, residual = 0.0, start - level, 1.0, end - level
     for _ in range(40):
-        guess = share - miss * (share - before) / (miss - miss_before)
+        guess = share - residual * (share - before) / (residual - residual_before)
         if not abs(guess - share) > 1e-7:
             break
-        found = within(start, end, first, last, guess) - level
-        if found * miss < 0:
-            before, miss_before = share, miss
+        found = hermite(start, end, first, last, guess) - level
+        if found * residual < 0:
+            before, residual_before = share, residual
         else:
-            miss_before /= 2
-        share, miss = guess, found
+            residual_before /= 2
+        share, residual = guess, found
     return share

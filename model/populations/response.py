@@ -1,7 +1,8 @@
-"""A predator's kills F and offspring R, as cubics against ln N.
+"""A predator's kills F and offspring R per day, tabulated as piecewise cubics in ln N.
 
-The table holds ln(F/N) and the cube root of R/F. Both stay finite as prey vanish, and R may be 0.
-With small prey, laying begins abruptly at some density, and the cube root rounds off that corner.
+The table holds ln(F/N), the logarithm of the risk to each prey, and the cube root of R/F, the
+offspring per kill. Both stay finite as prey vanish, and the second allows R to be 0. With small
+prey, laying begins abruptly at some density, and the cube root rounds off that corner.
 """
 
 import math
@@ -19,11 +20,16 @@ from model.satiation.parameters import Batch, Parameters, efficiency
 from model.satiation.steady.mesh import DRAFT
 from model.satiation.steady.solver import solve_all, solve_batch
 
-SPACING = 0.2  # of the table, in ln N
-MITE_TOP = 1e4  # prey per cm². Beyond it her F goes on as a power of N, and her R stays level
-SCARCE = 1e-6  # captures in the time that a gut takes to clear: below it F is proportional to N
+SPACING = 0.2  # between the table's nodes, in ln N
+# The end of a mite's table, in prey per cm². Beyond it F goes on as a power of N, and R stays
+# level.
+HIGHEST_DENSITY = 1e4
+# A mite's table begins where it makes this many captures in 1/a days, the time scale of gut
+# clearing. Below that density F is proportional to N.
+SCARCE = 1e-6
 DRAFT_SAMPLING = Sampling(first_intervals=12, tolerance=8e-4, floor=(0, 0.02))
-_TEXTBOOK = SPACING * np.arange(-150, 151)
+# the values of ln N in a textbook predator's table
+_TEXTBOOK_NODES = SPACING * np.arange(-150, 151)
 
 
 Efficiency = tuple[Any, Any]  # η0 and q: numbers, or columns for several predators
@@ -33,12 +39,14 @@ Efficiency = tuple[Any, Any]  # η0 and q: numbers, or columns for several preda
 class Response:
     """A table for one predator, or for each of several. Results then have a row for each.
 
-    A table's first row says where it starts and how it goes on beyond its ends. Each other row has
-    two cubics, for one stretch of ln N.
+    Row 0 of a table holds, in order: ln N at the first node; the slopes of ln(F/N) against ln N
+    below and above the table; the slope of ln(R/F) above it; and ln(F/N) and R/F at the last node.
+    Row i covers the interval from node i − 1 to node i. It holds four coefficients for ln(F/N) and
+    four for the cube root of R/F, in rising powers of the fraction of that interval.
     """
 
     tables: Floats
-    is_linear: bool = False
+    is_linear: bool = False  # whether F is proportional to N, as in type I
 
     def kills(self, prey: Floats) -> Floats:
         return prey * self.risk(prey)
@@ -48,10 +56,11 @@ class Response:
         return np.exp(self._at(prey)[0])
 
     def offspring(self, prey: Floats) -> Floats:
-        risk, per_kill = self._at(prey)
-        return prey * np.exp(risk) * per_kill
+        log_risk, per_kill = self._at(prey)
+        return prey * np.exp(log_risk) * per_kill
 
     def _at(self, prey: Floats) -> Floats:
+        """Return ln(F/N) and R/F at each density of prey."""
         found = _look_up_each(self.tables, np.log(np.maximum(np.atleast_2d(prey), 1e-300)))
         return found[:, 0] if prey.ndim == len(self.tables) == 1 else found
 
@@ -59,12 +68,15 @@ class Response:
 def textbook(kind: int, attack_rate: float | Floats, handling_time: float | Floats) -> Response:
     """Return Holling's type 1, 2 or 3, with R = F. A column of values gives several predators.
 
-    Type 1 has no ceiling. Type 3 has the plateau and the half-way point of type 2.
+    The attack rate is in cm²/day and the handling time in days. Type 1 has no ceiling. Type 3 has
+    the same plateau and half-saturation density as type 2.
     """
-    load = np.atleast_2d(attack_rate * handling_time * np.exp(_TEXTBOOK))
+    load = np.atleast_2d(attack_rate * handling_time * np.exp(_TEXTBOOK_NODES))
     share = {1: np.ones_like(load), 2: 1 / (1 + load), 3: load / (1 + load**2)}[kind]
     beyond = np.tile([float(kind == 3), -float(kind > 1), 0.0], (len(load), 1))
-    tables = _cubics(_TEXTBOOK[0], beyond, np.log(attack_rate * share), np.ones_like(load))
+    tables = _hermite_tables(
+        _TEXTBOOK_NODES[0], beyond, np.log(attack_rate * share), np.ones_like(load)
+    )
     return Response(tables, is_linear=kind == 1)
 
 
@@ -72,14 +84,14 @@ def textbook(kind: int, attack_rate: float | Floats, handling_time: float | Floa
 def mite(parameters: Parameters, eta: Efficiency | None = None) -> Response:
     """Return the satiation model's predation and oviposition, with the efficiency factor `eta`."""
     batch = parameters.batch()
-    places, density = _places(batch, eta)
+    places, density = _table_nodes(batch, eta)
     state = solve_batch(batch, density, draft=False)
-    return _laying(places, state.predation, state.oviposition)
+    return _tabulate(places, state.predation, state.oviposition)
 
 
 def preview_mites(batch: Batch, eta: Efficiency | None) -> Response:
-    """As `mite`, for several predators. Most densities are interpolated, to about 0.1%."""
-    places, density = _places(batch, eta)
+    """As `mite`, for a preview of several. Most densities are interpolated, to about 0.1%."""
+    places, density = _table_nodes(batch, eta)
     density = density.repeat(max(len(batch.cases) // len(density), 1), axis=0)
     table = table_of(batch.shape)
 
@@ -89,17 +101,17 @@ def preview_mites(batch: Batch, eta: Efficiency | None) -> Response:
         found[0] = x / found[0]  # unlike F, this levels off where prey are scarce
         return found
 
-    per_kill, surplus = adaptive_curves(solve, density, density, DRAFT_SAMPLING)
-    kills, eggs = np.broadcast_arrays(density / per_kill, batch.omega * surplus)
-    return _laying(places, kills, eggs)
+    density_per_kill, surplus = adaptive_curves(solve, density, density, DRAFT_SAMPLING)
+    kills, eggs = np.broadcast_arrays(density / density_per_kill, batch.omega * surplus)
+    return _tabulate(places, kills, eggs)
 
 
-def _places(batch: Batch, eta: Efficiency | None) -> tuple[Floats, Floats]:
-    """Return the table's values of ln N, and rows of the densities that are in effect met."""
+def _table_nodes(batch: Batch, eta: Efficiency | None) -> tuple[Floats, Floats]:
+    """Return the table's values of ln N, and rows of the effective densities at them."""
     a, b, c, _, _, _, g_max, _ = batch.cases.T
-    keenest = np.minimum(g_max, b * (c if batch.shape is None else batch.shape.table[0, 0]))
-    scarcest = SCARCE * (a / keenest).min() / (np.max(eta[0]) if eta else 1)
-    ends = np.log([scarcest, MITE_TOP]) / SPACING
+    empty_gut_rate = np.minimum(g_max, b * (c if batch.shape is None else batch.shape.table[0, 0]))
+    lowest_density = SCARCE * (a / empty_gut_rate).min() / (np.max(eta[0]) if eta else 1)
+    ends = np.log([lowest_density, HIGHEST_DENSITY]) / SPACING
     places = SPACING * np.arange(math.floor(ends[0]), math.ceil(ends[1]) + 1)
     prey = np.exp(places)[None]
     return places, prey * efficiency(prey, *eta) if eta else prey
@@ -112,24 +124,29 @@ def lookalike(original: Response, densities: tuple[float, ...]) -> Response:
     places = original.tables[0, 0, 0] + SPACING * np.arange(original.tables.shape[1])
     prey = np.exp(places)[None]
     kills = plateau[:, None] * prey / (half[:, None] + prey)
-    return _laying(places, kills, original.offspring(prey))
+    return _tabulate(places, kills, original.offspring(prey))
 
 
-def _laying(places: Floats, kills: Floats, eggs: Floats) -> Response:
-    risk = np.log(kills) - places
-    slope = (risk[:, -1] - risk[:, -2]) / SPACING
+def _tabulate(places: Floats, kills: Floats, eggs: Floats) -> Response:
+    """Return the `Response` with these rows of F and R at the values of ln N in `places`.
+
+    Below the table F is proportional to N. Above it F keeps its last power of N, and R stays level.
+    """
+    log_risk = np.log(kills) - places
+    slope = (log_risk[:, -1] - log_risk[:, -2]) / SPACING
     beyond = np.column_stack([0 * slope, slope, -1 - slope])
     root = np.ascontiguousarray(np.cbrt(eggs / kills))
-    return Response(_cubics(places[0], beyond, np.ascontiguousarray(risk), root))
+    return Response(_hermite_tables(places[0], beyond, np.ascontiguousarray(log_risk), root))
 
 
 @brief_kernel
 def fit_type2(prey: Floats, kills: Floats) -> tuple[Floats, Floats]:
-    """Return the least-squares plateau and half-way density for each row of `kills`.
+    """Fit type II by least squares. Return the plateau and half-saturation density of each row.
 
-    Given the half-way density, the plateau has a closed form (variable projection). The logarithm
-    of that density is found by bisection on the sign of the slope of the sum of squares. A drag
-    fits about 60 rows, for which scipy's `curve_fit` would take longer than all else together.
+    Each row of `kills` holds F at the densities `prey`. Given the half-saturation density, the best
+    plateau has a closed form (variable projection). The logarithm of that density is found by
+    bisection on the sign of the derivative of the sum of squares. A drag fits about 60 rows, for
+    which scipy's `curve_fit` would take longer than all else together.
     """
     plateaus, halves = np.empty(len(kills)), np.empty(len(kills))
     for n in range(len(kills)):
@@ -140,7 +157,8 @@ def fit_type2(prey: Floats, kills: Floats) -> tuple[Floats, Floats]:
             product = square = product_slope = square_slope = 0.0
             for i in range(len(prey)):
                 share = prey[i] / (halves[n] + prey[i])
-                # This stands for the share's slope, less the part that the plateau makes up for.
+                # The derivative of `share` by ln(half-saturation) is share² − share. The second
+                # term drops out, since at the best plateau the residuals are orthogonal to it.
                 slope = share * share
                 product, square = product + share * kills[n, i], square + share * share
                 product_slope += slope * kills[n, i]
@@ -152,14 +170,19 @@ def fit_type2(prey: Floats, kills: Floats) -> tuple[Floats, Floats]:
 
 
 @brief_kernel
-def _cubics(start: float, beyond: Floats, risks: Floats, roots: Floats) -> Floats:
-    """`beyond` has the slopes of ln(F/N) below and above a table, and of ln(R/F) above it."""
-    tables = np.zeros((len(risks), risks.shape[1], 8))
+def _hermite_tables(start: float, beyond: Floats, log_risks: Floats, roots: Floats) -> Floats:
+    """Return the tables of a `Response`, by cubic Hermite interpolation between the nodes.
+
+    `log_risks` and `roots` hold ln(F/N) and the cube root of R/F, with a row for each predator, at
+    nodes from ln N = `start`. `beyond` holds the slopes of ln(F/N) below and above each table, and
+    that of ln(R/F) above it.
+    """
+    tables = np.zeros((len(log_risks), log_risks.shape[1], 8))
     for n in range(len(tables)):
-        table, risk, root = tables[n], risks[n], roots[n]
-        table[0, 0], table[0, 4], table[0, 5] = start, risk[-1], root[-1] ** 3
+        table, log_risk, root = tables[n], log_risks[n], roots[n]
+        table[0, 0], table[0, 4], table[0, 5] = start, log_risk[-1], root[-1] ** 3
         table[0, 1], table[0, 2], table[0, 3] = beyond[n, 0], beyond[n, 1], beyond[n, 2]
-        for first, values in ((0, risk), (4, root)):
+        for first, values in ((0, log_risk), (4, root)):
             right = _slope(values, 0)
             for i in range(len(values) - 1):
                 rise, left, right = values[i + 1] - values[i], right, _slope(values, i + 1)
@@ -171,7 +194,11 @@ def _cubics(start: float, beyond: Floats, risks: Floats, roots: Floats) -> Float
 
 @inner_kernel
 def _slope(y: Floats, i: int) -> float:
-    """Return the rise from one node to the next at node `i`, from up to three on either side."""
+    """Return the derivative of `y` at node `i`, per spacing, by finite differences.
+
+    The difference is central and of sixth order, except within three nodes of either end, where it
+    uses only the nearest nodes.
+    """
     if 3 <= i < len(y) - 3:
         near, middle, far = y[i + 1] - y[i - 1], y[i + 2] - y[i - 2], y[i + 3] - y[i - 3]
         return (45 * near - 9 * middle + far) / 60
@@ -181,7 +208,7 @@ def _slope(y: Floats, i: int) -> float:
 
 @inline_kernel
 def look_up(table: Floats, u: float) -> tuple[float, float, float, float]:
-    """Return ln(F/N) and its slope, and R/F and its slope, at u = ln N."""
+    """Return ln(F/N) and its derivative by u, and R/F and its derivative, at u = ln N."""
     place, last = (u - table[0, 0]) * (1 / SPACING), len(table) - 1
     if not place > 0:
         return table[1, 0] + table[0, 1] * place * SPACING, table[0, 1], table[1, 4] ** 3, 0.0

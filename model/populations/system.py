@@ -1,4 +1,4 @@
-"""A predator with her prey, and the balance between them."""
+"""A predator with its prey, and the equilibrium (the "balance") between them."""
 
 import math
 from dataclasses import dataclass
@@ -17,12 +17,12 @@ PREY, KILLS, ELASTICITY, ONSET, STEADY_PREY, PREDATORS = range(6)  # the columns
 
 
 class Balance(NamedTuple):
-    """The prey density at which predators just replace themselves. No capacity changes it."""
+    """The prey density N* at which predators just replace themselves, whatever the capacity."""
 
-    prey: Values  # infinite if they never do
-    kills: Values
-    elasticity: Values  # d ln F/d ln N
-    cycling_capacity: Values  # above which the balance is unstable: N·(2 − ε)/(1 − ε)
+    prey: Values  # per cm²; infinite if they never do
+    kills: Values  # F(N*), per predator and day
+    elasticity: Values  # ε = d ln F/d ln N at N*
+    cycling_capacity: Values  # N*·(2 − ε)/(1 − ε); with more, the equilibrium is unstable
 
 
 @dataclass(frozen=True)
@@ -51,16 +51,19 @@ class System:
 
     @cached_property
     def balance(self) -> Balance:
-        return Balance(*_by_name(self.balances)[:4])
+        return Balance(*_columns(self.balances)[:4])
 
     @property
     def steady(self) -> tuple[Values, Values]:
-        """The prey and predators that would stay as they are, with no predators if none can."""
-        *_, prey, predators = _by_name(self.balances)
+        """The densities of prey and predators at equilibrium.
+
+        If predators cannot persist there are none, and the prey are at their capacity.
+        """
+        *_, prey, predators = _columns(self.balances)
         return prey, predators
 
     def holding(self, prey: Floats) -> Floats:
-        """Return the predators that keep each density of prey level: the prey's isocline."""
+        """Return the prey's isocline: the density of predators at which dN/dt = 0, for each N."""
         return self.growth * (1 - prey / self.capacity) / self.response.risk(prey)
 
     def change(self, prey: Floats, predators: Floats) -> tuple[Floats, Floats]:
@@ -71,7 +74,7 @@ class System:
         )
 
 
-def _by_name(rows: Floats) -> list[Values]:
+def _columns(rows: Floats) -> list[Values]:
     """Return each column as a number if there is one row, and otherwise as a column."""
     return rows[0].tolist() if len(rows) == 1 else list(rows.T[..., None])
 
@@ -80,15 +83,15 @@ def _by_name(rows: Floats) -> list[Values]:
 def _balances(tables: Floats, rates: Floats) -> Floats:
     found = np.empty((len(rates), 6))
     for n in range(len(rates)):
-        growth, per_capacity, recruitment, mortality = rates_of(rates, n)
-        prey, kills, e = _where_offspring_reach(tables[n % len(tables)], mortality / recruitment)
+        growth, inverse_capacity, recruitment, mortality = rates_of(rates, n)
+        prey, kills, e = _equilibrium_prey(tables[n % len(tables)], mortality / recruitment)
         found[n, PREY], found[n, KILLS], found[n, ELASTICITY] = prey, kills, e
         found[n, ONSET] = prey * (2 - e) / (1 - e) if e < 1 else np.inf
-        found[n, STEADY_PREY], found[n, PREDATORS] = 1 / per_capacity, 0.0
-        if prey * per_capacity < 1:
+        found[n, STEADY_PREY], found[n, PREDATORS] = 1 / inverse_capacity, 0.0
+        if prey * inverse_capacity < 1:
             found[n, STEADY_PREY], found[n, PREDATORS] = (
                 prey,
-                growth * prey * (1 - prey * per_capacity) / kills,
+                growth * prey * (1 - prey * inverse_capacity) / kills,
             )
     return found
 
@@ -99,14 +102,19 @@ def rates_of(rates: Floats, row: int) -> Rates:
 
 
 @inner_kernel
-def _where_offspring_reach(table: Floats, needed: float) -> tuple[float, float, float]:
+def _equilibrium_prey(table: Floats, needed: float) -> tuple[float, float, float]:
+    """Return the prey density at which R = `needed`, and F and its elasticity there.
+
+    The method is bisection in ln N. If R stays lower throughout the table, the density is infinite
+    and the other two are NaN.
+    """
     low, top = table[0, 0], table[0, 0] + SPACING * (len(table) - 1)
     high = top
     for _ in range(48):
         u = (low + high) / 2
-        risk, _slope, per_kill, _ = look_up(table, u)
-        low, high = (u, high) if per_kill * math.exp(risk + u) < needed else (low, u)
+        log_risk, _slope, per_kill, _ = look_up(table, u)
+        low, high = (u, high) if per_kill * math.exp(log_risk + u) < needed else (low, u)
     if high == top:
         return np.inf, np.nan, np.nan
-    risk, slope, _, _ = look_up(table, high)
-    return math.exp(high), math.exp(risk + high), 1 + slope
+    log_risk, slope, _, _ = look_up(table, high)
+    return math.exp(high), math.exp(log_risk + high), 1 + slope

@@ -1,4 +1,8 @@
-"""Prey and predators from a start, day by day."""
+"""The trajectory of prey and predators from given densities, for a number of days.
+
+The integration gives an array of steps. A "place" in it is the index of a step plus a fraction of
+the way to the next, and values there are interpolated.
+"""
 
 import math
 from functools import lru_cache
@@ -8,22 +12,24 @@ import numpy as np
 
 from model.arrays import Floats
 from model.jit import brief_kernel, inline_kernel, inner_kernel
-from model.populations.stepping import CEILING, advance, first_step, point, within
+from model.populations.stepping import CEILING, advance, first_step, hermite, point
 from model.populations.system import Rates, System
 
-TOLERANCE = 1e-8  # of ln N and ln P, in one step
+TOLERANCE = 1e-8  # the error allowed in ln N and ln P, in one step
 MOST_STEPS = 400_000  # a guard on memory: 2,000 days of the fastest cycles take far fewer
-DAY, U, V, DU, DV = range(5)
-TIME_WEIGHT = 4  # the whole run counts as so many rises from nothing to a peak
+DAY, U, V, DU, DV = range(5)  # the columns of a step: the day, ln N, ln P and their rates
+# When points are spaced evenly along a trajectory, each density is scaled to run from 0 to 1 at its
+# peak, and time is scaled to run from 0 to this.
+TIME_WEIGHT = 4
 
 Start = tuple[float, float]  # prey and predators per cm²
 
 
 class Span(NamedTuple):
-    """Where a run ends."""
+    """When an integration ends."""
 
-    days: float  # at the latest
-    least_days: float  # after these it ends as soon as it has taken its fewest steps
+    days: float  # it never goes on for longer
+    least_days: float  # after these, it ends as soon as it has taken `fewest_steps`
     fewest_steps: int
     ceiling: float  # the ln N at which it ends early
 
@@ -39,7 +45,7 @@ class Trajectory(NamedTuple):
 
     @property
     def last_day(self) -> float:
-        """Earlier than was asked for, if the prey reached the ceiling or the steps ran out."""
+        """The day on which it ends: early if the prey reached the ceiling or the steps ran out."""
         return float(self.steps[-1, DAY])
 
     def on(self, days: Floats) -> Rows:
@@ -48,11 +54,11 @@ class Trajectory(NamedTuple):
         return Rows(days, *_sample(self.steps, places)[1:])
 
     def outline(self, count: int) -> Rows:
-        """Return `count` moments, closest together where the densities change fastest."""
+        """Return `count` points to draw, closest together where the densities change fastest."""
         return Rows(*_sample(self.steps, _even_places(self.steps, count)))
 
     def first_below(self, density: float) -> tuple[float, float]:
-        """Return the day on which prey, and predators, fall below a density, or infinity."""
+        """Return the first days on which prey, and predators, are below `density`, or infinity."""
         return _first_below(self.steps, U, density), _first_below(self.steps, V, density)
 
 
@@ -79,7 +85,7 @@ def _first_below(steps: Floats, column: int, density: float) -> float:
 def integrate(
     u: float, v: float, span: Span, tolerance: float, rates: Rates, table: Floats
 ) -> Floats:
-    """Return a row for each step."""
+    """Integrate from u = ln N and v = ln P. Return a row for each step, from day 0."""
     days, ceiling = span.days, span.ceiling
     steps, count = np.empty((512, 5)), 0
     here, day = point(u, v, rates, table), 0.0
@@ -96,7 +102,8 @@ def integrate(
         is_enough = day >= span.least_days and count >= span.fewest_steps
         if is_enough or not (day < days and here.u < ceiling and count < MOST_STEPS):
             return steps[:count]
-        # Growth with nothing to check it is a straight line, which would allow any step.
+        # Exponential growth is a straight line in ln N, so the error alone would allow a step of
+        # any length.
         longest = min(days - day, (ceiling + 1e-9 - here.u) / rates[0], days / span.fewest_steps)
         here, taken, step = advance(here, min(step, longest), tolerance, rates, table)
         day = days if taken == days - day else day + taken
@@ -104,7 +111,7 @@ def integrate(
 
 @brief_kernel
 def _sample(steps: Floats, places: Floats) -> Floats:
-    """Return days, prey and predators. A place is the number of a step, and a share of the next."""
+    """Return rows of the day, the prey and the predators at each of `places`."""
     rows = np.empty((3, len(places)))
     for n in range(len(places)):
         day, u, v = state_at(steps, places[n])
@@ -114,25 +121,29 @@ def _sample(steps: Floats, places: Floats) -> Floats:
 
 @inline_kernel
 def state_at(steps: Floats, place: float) -> tuple[float, float, float]:
-    """Return the day, ln N and ln P at one place, by Hermite's cubic through a step's two ends."""
+    """Return the day, ln N and ln P at one place, by cubic Hermite interpolation in its step."""
     i = max(0, min(int(place), len(steps) - 2))
     j, share = min(i + 1, len(steps) - 1), place - i
     step = steps[j, DAY] - steps[i, DAY]
-    u = _between(steps[i, U], steps[j, U], step * steps[i, DU], step * steps[j, DU], share)
-    v = _between(steps[i, V], steps[j, V], step * steps[i, DV], step * steps[j, DV], share)
+    u = _limited_hermite(steps[i, U], steps[j, U], step * steps[i, DU], step * steps[j, DU], share)
+    v = _limited_hermite(steps[i, V], steps[j, V], step * steps[i, DV], step * steps[j, DV], share)
     return steps[i, DAY] + share * step, u, v
 
 
 @inline_kernel
-def _between(start: float, end: float, first: float, last: float, share: float) -> float:
-    # In a crash that is quicker than the last digit of the day, a step's length is only rough.
-    reach = 3 * abs(end - start) + 1
-    return within(start, end, min(max(first, -reach), reach), min(max(last, -reach), reach), share)
+def _limited_hermite(start: float, end: float, first: float, last: float, share: float) -> float:
+    """As `hermite`, with the slopes limited so that the cubic cannot overshoot far.
+
+    A crash can be quicker than the rounding error of the day. The length of its steps, by which the
+    slopes were multiplied, is then only rough.
+    """
+    limit = 3 * abs(end - start) + 1
+    return hermite(start, end, min(max(first, -limit), limit), min(max(last, -limit), limit), share)
 
 
 @brief_kernel
 def _even_places(steps: Floats, count: int) -> Floats:
-    """Space places evenly along the path through time, prey and predators."""
+    """Return `count` places that are evenly spaced by arc length, in scaled time and densities."""
     top_u, top_v = highest(steps)
     along, prey, predators = np.zeros(len(steps)), 0.0, 0.0
     for i in range(len(steps)):
