@@ -158,9 +158,12 @@ def catch_moments(visits: Visit, clumping: str, density: tuple[float, ...]) -> F
     """Return the mean, the variance and the third central moment of a day's catch N.
 
     Let R(z) and G(z) be the transforms of meeting a prey and of leaving, with a factor z for each
-    meal so far. By the renewal equation, the transform of the generating function E[z^N] is (1 + (z
-    − 1)·R/(1 − G))/s. The coefficients of its series in z − 1 are the binomial moments E[C(N, k)],
-    which give the ordinary ones.
+    meal so far. By the renewal equation, the transform of the generating function E[z^N] is
+
+        (1 + (z − 1)·R/(1 − G))/s
+
+    The coefficients of its series in z − 1 are the binomial moments E[C(N, k)], which give the
+    ordinary ones.
     """
     meals = np.arange(visits.meeting.shape[-1])
     exactly, more = _prey_chances(clumping, density, len(meals), weighted=False)

@@ -126,10 +126,8 @@ def _long_runs(
             fate, revolution = ESCAPE, Revolution(np.inf, np.inf, np.inf, -np.inf, np.inf, 0.0)
         elif is_linear and not system_rates[1]:
             top = centre[1] + max(revolution.height, 1e-5)
-            fate, revolution = (
-                NEUTRAL,
-                _revolve(centre[0], top, centre, search.tolerance, system_rates, table),
-            )
+            fate = NEUTRAL
+            revolution = _revolve(centre[0], top, centre, search.tolerance, system_rates, table)
         else:
             is_stable = 1 / system_rates[1] <= balances[n, ONSET]
             revolution = _limit_cycle(
@@ -140,16 +138,12 @@ def _long_runs(
                 fate, revolution = WIDEN, Revolution(np.inf, -np.inf, np.inf, -np.inf, np.inf, 0.0)
             elif not revolution.height:
                 revolution = Revolution(0.0, centre[0], centre[0], centre[1], centre[1], 0.0)
-        rows[n, 0], rows[n, 1], rows[n, 2] = (
-            fate,
-            math.exp(revolution.u_low),
-            math.exp(revolution.u_high),
-        )
-        rows[n, 3], rows[n, 4], rows[n, 5] = (
-            math.exp(revolution.v_low),
-            math.exp(revolution.v_high),
-            revolution.days,
-        )
+        rows[n, 0] = fate
+        rows[n, 1] = math.exp(revolution.u_low)
+        rows[n, 2] = math.exp(revolution.u_high)
+        rows[n, 3] = math.exp(revolution.v_low)
+        rows[n, 4] = math.exp(revolution.v_high)
+        rows[n, 5] = revolution.days
     return rows
 
 
@@ -208,11 +202,9 @@ def _interpolate_extremes(
     keeps its last values.
     """
     count = capacities.shape[1]
-    extremes, centres, places = (
-        np.empty((4, *capacities.shape)),
-        np.empty((2, count)),
-        np.empty(count),
-    )
+    extremes = np.empty((4, *capacities.shape))
+    centres = np.empty((2, count))
+    places = np.empty(count)
     knots, distances = np.empty(len(solved)), np.empty((4, len(solved)))
     for n in range(len(capacities)):
         prey, kills, total = balances[n, PREY], balances[n, KILLS], 0.0
@@ -281,24 +273,15 @@ def _log_extremes(
                 )
                 corrections[i] = min(max(revolution.height / guess, 0.5), 2.0)
                 if previous.height and revolution.height and excess > previous_excess:
-                    power = min(
-                        max(
-                            math.log(revolution.height / height)
-                            / math.log(excess / previous_excess),
-                            0,
-                        ),
-                        1,
-                    )
+                    rise = math.log(revolution.height / height)
+                    power = min(max(rise / math.log(excess / previous_excess), 0), 1)
                 previous, previous_excess = revolution, excess
-                reaches_capacity = math.log(capacity) - revolution.u_high < 10 * max(
-                    NEGLIGIBLE_PREDATION, search.tolerance
-                )
+                shortfall = math.log(capacity) - revolution.u_high
+                reaches_capacity = shortfall < 10 * max(NEGLIGIBLE_PREDATION, search.tolerance)
                 has_crashed = reaches_capacity and max(revolution.u_low, revolution.v_low) < floor
-            found[0, n, i], found[1, n, i], found[2, n, i] = (
-                revolution.u_low,
-                revolution.u_high,
-                revolution.v_low,
-            )
+            found[0, n, i] = revolution.u_low
+            found[1, n, i] = revolution.u_high
+            found[2, n, i] = revolution.v_low
             found[3, n, i], found[4, n, i] = revolution.v_high, revolution.days
     return found
 

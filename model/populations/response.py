@@ -28,7 +28,7 @@ HIGHEST_DENSITY = 1e4
 # clearing. Below that density F is proportional to N.
 SCARCE = 1e-6
 DRAFT_SAMPLING = Sampling(first_intervals=12, tolerance=8e-4, floor=(0, 0.02))
-# the values of ln N in a textbook predator's table
+# The values of ln N in a textbook predator's table.
 _TEXTBOOK_NODES = SPACING * np.arange(-150, 151)
 
 

@@ -89,10 +89,8 @@ def _balances(tables: Floats, rates: Floats) -> Floats:
         found[n, ONSET] = prey * (2 - e) / (1 - e) if e < 1 else np.inf
         found[n, STEADY_PREY], found[n, PREDATORS] = 1 / inverse_capacity, 0.0
         if prey * inverse_capacity < 1:
-            found[n, STEADY_PREY], found[n, PREDATORS] = (
-                prey,
-                growth * prey * (1 - prey * inverse_capacity) / kills,
-            )
+            found[n, STEADY_PREY] = prey
+            found[n, PREDATORS] = growth * prey * (1 - prey * inverse_capacity) / kills
     return found
 
 

@@ -38,8 +38,8 @@ class SteadyState(Tabular):
     satiation : numpy.ndarray
         The mean share of the gut that is full, from 0 to 1.
     variance : numpy.ndarray
-        The long-run growth in the variance of the number killed, per day (Metz et al. 1988, Eq.
-        11). The catch of a single day can vary more than this; `feeding_trial` gives that.
+        The long-run growth in the variance of the number killed, per day (Metz et al. 1988,
+        Eq. 11). The catch of a single day can vary more than this; `feeding_trial` gives that.
 
     Examples
     --------
@@ -99,9 +99,9 @@ def steady_state(parameters: Parameters, density: ArrayLike) -> SteadyState:
     >>> mite = Parameters(a=2.4, b=80.3, c=0.76, z=0, w_p=0.77, psi=0.263, omega=5.51)
     >>> result = steady_state(mite, [0.1, 1, 4])
     >>> result.predation.round(2).tolist()
-    [0]
+    [2.0, 4.47, 5.97]
     >>> result.oviposition.round(2).tolist()
-    [0]
+    [1.56, 2.75, 3.07]
     """
     return solve(parameters, as_numbers("density", density, 0, MAX_DENSITY))
 

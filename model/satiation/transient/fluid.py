@@ -76,11 +76,9 @@ def solve_fluid(parameters: Parameters, design: Arena, *, draft: bool) -> FluidT
     arena = density, 0.0 if replaced else 1 / area, eta0, q
     decade = max(3, math.ceil(math.log10(density * eta0 / (1 + q * density))))
     times = days * (DRAFT_TIMES if draft else TIMES)
-    rates, a, psi = (
-        _rate_table(parameters, decade, draft),
-        float(parameters.a),
-        float(parameters.psi),
-    )
+    rates = _rate_table(parameters, decade, draft)
+    a = float(parameters.a)
+    psi = float(parameters.psi)
     return FluidTrajectory(times, *_integrate(rates, a, psi, arena, times, start))
 
 

@@ -80,11 +80,9 @@ def solve_trials(
     found, buffer_size = np.empty((3, len(trials))), FIRST_BUFFER_SIZE
     i = 0
     while i < len(trials):
-        rows, new_rows, work = (
-            _empty_rows(buffer_size),
-            _empty_rows(buffer_size),
-            np.empty((WORK_ARRAYS, buffer_size)),
-        )
+        rows = _empty_rows(buffer_size)
+        new_rows = _empty_rows(buffer_size)
+        work = np.empty((WORK_ARRAYS, buffer_size))
         while i < len(trials):
             case, arena = _read_trial(trials, i)
             levels, shares = _first_satiation(case, table, arena, resolution)
@@ -173,19 +171,15 @@ def _solve_trial(
 
     hunting_hunger = -math.log(c) / a  # satiation has fallen to c, and hunting begins
     widest_spacing = (days - max(0.0, hunting_hunger - hunger[count - 1])) / per_trial
-    end, rows = (
-        days + EXTRA_SPACINGS * widest_spacing,
-        (hunger[:count], first[:count], edges, mass[:count]),
-    )
+    end = days + EXTRA_SPACINGS * widest_spacing
+    rows = (hunger[:count], first[:count], edges, mass[:count])
     n, spacing, first_kill_chance, least_chance, mean, mean_square = 0, 0.0, 0.0, 0.0, 0.0, 0.0
     while widest_spacing > 0:
         x = _density(arena, n)
         if x * capture_rate(0.0, case, table, UPPER) <= 0:
             break
-        old_spacing, spread = (
-            spacing,
-            _prepare_to_hunt(rows, spacing, hunting_hunger, case, table, x, days),
-        )
+        old_spacing = spacing
+        spread = _prepare_to_hunt(rows, spacing, hunting_hunger, case, table, x, days)
         if n and _probability_before(rows, old_spacing, days + 2 * old_spacing) < least_chance:
             break
         # Errors of interpolation add up from kill to kill, and so does what is cut from the tails.
@@ -195,24 +189,20 @@ def _solve_trial(
             negligible * (resolution.tail_factor if first_kill_chance > 0.5 else 1.0) / (1 + n / 10)
         )
         lattice = GridAccuracy(points_per_sd, per_trial, cell, hazard, tail_cutoff)
-        spacing, new_rows = (
-            max(old_spacing, min(widest_spacing, spread / points_per_sd)),
-            buffer if n % 2 else other_buffer,
-        )
+        spacing = max(old_spacing, min(widest_spacing, spread / points_per_sd))
+        new_rows = buffer if n % 2 else other_buffer
         count = next_kill(rows, old_spacing, spacing, end, case, table, x, lattice, new_rows, work)
         if count == BUFFER_TOO_SMALL:
             return False, 0.0, 0.0, 0.0
         hunger, first, edges, mass = new_rows
         rows = hunger[:count], first[:count], edges, mass[: edges[count]]
         kill_chance, gained = _feed(rows, spacing, days, case, trajectory)
-        # For the catch N, `kill_chance` is P(N > n). Then E[N] = Σ P(N > n) and E[N²] = Σ (2n +
-        # 1)·P(N > n).
+        # For the catch N, `kill_chance` is P(N > n).
+        # Then E[N] = Σ P(N > n) and E[N²] = Σ (2n + 1)·P(N > n).
         mean, mean_square = mean + kill_chance, mean_square + (2 * n + 1) * kill_chance
-        surplus, first_kill_chance, n = (
-            surplus + gained,
-            first_kill_chance if n else kill_chance,
-            n + 1,
-        )
+        surplus += gained
+        first_kill_chance = first_kill_chance if n else kill_chance
+        n += 1
         # Stop once the chance of a further kill is too small to matter.
         least_chance = 100 * negligible * min(first_kill_chance**2, 1 / n)
         if not abs(kill_chance) > least_chance:
@@ -287,10 +277,8 @@ def _merge_starts(levels: Floats, shares: Floats, case: Case, days: float, group
         if end - begin > 2 and variance > 0:
             offset = third_moment / variance / 2
             half_gap = math.sqrt(variance + offset**2)
-            levels[count], shares[count] = (
-                mean + offset + half_gap,
-                total * (1 - offset / half_gap) / 2,
-            )
+            levels[count] = mean + offset + half_gap
+            shares[count] = total * (1 - offset / half_gap) / 2
             levels[count + 1], shares[count + 1] = mean + offset - half_gap, total - shares[count]
             count += 2
         else:

@@ -162,9 +162,9 @@ def feeding_trial(
     >>> mite = Parameters(a=2.4, b=80.3, c=0.76, z=0, w_p=0.77, psi=0.263, omega=5.51)
     >>> trial = feeding_trial(mite, [2, 10, 40], area=5, duration=0.25, start=0.1, replaced=False)
     >>> trial.eaten.round(1).tolist()
-    [0]
+    [1.3, 2.0, 2.5]
     >>> trial.eggs.round(2).tolist()
-    [0]
+    [0.49, 0.7, 0.77]
     """
     if not isinstance(parameters, Parameters):
         raise ValueError(f"parameters = {parameters!r:.60} is not allowed: use a Parameters")
@@ -298,10 +298,8 @@ def fluid_trajectories(
     fluids, most = {}, np.where(is_small, accuracy.most_small_kills, accuracy.most_kills)
     is_many = estimated_kills(trials, shape, accuracy.most_small_kills) > most
     for i in is_many.nonzero()[0].tolist():
-        mite, arena = (
-            _predator(tuple(trials[i, CASE].tolist()), shape),
-            Arena(*trials[i, ARENA].tolist()),
-        )
+        mite = _predator(tuple(trials[i, CASE].tolist()), shape)
+        arena = Arena(*trials[i, ARENA].tolist())
         if math.isnan(arena.start):
             arena = arena._replace(start=_steady_state(trials[i : i + 1], shape, accuracy)[2, 0])
         fluid = solve_fluid(mite, arena, draft=accuracy.resolution.mesh == DRAFT)

@@ -3,8 +3,8 @@
 Hunger u = −ln(s)/a is in days, as `kills` explains. A predator that is hunting kills at the rate
 x·g(s), and while it waits both u and the time t grow at the same pace, so t − u stays constant.
 This is the method of characteristics: `next_kill` passes once along u, in short intervals called
-cells, and carries the predators that are still hunting on a lattice (an evenly spaced grid) of t −
-u. The kills in each cell are placed at its three Gauss–Legendre nodes.
+cells, and carries the predators that are still hunting on a lattice (an evenly spaced grid) of
+t − u. The kills in each cell are placed at its three Gauss–Legendre nodes.
 
 Probability is moved from one lattice to another with the weights of cubic Lagrange interpolation.
 Unlike linear weights, these add no variance. Some are negative, so a single probability may be too.
@@ -92,15 +92,11 @@ def _kill_weights(
         weighted_density *= math.exp(
             hazard_to_start - at * (rates[1] + at * (slope / 2 + at * curvature / 3))
         )
-        moment0, moment1, moment2 = (
-            moment0 + weighted_density,
-            moment1 + weighted_density * at,
-            moment2 + weighted_density * at * at,
-        )
-    moment1, moment2 = (
-        killed * moment1 / (moment0 * NODE),
-        killed * moment2 / (moment0 * NODE * NODE),
-    )
+        moment0 += weighted_density
+        moment1 += weighted_density * at
+        moment2 += weighted_density * at * at
+    moment1 = killed * moment1 / (moment0 * NODE)
+    moment2 = killed * moment2 / (moment0 * NODE * NODE)
     return (moment2 - moment1) / 2, killed - moment2, (moment2 + moment1) / 2, 1 - killed
 
 
@@ -162,10 +158,8 @@ def next_kill(
             if first[last] <= end:
                 place = (first[last] - hunger[last]) / spacing
                 last_place = place + (edges[last + 1] - edges[last] - 1) * old_spacing / spacing
-                start, stop = (
-                    min(start, math.floor(place) - 1),
-                    max(stop, math.floor(last_place) + 4),
-                )
+                start = min(start, math.floor(place) - 1)
+                stop = max(stop, math.floor(last_place) + 4)
             last += 1
 
         size = stop - start
