@@ -25,14 +25,21 @@ Q_RANGE = (-0.9, 5.0)
 
 @dataclass(frozen=True)
 class Model:
-    """A functional response. Its compiled twin is a family, and a point, of `shares`."""
+    """A classic functional response, with any extra parameters and slopes that a fit adds.
+
+    The compiled code in `compiled.shares` knows a curve by its `family` and by a "point": an array
+    that holds the parameters in fixed slots. `to_points` and `to_values` convert between points and
+    rows of ordinary parameter values.
+    """
 
     title: str
     formula: str  # prey per predator and unit of time, at density N
     rate: Callable[..., Floats]  # the formula, as a function of N and then of the parameters
     quantities: dict[str, Quantity]  # by name: its own parameters, any extras, and any slopes
     family: int = POWER
-    shapes: tuple[float, ...] = (0.0,)  # where the search starts; a single one is held fixed
+    # The values of the shape (see `families`) from which a search starts. A curve that has only one
+    # keeps its shape fixed at that value.
+    shapes: tuple[float, ...] = (0.0,)
 
     @cached_property
     def parameters(self) -> tuple[str, ...]:
@@ -41,18 +48,18 @@ class Model:
 
     @cached_property
     def slopes(self) -> dict[str, tuple[str, str]]:
-        """The parameter and the term of each slope, by its name."""
+        """For each slope, by its name, the parameter that it acts on and the covariate's term."""
         return {name: split_slope(name) for name in self.quantities if split_slope(name)[1]}
 
     @cached_property
     def own(self) -> tuple[str, ...]:
-        """The curve's own parameters in the order of their slots: rate, time, shape."""
+        """The parameters of the formula, in the order of their slots: rate, time, shape."""
         names = (name for name in self.quantities if name not in EXTRAS | self.slopes)
         return tuple(sorted(names, key=lambda name: name == "q"))
 
     @cached_property
     def places(self) -> dict[str, int]:
-        """Where in a point each parameter is, in the order of `parameters`."""
+        """The index of each parameter within a point, in the order of `parameters`."""
         places = dict(zip(self.own, (LOG_RATE, TIME, SHAPE), strict=False))
         places |= {name: extra.slot for name, extra in EXTRAS.items()}
         places |= {name: place for place, name in enumerate(self.slopes, SLOTS)}
@@ -65,13 +72,16 @@ class Model:
 
     @property
     def origin(self) -> Floats:
-        """The point that holds the value of whatever is no parameter."""
+        """A new point with the values that unused slots keep: 0, or the curve's fixed shape."""
         point = np.zeros(SLOTS + len(self.slopes))
         point[SHAPE] = self.shapes[0]
         return point
 
     def counterpart(self, parameter: str) -> str | None:
-        """Return this curve's parameter that plays the part of any curve's `parameter`."""
+        """Return this curve's equivalent of a parameter of any curve, or None if it has none.
+
+        For example, the counterpart of "attack_rate" in type III is "b".
+        """
         if parameter in self.quantities or parameter in EXTRAS:
             return parameter if parameter in self.quantities else None
         slot = next(m.places[parameter] for m in MODELS.values() if parameter in m.places)
@@ -90,7 +100,11 @@ class Model:
         return self if quantities == self.quantities else replace(self, quantities=quantities)
 
     def to_points(self, values: Floats) -> Floats:
-        """Turn rows of parameters into rows of points."""
+        """Turn rows of parameters into rows of points.
+
+        A point holds the logarithm of the rate. For SSS it holds t₁ + t₂ as the time and
+        4·t₁·t₂/(t₁ + t₂)² as the shape.
+        """
         points = np.tile(self.origin, (len(values), 1))
         points[:, list(self.places.values())] = values
         with np.errstate(divide="ignore"):
@@ -102,7 +116,7 @@ class Model:
         return points
 
     def to_values(self, points: Floats) -> Floats:
-        """Undo `to_points`."""
+        """Turn rows of points into rows of parameters, undoing `to_points`."""
         values = points.copy()
         values[:, LOG_RATE] = np.exp(points[:, LOG_RATE])
         if self.family == SSS:
@@ -121,9 +135,12 @@ class Model:
         predators: ArrayLike = 1,
         terms: Mapping[str, Floats] | None = None,
     ) -> Floats:
-        """Return the numbers dead, by the compiled twin, for rows of checked parameters.
+        """Return the expected number of prey dead in each arena, for each row of parameters.
 
-        With no predators, `exposure` is the duration. A covariate's term is 0 unless it is given.
+        `rows` must have passed `checked_rows`. `offered` is the number of prey at the start, and
+        `exposure` is predators·duration, or just the duration where there are no predators. Times
+        and areas are in the units of the parameters. `terms` gives the centred value of each
+        covariate's term, and a term that is not given is 0.
         """
         offered, exposure, area, predators, *values = np.broadcast_arrays(
             as_numbers("offered", offered, 0, 1e24),
@@ -133,13 +150,19 @@ class Model:
             *((terms or {}).get(term, 0.0) for _, term in self.slopes.values()),
         )
         duration = exposure / np.where(predators > 0, predators, 1)
-        hunting = exposure * (predators > 0) / area
-        design = np.array([offered / area, hunting, rivals(predators), duration, *values])
+        exposure_per_area = exposure * (predators > 0) / area
+        design = np.array(
+            [offered / area, exposure_per_area, other_predators(predators), duration, *values]
+        )
         points = self.to_points(rows)
         return offered * shares_dead(self.family, bool(replaced), points, self.owners, design)
 
     def derive(self, values: Floats) -> dict[str, Floats]:
-        """Return the derived values for rows of parameters; infinite where there is no plateau."""
+        """Return the values in `DERIVED` that this curve has, for each row of parameters.
+
+        The maximum rate and the half-saturation density are infinite where the time per prey is 0,
+        since the curve then has no plateau.
+        """
         named = dict(zip(self.parameters, values.T, strict=True))
         derived = {name: named[name] for name in DERIVED if name in named}
         if len(self.own) == 1:
@@ -181,13 +204,18 @@ class Model:
         return values
 
 
-def rivals(predators: Floats) -> Floats:
-    """Return how many other predators share each one's arena."""
+def other_predators(predators: Floats) -> Floats:
+    """Return the number of other predators that each predator shares its arena with."""
     return np.maximum(predators - 1.0, 0.0)
 
 
 def _sss(x: Floats, a: float, b: float, c: float) -> Floats:
-    """Return Eq. 13 of Jeschke et al. (2002), in a form that covers all cases and cannot cancel."""
+    """Return the steady-state satiation (SSS) feeding rate, Eq. 13 of Jeschke et al. (2002).
+
+    `x` is the prey density, `a` the attack rate, and `b` and `c` the two times per prey. The square
+    root is moved to the denominator, so that one formula covers a time of 0 too and no digits are
+    lost by subtraction.
+    """
     ax = a * x
     return 2 * ax / (1 + ax * (b + c) + np.sqrt(1 + ax * (2 * (b + c) + ax * (b - c) ** 2)))
 

@@ -1,7 +1,11 @@
-"""The compiled twins of the classic curves: the share eaten, with and without depletion.
+"""The classic curves in compiled form: the share of prey eaten, with and without depletion.
 
-`families` defines the sweep, the load and the shape. A point holds a curve's parameters in five
-slots, and after them a slope for each covariate. A design has a column for each arena.
+`families` defines the dimensionless arguments `encounters`, `handling_ratio` and `shape`. Here
+`eaten` and `left` are shares of the prey offered, and `depletion` is u = −ln(left).
+
+A "point" is an array of a curve's parameters: five fixed slots, followed by the slope on each
+covariate's term. A "design" is an array with a column for each arena and the rows named below. Any
+units will do, as long as the point and the design use the same ones.
 """
 
 from math import exp, expm1, inf, log, log1p, sqrt
@@ -10,101 +14,140 @@ import numpy as np
 
 from model.arrays import Floats, Integers
 from model.curves.families import IVLEV, POWER, SSS, replaced_share
-from model.curves.mortality import fall_with_deaths
+from model.curves.mortality import depletion_with_mortality
 from model.jit import kernel
 
-LOG_RATE, TIME, SHAPE, INTERFERENCE, MORTALITY = range(5)  # the rate is that at a density of 1
+# The slots of a point. LOG_RATE is the logarithm of the attack rate at a density of 1.
+LOG_RATE, TIME, SHAPE, INTERFERENCE, MORTALITY = range(5)
 SLOTS = 5
-# The rows of a design. The exposure is predators·duration/area, and rivals are the other predators.
-DENSITY, EXPOSURE, RIVALS, DURATION, FIRST_TERM = range(5)
-LARGEST_EFFECT = 50.0  # of all covariates together, on the logarithm of a parameter
-EMPTY = 200.0  # ln(first density/last density) of an arena that counts as emptied
+# The rows of a design. The exposure is predators·duration/area, and OTHER_PREDATORS is the number
+# of predators less one. The covariates' terms start at FIRST_TERM.
+DENSITY, EXPOSURE, OTHER_PREDATORS, DURATION, FIRST_TERM = range(5)
+# The most that all covariates together may add to, or take from, the logarithm of a parameter.
+LARGEST_EFFECT = 50.0
+# An arena counts as emptied once ln(first density/last density) exceeds this.
+EMPTY = 200.0
 
 Pair = tuple[float, float]
 
 
 @kernel
-def _ivlev_shares(sweep: float, load: float) -> Pair:
-    """Use that exp(load·left) − 1 decays as exp(−sweep), in forms that cannot overflow."""
-    both, least = expm1(-load) * expm1(-sweep), min(load, sweep)
-    excess = -exp(-abs(load - sweep)) * expm1(-least)
+def _ivlev_shares(encounters: float, handling_ratio: float) -> Pair:
+    """Return the shares eaten and left under Ivlev's curve, with depletion.
+
+    With r the handling ratio, the exact solution is
+
+        exp(r·left) − 1 = (exp(r) − 1)·exp(−encounters).
+
+    It is evaluated in forms that cannot overflow.
+    """
+    both, least = expm1(-handling_ratio) * expm1(-encounters), min(handling_ratio, encounters)
+    excess = -exp(-abs(handling_ratio - encounters)) * expm1(-least)
     eaten = -log1p(-both) if both < 0.5 else least - log1p(excess)
-    power = load - sweep + log(-expm1(-load))
-    return min(eaten / load, 1.0), (max(power, 0.0) + log1p(exp(-abs(power)))) / load
+    power = handling_ratio - encounters + log(-expm1(-handling_ratio))
+    left = max(power, 0.0) + log1p(exp(-abs(power)))
+    return min(eaten / handling_ratio, 1.0), left / handling_ratio
 
 
 @kernel
-def _sss_pace(left: float, longer: float, gap: float) -> float:
-    """Return the positive root w of w·(1 + longer·w) = left·(1 + gap·w)."""
+def _sss_root(left: float, longer: float, gap: float) -> float:
+    """Return the positive root w of w·(1 + longer·w) = left·(1 + gap·w).
+
+    This is the SSS equation in the variable w of `_sss_encounters`. Of the two forms of the
+    quadratic formula, the one that avoids cancellation is used.
+    """
     half = (1 - gap * left) / 2
     root = sqrt(half * half + longer * left)
     return left / (half + root) if half > 0 else (root - half) / longer
 
 
 @kernel
-def _sss_sweep(eaten: float, left: float, load: float, shape: float) -> Pair:
-    """Return the sweep that eats this share, and its slope in −ln(left).
+def _sss_encounters(eaten: float, left: float, handling_ratio: float, shape: float) -> Pair:
+    """Return the encounters needed to eat a share under SSS, and their derivative in −ln(left).
 
-    In w = rate/(1 − longer·rate), ∫d(left)/rate is elementary:
-    (1 + longer·w)²/(1 + gap·w) + ln w + shorter/gap·ln(1 + gap·w). The difference between its two
-    ends is factored, so that a tiny share keeps its digits.
+    Let `rate` be the feeding rate divided by α·x, with the attack rate α and the first density x.
+    `longer` and `shorter` are the two times per prey multiplied by α·x, and `gap` is their
+    difference. The encounters needed are ∫d(left)/rate. After the substitution
+    w = rate/(1 − longer·rate), this has the antiderivative
+
+        (1 + longer·w)²/(1 + gap·w) + ln w + shorter/gap·ln(1 + gap·w).
+
+    The difference between its values at the start and the end of the trial is factorised, so that
+    it stays accurate when the share eaten is tiny.
     """
-    gap = load * sqrt(1 - shape)
-    longer = (load + gap) / 2
-    first, last = _sss_pace(1.0, longer, gap), _sss_pace(left, longer, gap)
+    gap = handling_ratio * sqrt(1 - shape)
+    longer = (handling_ratio + gap) / 2
+    first, last = _sss_root(1.0, longer, gap), _sss_root(left, longer, gap)
     spread = longer * (first + last + gap * first * last)
     drop = eaten * (1 + gap * first) / (1 + spread)  # (first − last)/(1 + gap·last)
-    sweep = eaten * (load + longer * spread) / (1 + spread)
-    sweep += log1p(drop * (1 + gap * last) / last)
-    sweep += (load - longer) * (log1p(gap * drop) / gap if gap > 0 else drop)
-    return sweep, (1 + longer * last) * (1 + longer * last) / (1 + gap * last)
+    encounters = eaten * (handling_ratio + longer * spread) / (1 + spread)
+    encounters += log1p(drop * (1 + gap * last) / last)
+    encounters += (handling_ratio - longer) * (log1p(gap * drop) / gap if gap > 0 else drop)
+    return encounters, (1 + longer * last) * (1 + longer * last) / (1 + gap * last)
 
 
 @kernel
-def _unhindered_fall(sweep: float, q: float) -> float:
-    """Return −ln(left) for a predator that needs no time per prey."""
+def _depletion_without_handling(encounters: float, q: float) -> float:
+    """Return u = −ln(left) with no handling time, by solving (exp(q·u) − 1)/q = encounters.
+
+    The result is infinite if the arena is emptied, which can happen when q < 0.
+    """
     if q == 0:
-        return sweep
-    return log1p(q * sweep) / q if q * sweep > -1 else inf
+        return encounters
+    return log1p(q * encounters) / q if q * encounters > -1 else inf
 
 
 @kernel
-def _fall(family: int, sweep: float, load: float, shape: float) -> float:
-    """Return u = −ln(left), by Newton's method inside a bracket.
+def _depletion(family: int, encounters: float, handling_ratio: float, shape: float) -> float:
+    """Return u = −ln(left) at the end of a trial in which eaten prey are not replaced.
 
-    For POWER it solves (exp(q·u) − 1)/q + load·(1 − exp(−u)) = sweep.
+    For the POWER family, u solves
+
+        (exp(q·u) − 1)/q + handling_ratio·(1 − exp(−u)) = encounters,
+
+    which is Rogers's random predator equation when q = 0. For SSS, `_sss_encounters` gives the left
+    side. The method is Newton's, with bisection whenever a step would leave the bracket. The
+    bracket's lower end allows time for handling every prey offered, and its upper end ignores
+    either handling or depletion.
     """
     q = shape if family == POWER else 0.0
-    low = _unhindered_fall(sweep - load, q) if sweep > load else 0.0
-    if low > EMPTY or load == 0:
+    low = (
+        _depletion_without_handling(encounters - handling_ratio, q)
+        if encounters > handling_ratio
+        else 0.0
+    )
+    if low > EMPTY or handling_ratio == 0:
         return low
-    high = min(_unhindered_fall(sweep, q), EMPTY)
-    undepleted = replaced_share(family, sweep, load, shape)
+    high = min(_depletion_without_handling(encounters, q), EMPTY)
+    undepleted = replaced_share(family, encounters, handling_ratio, shape)
     if undepleted < 1:
         high = min(high, -log1p(-undepleted))
-    fall = high if undepleted < 1 else min(high, low + 1)
+    depletion = high if undepleted < 1 else min(high, low + 1)
     for _ in range(60):
-        eaten = -expm1(-fall)
-        left = 1 - eaten if fall < 1 else exp(-fall)
+        eaten = -expm1(-depletion)
+        left = 1 - eaten if depletion < 1 else exp(-depletion)
         if family == SSS:
-            needed, slope = _sss_sweep(eaten, left, load, shape)
+            needed, slope = _sss_encounters(eaten, left, handling_ratio, shape)
         else:
-            searched = expm1(q * fall) / q if q != 0 else fall
-            needed, slope = searched + load * eaten, 1 + q * searched + load * left
-        step = (needed - sweep) / slope
-        if abs(step) <= 1e-8 * fall or needed == sweep:
-            return fall - step
+            searched = expm1(q * depletion) / q if q != 0 else depletion
+            needed, slope = (
+                searched + handling_ratio * eaten,
+                1 + q * searched + handling_ratio * left,
+            )
+        step = (needed - encounters) / slope
+        if abs(step) <= 1e-8 * depletion or needed == encounters:
+            return depletion - step
         if step > 0:
-            high = fall
+            high = depletion
         else:
-            low = fall
-        fall = fall - step if low <= fall - step <= high else (low + high) / 2
-    return fall
+            low = depletion
+        depletion = depletion - step if low <= depletion - step <= high else (low + high) / 2
+    return depletion
 
 
 @kernel
 def _scaled_times(time: float, shape: float, longer_by: float, shorter_by: float) -> Pair:
-    """Return the time and the shape of SSS once each of its two times has been scaled."""
+    """Return the time and shape slots of SSS after each of its times is multiplied by a factor."""
     root = 1 + sqrt(1 - shape)
     longer, shorter = longer_by * root / 2, shorter_by * shape / (2 * root)
     return time * (longer + shorter), min(4 * longer * shorter / (longer + shorter) ** 2, 1.0)
@@ -112,9 +155,11 @@ def _scaled_times(time: float, shape: float, longer_by: float, shorter_by: float
 
 @kernel
 def shares(family: int, replaced: bool, point: Floats, owners: Integers, design: Floats) -> Floats:
-    """Return the shares of the prey offered that die and are left, as two rows.
+    """Return two rows, with a column for each arena: the share of prey dead, and the share left.
 
-    `owners` gives the slot of the parameter that each slope acts on.
+    Where prey are `replaced`, the share left is 1 and the share dead may exceed 1. `owners` gives
+    the slot of the parameter that each slope acts on: that parameter is multiplied by exp(Σ
+    slope·term).
     """
     out, factors = np.empty((2, design.shape[1])), np.ones(SLOTS if len(owners) else 0)
     usual_rate = exp(point[LOG_RATE])
@@ -136,23 +181,29 @@ def shares(family: int, replaced: bool, point: Floats, owners: Integers, design:
                 time, shape = _scaled_times(time, shape, factors[TIME], factors[SHAPE])
             else:
                 time *= factors[TIME]
-        density, decay = design[DENSITY, i], mortality * design[DURATION, i]
+        density, background = design[DENSITY, i], mortality * design[DURATION, i]
         attack = rate * density**shape if family == POWER and shape != 0 else rate
-        attack /= 1 + interference * design[RIVALS, i]  # Beddington and DeAngelis
-        sweep, load = attack * design[EXPOSURE, i], attack * density * time
-        if density == 0 or sweep == 0:
-            eaten, left = (decay, 1.0) if replaced else (-expm1(-decay), exp(-decay))
+        # Interference has the form of Beddington and DeAngelis.
+        attack /= 1 + interference * design[OTHER_PREDATORS, i]
+        encounters, handling_ratio = attack * design[EXPOSURE, i], attack * density * time
+        if density == 0 or encounters == 0:
+            eaten, left = (background, 1.0) if replaced else (-expm1(-background), exp(-background))
         elif replaced:
-            eaten, left = replaced_share(family, sweep, load, shape) + decay, 1.0
-        elif decay > 0:
-            fall = fall_with_deaths((family, sweep, load, shape, decay))
-            eaten, left = -expm1(-fall), exp(-fall)
-        elif family == IVLEV and load > 1e-100:
-            eaten, left = _ivlev_shares(sweep, load)
+            eaten, left = (
+                replaced_share(family, encounters, handling_ratio, shape) + background,
+                1.0,
+            )
+        elif background > 0:
+            depletion = depletion_with_mortality(
+                (family, encounters, handling_ratio, shape, background)
+            )
+            eaten, left = -expm1(-depletion), exp(-depletion)
+        elif family == IVLEV and handling_ratio > 1e-100:
+            eaten, left = _ivlev_shares(encounters, handling_ratio)
         else:
-            fall = _fall(family, sweep, load, shape)
-            eaten = -expm1(-fall)
-            left = 1 - eaten if fall < 1 else exp(-fall)
+            depletion = _depletion(family, encounters, handling_ratio, shape)
+            eaten = -expm1(-depletion)
+            left = 1 - eaten if depletion < 1 else exp(-depletion)
         out[0, i], out[1, i] = eaten, left
     return out
 
@@ -161,7 +212,7 @@ def shares(family: int, replaced: bool, point: Floats, owners: Integers, design:
 def shares_dead(
     family: int, replaced: bool, points: Floats, owners: Integers, design: Floats
 ) -> Floats:
-    """Return the first row of `shares` for each of several points."""
+    """Return the share of prey dead, with a row for each point and a column for each arena."""
     dead = np.empty((len(points), design.shape[1]))
     for n in range(len(points)):
         found = shares(family, replaced, points[n], owners, design)

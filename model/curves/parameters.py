@@ -1,4 +1,4 @@
-"""What is declared of each parameter, and what a design or a covariate may add to any curve."""
+"""The labels, units and ranges of parameters, and the extras and slopes that any curve can take."""
 
 from dataclasses import dataclass
 
@@ -22,7 +22,8 @@ class Extra:
 
     quantity: Quantity
     slot: int
-    effect: str  # in words, with {rate} for the attack rate or the coefficient in its place
+    # A sentence for the reader, in which {rate} stands for the attack rate or its equivalent.
+    effect: str
 
 
 ATTACK_RATE = Quantity("Attack rate", "{area}/{time}", symbol="*a*")
@@ -54,6 +55,6 @@ def slope_name(parameter: str, term: str) -> str:
 
 
 def split_slope(name: str) -> tuple[str, str]:
-    """Undo `slope_name`. The term is empty for a parameter that is no slope."""
+    """Split a slope's name into parameter and term. The term is empty for any other name."""
     parameter, _, term = name.partition(":")
     return parameter, term

@@ -1,8 +1,8 @@
-"""Covariates: columns of a design matrix that act on the logarithm of a parameter.
+"""Covariates: columns of the trials that act on the logarithm of a parameter.
 
-With a term x, ln θ = ln θ₀ + slope·(x − mean x), so θ₀ is the value at the mean of x. A term is a
-column, its natural logarithm, or the square of either's distance from its mean. A group is the same
-thing with an indicator for x.
+With a term x, ln θ = ln θ₀ + slope·(x − mean x), so θ₀ is the parameter's value at the mean of x. A
+term is a column, its natural logarithm, or the square of either's distance from its mean. The
+effect of a group is modelled in the same way, with an indicator (0 or 1) as x.
 """
 
 import re
@@ -21,16 +21,17 @@ from model.trials.record import Trials
 MOST_SLOPES = 24
 GROUP = "group"  # as a term, it stands for an indicator of each group but the first
 
-Slopes = tuple[tuple[str, str], ...]  # the parameter and the term of each
+Slopes = tuple[tuple[str, str], ...]  # the parameter and the term of each slope
 
 
 class Covariate(NamedTuple):
-    """One term, with the mean that it is measured from."""
+    """One term: the column that it is made from, how it is transformed, and its centre."""
 
     column: str
     is_log: bool = False
     power: int = 1
-    centre: float = 0.0  # of the column or its logarithm, over the trials that were fitted
+    # The mean of the column, or of its logarithm, over the trials that were fitted.
+    centre: float = 0.0
 
     @property
     def typical(self) -> float:
@@ -38,7 +39,7 @@ class Covariate(NamedTuple):
         return float(np.exp(self.centre)) if self.is_log else self.centre
 
     def term(self, values: ArrayLike) -> Floats:
-        """Return the term for values of the column. A blank is NaN, and stays so."""
+        """Return the centred term for values of the column. A missing value (NaN) stays NaN."""
         x = np.asarray(values, dtype=np.float64)
         if self.is_log and (x <= 0).any():
             raise ValueError(
@@ -62,7 +63,7 @@ def column_of(trials: Trials, name: str) -> Floats:
 
 
 def checked_slopes(trials: Trials, covariates: object) -> Slopes:
-    """Turn the `covariates` argument of `fit_response` into pairs, or raise ValueError."""
+    """Turn `fit_response`'s `covariates` into (parameter, term) pairs, or raise ValueError."""
     if covariates is None:
         return ()
     if not isinstance(covariates, Mapping):
@@ -91,7 +92,10 @@ def checked_slopes(trials: Trials, covariates: object) -> Slopes:
 
 
 def _parsed(trials: Trials, term: object) -> Covariate:
-    """Read "mass", "log(mass)", "mass^2" or "log(mass)^2". A column's own name comes first."""
+    """Parse a term such as "mass", "log(mass)", "mass^2" or "log(mass)^2", without centring it.
+
+    If a column has the whole text as its name, that column is taken as it is.
+    """
     names = [*trials.covariates, *map(indicator_name, trials.groups)]
     columns = {name.casefold(): name for name in names} | {name: name for name in names}
     text = term.strip() if isinstance(term, str) else ""
@@ -141,16 +145,17 @@ def centred(trials: Trials, slopes: Slopes) -> dict[str, Covariate]:
 
 
 def slope_names(model: Model, slopes: Slopes) -> list[str]:
-    """Return the slopes that a model can take, under the names of its own parameters.
+    """Return the names of the slopes that a model can take, in terms of its own parameters.
 
-    One model's attack rate stands for another's coefficient, and its handling time for the time
-    that sets the other's plateau. A model with no such parameter has no such slope.
+    A slope on the attack rate goes to whichever coefficient takes its place in this model, and a
+    slope on the handling time goes to the time that sets this model's plateau. A slope is dropped
+    if the model has no such parameter.
     """
     owners = ((model.counterpart(parameter), term) for parameter, term in slopes)
     return list(dict.fromkeys(slope_name(owner, term) for owner, term in owners if owner))
 
 
 def as_argument(slopes: Slopes) -> dict[str, Sequence[str]] | None:
-    """Undo `checked_slopes`."""
+    """Turn (parameter, term) pairs back into the `covariates` argument of `fit_response`."""
     parameters = dict.fromkeys(parameter for parameter, _ in slopes)
     return {name: [term for each, term in slopes if each == name] for name in parameters} or None

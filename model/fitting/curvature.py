@@ -1,6 +1,5 @@
-"""The likelihood around its maximum: standard errors, and the regression that stands for it."""
+"""The likelihood near its maximum: the information matrix, SEs, and the linearised regression."""
 
-from dataclasses import dataclass
 from itertools import combinations
 from typing import NamedTuple
 
@@ -13,41 +12,50 @@ from model.fitting.likelihood import LEAST_SQUARES, SIZE, moments
 from model.fitting.scatter import Regression
 from model.fitting.surface import Surface
 
-NUDGE = 1e-4
-MANY_CELLS = (
-    5000  # past this, second differences in extras and slopes cost too long and add nothing
-)
-FLAT = 1e-9  # an eigenvalue, of information scaled to a unit diagonal, that counts as 0
-VAGUE = 5.0  # an SE of this many times a parameter's size means that the data do not fix it
+DIFFERENCE_STEP = 1e-4  # the step of the central differences, in the coordinates of a point
+# With more cells than this, a fit with extras or slopes uses the expected information. The second
+# differences for the observed information would take too long, and would change almost nothing.
+MANY_CELLS = 5000
+# An eigenvalue below this counts as 0, once the information is scaled to a unit diagonal.
+FLAT = 1e-9
+# A parameter is unidentified if its SE is more than this many times its size.
+MOST_RELATIVE_SE = 5.0
 
 
-@dataclass(frozen=True)
-class Curvature:
-    """The likelihood around a point, in its free coordinates."""
+class Curvature(NamedTuple):
+    """The derivatives of the likelihood at a point, in the coordinates that are estimated."""
 
-    slopes: Floats  # of each cell's link; coordinates × cells
-    information: Floats  # observed for counts at a true peak inside the bounds, else expected
-    expected: Floats
+    # The derivative of each cell's link (columns) in each coordinate (rows).
+    slopes: Floats
+    # The observed information for counts at a strict maximum inside the bounds, and otherwise the
+    # expected information.
+    information: Floats
+    expected: Floats  # the expected (Fisher) information
 
 
-def _around(surface: Surface, point: Floats) -> tuple[Floats, Floats, Floats, Floats]:
-    """Return a centre, a nudge in each free coordinate, and the links ahead of it and behind it.
+def _central_differences(surface: Surface, point: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+    """Evaluate the links for central differences in each free coordinate.
 
-    The centre is the point itself, or lies just inside a bound that the point is near.
+    Return the centre, the step in each coordinate (one a row), and the links one step ahead of the
+    centre and one step behind it. The centre is the point itself, unless that is within a step of a
+    bound. It is then moved just far enough inside.
     """
-    nudges = NUDGE * np.eye(len(point))[surface.free]
-    low, high = surface.limits + np.outer([1, -1], nudges.sum(axis=0))
+    steps = DIFFERENCE_STEP * np.eye(len(point))[surface.free]
+    low, high = surface.limits + np.outer([1, -1], steps.sum(axis=0))
     centre = np.clip(point, low, high)
-    ahead = np.array([surface.links(centre + nudge) for nudge in nudges])
-    behind = np.array([surface.links(centre - nudge) for nudge in nudges])
-    return centre, nudges, ahead, behind
+    ahead = np.array([surface.links(centre + step) for step in steps])
+    behind = np.array([surface.links(centre - step) for step in steps])
+    return centre, steps, ahead, behind
 
 
 def regression_at(surface: Surface, point: Floats, slopes: Floats | None = None) -> Regression:
-    """Return the fit as a regression on its free coordinates. `slopes` are those of `Curvature`."""
+    """Linearise the fit at a point, as a weighted regression on its free coordinates.
+
+    Pass the derivatives of the links from a `Curvature`, if they are known, to save computing them.
+    """
     if slopes is None:
-        *_, ahead, behind = _around(surface, point)
-        slopes = (ahead - behind) / (2 * NUDGE)
+        *_, ahead, behind = _central_differences(surface, point)
+        slopes = (ahead - behind) / (2 * DIFFERENCE_STEP)
     link = surface.links(point)
     weights = np.sqrt(surface.size * moments(surface.likelihood, link)[1, surface.cell])
     return Regression(
@@ -61,15 +69,22 @@ def regression_at(surface: Surface, point: Floats, slopes: Floats | None = None)
 
 
 def mean_freedom(surface: Surface) -> Floats:
-    """Return the degrees of freedom of each mean's SE: n − 1, but 3 at least so t has an SD."""
+    """Return the degrees of freedom of each mean's SE.
+
+    They are n − 1, but at least 3, since Student's t has no finite variance with fewer.
+    """
     return np.maximum(surface.n - 1, 3)
 
 
 def curvature_at(surface: Surface, point: Floats) -> Curvature:
-    """Differentiate the links twice, by central differences."""
-    count, (centre, nudges, ahead, behind) = surface.count, _around(surface, point)
+    """Return the derivatives of the links, and the information, by central differences.
+
+    With η the link of a cell, the expected information is Σ size·variance·η′·η′ᵀ. The observed
+    information is that less Σ (total − size·mean)·η″.
+    """
+    count, (centre, steps, ahead, behind) = surface.count, _central_differences(surface, point)
     link = surface.links(centre)
-    slopes = (ahead - behind) / (2 * NUDGE)
+    slopes = (ahead - behind) / (2 * DIFFERENCE_STEP)
     mean, variance = moments(surface.likelihood, link)
     size, total = surface.cells[SIZE:]
     expected = np.einsum("ic,jc,c->ij", slopes, slopes, size * variance)
@@ -77,32 +92,40 @@ def curvature_at(surface: Surface, point: Floats) -> Curvature:
     if surface.likelihood >= LEAST_SQUARES or is_large or (centre != point).any():
         return Curvature(slopes, expected, expected)
 
-    misses, bends = total - size * mean, ahead + behind - 2 * link
-    bending = np.diag((bends * misses).sum(axis=1))
+    residuals, second_differences = total - size * mean, ahead + behind - 2 * link
+    correction = np.diag((second_differences * residuals).sum(axis=1))
     for i, j in combinations(range(count), 2):
-        both = nudges[i] + nudges[j]
-        bend = surface.links(centre + both) + surface.links(centre - both) - 2 * link
-        bending[i, j] = bending[j, i] = ((bend - bends[i] - bends[j]) * misses).sum() / 2
-    observed = expected - bending / NUDGE**2
-    is_peak = min(_spectrum(matrix)[0][0] for matrix in (observed, expected)) > FLAT
-    return Curvature(slopes, observed if is_peak else expected, expected)
+        both = steps[i] + steps[j]
+        along_both = surface.links(centre + both) + surface.links(centre - both) - 2 * link
+        correction[i, j] = correction[j, i] = (
+            (along_both - second_differences[i] - second_differences[j]) * residuals
+        ).sum() / 2
+    observed = expected - correction / DIFFERENCE_STEP**2
+    is_maximum = min(_scaled_eigensystem(matrix)[0][0] for matrix in (observed, expected)) > FLAT
+    return Curvature(slopes, observed if is_maximum else expected, expected)
 
 
-def _spectrum(information: Floats) -> tuple[Floats, Floats, Floats]:
+def _scaled_eigensystem(information: Floats) -> tuple[Floats, Floats, Floats]:
     """Return the eigenvalues and eigenvectors after scaling to a unit diagonal, and the scales."""
     scales = np.sqrt(np.maximum(np.abs(np.diag(information)), 1e-40))
     values, vectors = np.linalg.eigh(information / np.outer(scales, scales))
     return values, vectors, scales
 
 
-def _spreads(information: Floats, gradients: Floats) -> Floats:
-    """Return the SE of each function with these gradients; infinite along a flat direction."""
-    values, vectors, scales = _spectrum(information)
-    loads = (gradients / scales @ vectors) ** 2
+def _delta_method(information: Floats, gradients: Floats) -> Floats:
+    """Return the SEs of functions of the point by the delta method, √(gᵀ·information⁻¹·g).
+
+    `gradients` has a row g for each function. An SE is infinite if its function changes along a
+    direction in which the likelihood is flat.
+    """
+    values, vectors, scales = _scaled_eigensystem(information)
+    squared_components = (gradients / scales @ vectors) ** 2
     flat = values <= FLAT
-    variance = (loads[:, ~flat] / values[~flat]).sum(axis=1)
-    slides = loads[:, flat].sum(axis=1) > 1e-8 * loads.sum(axis=1)
-    return np.where(slides, np.inf, np.sqrt(variance))
+    variance = (squared_components[:, ~flat] / values[~flat]).sum(axis=1)
+    is_undetermined = squared_components[:, flat].sum(axis=1) > 1e-8 * squared_components.sum(
+        axis=1
+    )
+    return np.where(is_undetermined, np.inf, np.sqrt(variance))
 
 
 def on_boundary(surface: Surface, point: Floats) -> list[str]:
@@ -117,40 +140,54 @@ def on_boundary(surface: Surface, point: Floats) -> list[str]:
 
 
 class Errors(NamedTuple):
-    """Each is by parameter, and NaN on a boundary or for what the data cannot fix."""
+    """The SEs by parameter. They are NaN if it is on a boundary, unidentified or held."""
 
-    plain: dict[str, float]  # from the curvature, for a dispersion of 1
-    robust: dict[str, float]  # from the scatter in the data
-    freedom: dict[str, float]  # of the robust SE
-    unfixed: list[str]
+    plain: dict[str, float]  # from the information, for a dispersion of 1
+    robust: dict[str, float]  # the sandwich estimate, from the residuals
+    freedom: dict[str, float]  # the degrees of freedom of the robust SE
+    unidentified: list[str]
 
 
 def standard_errors(surface: Surface, point: Floats) -> Errors:
-    """Return the SEs, which allow for every parameter moving, even one on a boundary."""
+    """Return the SEs of the parameters in the trials' units, and which are unidentified.
+
+    Each SE allows for the uncertainty in all other estimates, including any that are on a boundary.
+    """
     model, free = surface.model, surface.free
-    nudges = 1e-6 * np.eye(len(point))[free]
-    nudges[point[free] + 1e-6 > surface.limits[1, free]] *= -1
+    steps = 1e-6 * np.eye(len(point))[free]
+    steps[point[free] + 1e-6 > surface.limits[1, free]] *= -1
     here = surface.values_at(point[None])[0]
     size = _sizes(surface, point, here)
-    gradients = ((surface.values_at(point + nudges) - here) / size).T / nudges.sum(axis=1)
-    if model.family == SSS and point[SHAPE] == 1:  # equal times: only their sum has a finite slope
+    gradients = ((surface.values_at(point + steps) - here) / size).T / steps.sum(axis=1)
+    # Where the two times are equal, only their sum has a finite derivative.
+    if model.family == SSS and point[SHAPE] == 1:
         gradients[:, free.index(SHAPE)] = 0
     curvature = curvature_at(surface, point)
-    relative = _spreads(curvature.information, gradients)
+    relative = _delta_method(curvature.information, gradients)
     # Where the likelihood only flattens out, the observed information overstates what is known.
-    vague = np.maximum(relative, _spreads(curvature.expected, gradients)) > VAGUE
-    unfixed = [name for name, is_vague in zip(model.parameters, vague, strict=True) if is_vague]
+    too_uncertain = (
+        np.maximum(relative, _delta_method(curvature.expected, gradients)) > MOST_RELATIVE_SE
+    )
+    unidentified = [
+        name
+        for name, is_uncertain in zip(model.parameters, too_uncertain, strict=True)
+        if is_uncertain
+    ]
     robust, freedom = regression_at(surface, point, curvature.slopes).errors(gradients)
-    none = dict.fromkeys([*unfixed, *on_boundary(surface, point), *surface.held], np.nan)
+    none = dict.fromkeys([*unidentified, *on_boundary(surface, point), *surface.held], np.nan)
 
     def named(values: Floats) -> dict[str, float]:
         return dict(zip(model.parameters, values.tolist(), strict=True)) | none
 
-    return Errors(named(relative * size), named(robust * size), named(freedom), unfixed)
+    return Errors(named(relative * size), named(robust * size), named(freedom), unidentified)
 
 
 def _sizes(surface: Surface, point: Floats, values: Floats) -> Floats:
-    """Return what each parameter's SE is judged against: its value, and at least its usual size."""
+    """Return the size with which each parameter's SE is compared, in the trials' units.
+
+    For the rate this is its value. For a time or an extra it is the value, but at least the unit in
+    `Surface.units`. For the exponent q it is 1, and for a slope it is that unit.
+    """
     model, sizes = surface.model, surface.units.copy()
     sizes[LOG_RATE] = values[0]
     sizes[TIME] *= max(point[TIME], 1.0)

@@ -1,4 +1,4 @@
-"""What a reader should know of the design: what the fit allows for, and what it ignores."""
+"""Notes for the reader on the experimental design: what a fit allows for, and what it ignores."""
 
 import numpy as np
 
@@ -12,11 +12,11 @@ from model.trials.messages import Caution, listed, named_columns
 from model.trials.record import Trials
 
 FEW_INDIVIDUALS = 6
-MANY_LEFT_OUT = 0.1  # of the rows
+MANY_LEFT_OUT = 0.1  # leaving out more than this share of the rows raises a caution
 
 
 def about_values(trials: Trials, surface: Surface) -> list[str]:
-    """Say if a likelihood of counts is used on values that are none."""
+    """Return a note if a likelihood for counts is used on values that are not whole counts."""
     if surface.likelihood >= LEAST_SQUARES:
         return []
     if not trials.are_counts and (reason := why_not_counts(trials)):
@@ -27,15 +27,17 @@ def about_values(trials: Trials, surface: Surface) -> list[str]:
         )
         return [Caution(text)]
     counts = np.append(surface.eaten, surface.size)
-    return [
-        "Some values are not whole counts, so the likelihood, standard errors and AICc are "
-        "approximate."
-    ] * bool(np.abs(counts - counts.round()).max() > 1e-6)
+    if np.abs(counts - counts.round()).max() > 1e-6:
+        return [
+            "Some values are not whole counts, so the likelihood, standard errors and AICc are "
+            "approximate."
+        ]
+    return []
 
 
 def about_interference(surface: Surface) -> list[str]:
-    """Say whose attack rate a fit with interference reports."""
-    model, fewest = surface.model, surface.predators[: surface.hunted].min()
+    """Say that a fit with interference gives a lone predator's rate, or that it was held."""
+    model, fewest = surface.model, surface.predators[: surface.trial_count].min()
     if "interference" not in model.parameters:
         return []
     if "interference" in surface.held:
@@ -61,18 +63,19 @@ def about_covariates(trials: Trials, surface: Surface) -> list[str]:
             text = f"The fit leaves out {rows(count)}{kind} with a blank in {named_columns(blank)}."
             notes.append(Caution(text) if count > MANY_LEFT_OUT * len(part) else text)
     model = surface.model
-    if idle := surface.covariates.keys() - {term for _, term in model.slopes.values()}:
-        notes.append(f"This curve has no parameter for {listed(sorted(idle))} to act on.")
+    if unused := surface.covariates.keys() - {term for _, term in model.slopes.values()}:
+        notes.append(f"This curve has no parameter for {listed(sorted(unused))} to act on.")
     if held := [in_words(model, name) for name in surface.held if name in model.slopes]:
         notes.append(f"This group cannot tell {listed(held, 'or')}, and takes that of all groups.")
     return notes
 
 
 def about_individuals(surface: Surface, individuals: int) -> list[str]:
+    """Say that the predator is the unit of replication, if predators were used repeatedly."""
     if not individuals:
         return []
     text = (
-        f"These {surface.hunted:,} trials are of {individuals:,} "
+        f"These {surface.trial_count:,} trials are of {individuals:,} "
         f"predator{'s' if individuals > 1 else ''}, so SEs, intervals and tests take the predator "
         "as the unit."
     )
@@ -94,6 +97,7 @@ def control_deaths(trials: Trials) -> str:
 
 
 def about_controls(trials: Trials, surface: Surface) -> list[str]:
+    """Say how many prey died in the controls, and whether the fit allows for such deaths."""
     if "mortality" in surface.held:
         return ["This group has no controls of its own, so mortality is that of all groups."]
     if trials.controls is None or not has_controls(trials):

@@ -1,4 +1,4 @@
-"""A fitted model: its numbers, its round trip through JSON, and what it predicts."""
+"""A fitted model: its estimates, its predictions, and its conversion to and from JSON."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
@@ -24,7 +24,7 @@ _LISTS = ("unfixed", "held", "groups", "notes", "cautions")
 
 
 class Arena(NamedTuple):
-    """The median trial of those that were fitted."""
+    """The median duration, area and number of predators of the trials that were fitted."""
 
     duration: float
     area: float
@@ -34,32 +34,106 @@ class Arena(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Fit(Tabular):
-    """A maximum-likelihood fit, in the trials' own units of time and area.
+    """A functional response fitted by maximum likelihood. This is the result of `fit_response`.
 
-    An SE is NaN on a boundary, and for a parameter that the data cannot fix.
+    All values are in the trials' own units of time and area. With days and cm², an attack rate is
+    in cm² per day and a handling time in days. Where the trials give no area, the unit of area is
+    one arena. A standard error (SE) is NaN if its parameter is on a boundary, unidentified or held.
+
+    Attributes
+    ----------
+    model : str
+        The model's key in `MODELS`.
+    parameters : dict of str to float
+        The estimates, by name. They are always finite, even those that are unidentified.
+    derived : dict of str to float
+        The maximum rate, the half-saturation density and the like.
+    standard_errors : dict of str to float
+        The SEs from the information matrix, which assume a dispersion of 1. If predators were used
+        in several trials, these are the robust SEs.
+    robust_standard_errors : dict of str to float
+        The sandwich SEs, which allow for the scatter that the data show.
+    error_freedom : dict of str to float
+        The degrees of freedom of each robust SE.
+    unidentified : tuple of str
+        The parameters for which very different values fit about equally well.
+    unfixed : tuple of str
+        The same as `unidentified`. This is its name in the constructor and in JSON.
+    held : tuple of str
+        Any of interference, mortality and the slopes whose values were given and not estimated, as
+        when one group takes a value from the fit to all groups.
+    notes : tuple of str
+        What to know before trusting the numbers.
+    cautions : tuple of str
+        Those of the notes that could change a conclusion.
+    smooth : bool
+        False if the search did not converge, or if prey were left in an arena that the curve
+        predicts to be emptied.
+    likelihood : str
+        "binomial", "Poisson", "weighted least squares", "normal" or "lognormal".
+    log_likelihood : float
+        The maximised log-likelihood, including its constants.
+    aicc : float
+        Akaike's information criterion, corrected for small samples.
+    chi_square : float
+        The sum of the squared Pearson residuals.
+    dispersion : float
+        `chi_square` divided by `degrees_of_freedom`.
+    degrees_of_freedom : int
+        `observations` less the estimated parameters of the curve.
+    sigma : float
+        The residual SD: in the unit of the values under a normal likelihood, and of their natural
+        logarithms under a lognormal one. Otherwise it is 1.
+    observations : int
+        The number of rows that were fitted. Controls count if mortality is estimated.
+    arenas : int
+        The number of arenas with a predator, which exceeds the number of rows if those are means.
+    individuals : int
+        The number of predators if any was used in several trials, and otherwise 0.
+    covariates : dict of str to Covariate
+        For each term, its column and the mean on which it is centred.
+    groups : tuple of str
+        The groups of the trials if "group" is among the terms, and otherwise empty.
+    arena : Arena
+        The median `duration`, `area` and `predators` of the trials, and whether prey were
+        `replaced`. These are the defaults of `predict`.
+    interference_p_value : float or None
+        The P value of the test for interference, or None unless the number of predators varies.
+
+    Examples
+    --------
+    >>> from model import fit_response, read_trials
+    >>> columns = {"offered": [5, 10, 20, 40, 80], "eaten": [3, 6, 10, 14, 17]}  # made up
+    >>> fit = fit_response(read_trials(columns, replaced=False, duration=1))
+    >>> fit.model, fit.likelihood, fit.observations
+    ('type2', 'binomial', 5)
+    >>> round(fit.parameters["handling_time"], 3)  # days
+    0.047
+    >>> round(fit.derived["maximum_rate"], 1)  # prey per day
+    21.5
     """
 
     model: str
-    parameters: dict[str, float]  # always finite, even those in `unfixed`
-    standard_errors: dict[str, float]  # for a dispersion of 1; the robust ones with `individuals`
-    robust_standard_errors: dict[str, float]  # for the scatter that the data have
-    error_freedom: dict[str, float]  # the degrees of freedom of each robust SE
+    parameters: dict[str, float]
+    standard_errors: dict[str, float]
+    robust_standard_errors: dict[str, float]
+    error_freedom: dict[str, float]
     log_likelihood: float
     likelihood: str
-    observations: int  # rows with prey on offer, and controls where mortality is estimated
-    arenas: int  # with a predator; more than their rows, if those are means
-    individuals: int = 0  # the predators, if any was used in several trials
-    chi_square: float  # the sum of squared Pearson residuals
-    unfixed: tuple[str, ...] = ()  # parameters whose value is one of many that fit as well
-    smooth: bool = True  # False if the search did not settle, or an emptied arena is contradicted
+    observations: int
+    arenas: int
+    individuals: int = 0
+    chi_square: float
+    unfixed: tuple[str, ...] = ()
+    smooth: bool = True
     notes: tuple[str, ...] = ()
-    cautions: tuple[str, ...] = ()  # those of the notes that could change a conclusion
-    sigma: float = 1.0  # the residual SD, under a normal or lognormal likelihood
-    held: tuple[str, ...] = ()  # extras and slopes that were given, and not estimated
-    covariates: dict[str, Covariate] = field(default_factory=dict)  # by term
-    groups: tuple[str, ...] = ()  # of the trials, if any term is the indicator of one
+    cautions: tuple[str, ...] = ()
+    sigma: float = 1.0
+    held: tuple[str, ...] = ()
+    covariates: dict[str, Covariate] = field(default_factory=dict)
+    groups: tuple[str, ...] = ()
     arena: Arena
-    interference_p_value: float | None = None  # None unless the number of predators varies
+    interference_p_value: float | None = None
 
     def __post_init__(self) -> None:
         names = self.curve.parameters
@@ -88,16 +162,33 @@ class Fit(Tabular):
         return model_named(self.model).having(self.parameters)
 
     @property
+    def unidentified(self) -> tuple[str, ...]:
+        """The parameters for which very different values fit about equally well.
+
+        The value of each in `parameters` is only one of many, and it has no SE or interval.
+
+        Examples
+        --------
+        One density cannot separate the attack rate from the handling time.
+
+        >>> from model import fit_response, read_trials
+        >>> columns = {"offered": [20, 20, 20, 20], "eaten": [9, 10, 11, 12]}  # made up
+        >>> fit_response(read_trials(columns, replaced=False, duration=1)).unidentified
+        ('attack_rate', 'handling_time')
+        """
+        return self.unfixed
+
+    @property
     def estimated(self) -> int:
         """How many parameters were estimated, a variance included."""
         return len(self.parameters) - len(self.held) + (self.likelihood in UNITLESS)
 
     def surface(self, trials: Trials) -> Surface:
-        """Return the likelihood of which this fit is the peak."""
+        """Return the likelihood that this fit maximises, given the trials it was fitted to."""
         held = {name: self.parameters[name] for name in self.held}
         surface = Surface(trials, self.curve, self.likelihood, held, self.covariates)
         if self.likelihood in UNITLESS:
-            surface.weigh(self.sigma)
+            surface.set_sigma(self.sigma)
         return surface
 
     def has_columns_in(self, trials: Trials) -> bool:
@@ -106,18 +197,37 @@ class Fit(Tabular):
 
     @property
     def degrees_of_freedom(self) -> int:
-        """Observations less the parameters of the curve."""
+        """The number of observations less the estimated parameters of the curve."""
         return self.observations - len(self.parameters) + len(self.held)
 
     @property
     def aicc(self) -> float:
-        """Akaike's criterion for small samples; NaN with too few rows."""
+        """Akaike's information criterion, corrected for small samples; NaN with too few rows."""
         return self.criterion()
 
     def criterion(self, dispersion: float | None = None) -> float:
-        """Return AICc, or QAICc for a `dispersion`, which then counts as a parameter.
+        """Return AICc, or QAICc for a given dispersion.
 
-        Means with SEs are corrected for their number of arenas, on which their variances rest.
+        The value is −2·log_likelihood/dispersion + 2·k·n/(n − k − 1), for k estimated parameters
+        and n rows. For means with SEs, n is the number of arenas, on which their variances rest.
+
+        Parameters
+        ----------
+        dispersion : float, optional
+            The dispersion for QAICc, which then counts as one more parameter.
+
+        Returns
+        -------
+        float
+            The criterion, of which lower is better. It is NaN with fewer than k + 2 rows.
+
+        Examples
+        --------
+        >>> from model import fit_response, read_trials
+        >>> columns = {"offered": [5, 10, 20, 40, 80], "eaten": [3, 6, 10, 14, 17]}  # made up
+        >>> fit = fit_response(read_trials(columns, replaced=False, duration=1))
+        >>> round(fit.criterion(), 1), round(fit.criterion(dispersion=2), 1)
+        (26.9, 38.5)
         """
         count = self.estimated + (dispersion is not None)
         if self.observations < count + 2:
@@ -133,8 +243,8 @@ class Fit(Tabular):
 
     @property
     def unknown(self) -> set[str]:
-        """The unfixed parameters, and the derived values that rest on them."""
-        roles, names = self.curve.own, set(self.unfixed)
+        """The unidentified parameters, and the derived values that depend on them."""
+        roles, names = self.curve.own, set(self.unidentified)
         if names & set(roles[:2]):
             names |= {"half_saturation", "response_ratio"}
         if names & set(roles[1:2]):
@@ -143,13 +253,19 @@ class Fit(Tabular):
 
     @property
     def derived(self) -> dict[str, float]:
-        """Those of `DERIVED` that the model has: infinite with no plateau, NaN if unknown."""
+        """The values that follow from the parameters, by name, as far as the model has them.
+
+        They are "attack_rate" (area/time), "handling_time" (time), "maximum_rate" (prey per
+        predator and unit of time), "half_saturation" (prey/area) and "response_ratio" (the attack
+        rate over the handling time, in area/time²). The last three are infinite if the fit has no
+        plateau. A value is NaN if it depends on an unidentified parameter.
+        """
         model = self.curve
         values = model.derive(model.checked(self.parameters))
         return {name: nan if name in self.unknown else float(values[name][0]) for name in values}
 
     def terms_at(self, covariates: Mapping[str, ArrayLike] | None) -> dict[str, Floats]:
-        """Return the terms for values of some covariates, which are named by their columns."""
+        """Return the centred value of each term, given values of covariates by their columns."""
         columns = {each.column: each for each in self.covariates.values()}
         covariates = dict(covariates or {})
         if GROUP in covariates and GROUP not in columns:
@@ -182,11 +298,46 @@ class Fit(Tabular):
         replaced: bool | None = None,
         covariates: Mapping[str, ArrayLike] | None = None,
     ) -> Floats:
-        """Return the expected number of prey eaten in one arena, for each number offered.
+        """Return the expected number of prey eaten in one arena.
 
-        The arena is by default the median of those fitted, with each covariate at its mean. Each
-        other argument is one value, or one for each of `offered`. `covariates` is by column, as in
-        {"mass": 8, "group": "B"}. With mortality, the result includes deaths of other causes.
+        By default the arena is the median of those that were fitted, with each covariate at its
+        mean. Each numerical argument is one value, or one for each of `offered`.
+
+        Parameters
+        ----------
+        offered : array_like
+            The number of prey in the arena at the start.
+        duration : array_like, optional
+            The length of the trial, in the trials' unit of time.
+        area : array_like, optional
+            The area of the arena, in the trials' unit of area.
+        predators : array_like, optional
+            The number of predators in the arena. With 0, the result is that for a control.
+        replaced : bool, optional
+            Whether prey are replaced as they are eaten.
+        covariates : mapping, optional
+            Values of covariates by their columns, as in ``{"mass": 8, "group": "B"}``.
+
+        Returns
+        -------
+        numpy.ndarray
+            The number eaten by all the predators over the whole trial, for each of `offered`. If
+            the fit has mortality, this includes prey that die of other causes.
+
+        Raises
+        ------
+        ValueError
+            If a value is out of range, or a covariate is not one of this fit's.
+
+        Examples
+        --------
+        >>> from model import fit_response, read_trials
+        >>> columns = {"offered": [5, 10, 20, 40, 80], "eaten": [3, 6, 10, 14, 17]}  # made up
+        >>> fit = fit_response(read_trials(columns, replaced=False, duration=1))
+        >>> fit.predict([10, 50]).round(1).tolist()
+        [5.9, 15.1]
+        >>> fit.predict(50, duration=[1, 2]).round(1).tolist()  # in one day and in two
+        [15.1, 28.3]
         """
         usual = self.arena
         count = as_numbers(
@@ -206,7 +357,22 @@ class Fit(Tabular):
         )[0]
 
     def to_dict(self) -> Columns:
-        """Return a row for each parameter, with both of its SEs."""
+        """Return the estimates as a table.
+
+        Returns
+        -------
+        dict of str to list
+            The columns "parameter", "estimate", "se" and "robust_se" for `pandas.DataFrame`, with a
+            row for each parameter. Each SE is in the unit of its estimate.
+
+        Examples
+        --------
+        >>> from model import fit_response, read_trials
+        >>> columns = {"offered": [5, 10, 20, 40, 80], "eaten": [3, 6, 10, 14, 17]}  # made up
+        >>> table = fit_response(read_trials(columns, replaced=False, duration=1)).to_dict()
+        >>> table["parameter"], [round(value, 2) for value in table["estimate"]]
+        (['attack_rate', 'handling_time'], [1.22, 0.05])
+        """
         return columns_of(
             {
                 "parameter": name,
@@ -227,7 +393,21 @@ class Fit(Tabular):
         return self.notes
 
     def to_json(self) -> dict[str, Any]:
-        """Return plain values, for the browser to keep. An SE of NaN becomes None."""
+        """Return the fit as plain values, such as a browser can keep.
+
+        Returns
+        -------
+        dict
+            Values that `json.dumps` accepts, by attribute. An SE of NaN becomes None.
+
+        Examples
+        --------
+        >>> from model import fit_response, read_trials
+        >>> columns = {"offered": [5, 10, 20, 40, 80], "eaten": [3, 6, 10, 14, 17]}  # made up
+        >>> saved = fit_response(read_trials(columns, replaced=False, duration=1)).to_json()
+        >>> saved["model"], round(saved["log_likelihood"], 1)
+        ('type2', -8.5)
+        """
         plain = {each.name: getattr(self, each.name) for each in fields(self)}
         for kind in _BY_PARAMETER:
             plain[kind] = {name: None if isnan(x) else x for name, x in plain[kind].items()}
@@ -236,7 +416,31 @@ class Fit(Tabular):
 
     @classmethod
     def from_json(cls, plain: dict[str, Any]) -> "Fit":
-        """Undo `to_json`, checking every value again. Any fault raises ValueError."""
+        """Rebuild a fit from the result of `to_json`, checking its values again.
+
+        Parameters
+        ----------
+        plain : dict
+            The result of `to_json`.
+
+        Returns
+        -------
+        Fit
+            The fit that was saved.
+
+        Raises
+        ------
+        ValueError
+            If a value is missing or invalid.
+
+        Examples
+        --------
+        >>> from model import Fit, fit_response, read_trials
+        >>> columns = {"offered": [5, 10, 20, 40, 80], "eaten": [3, 6, 10, 14, 17]}  # made up
+        >>> fit = fit_response(read_trials(columns, replaced=False, duration=1))
+        >>> Fit.from_json(fit.to_json()).parameters == fit.parameters
+        True
+        """
         try:
             names = model_named(plain["model"]).having(plain["parameters"]).parameters
             values = dict(plain)
@@ -278,5 +482,5 @@ def residuals(trials: Trials, fit: Fit) -> Floats:
     """Return the Pearson residual of each row of `trials`; NaN for a row that is not fitted."""
     surface, result = fit.surface(trials), np.full(len(trials), np.nan)
     link = surface.links(surface.point_at(fit.parameters))
-    result[surface.used] = surface.residuals(link)[: surface.hunted]
+    result[surface.used] = surface.residuals(link)[: surface.trial_count]
     return result

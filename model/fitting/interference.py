@@ -1,7 +1,8 @@
 """The test of whether predators interfere with each other.
 
-Where prey run down, more predators leave lower densities, so a curve of the wrong shape can pass
-for interference. The test is therefore made once, under the curve that ranks first without it.
+Where prey are depleted, more predators leave lower densities, so a curve of the wrong shape can be
+mistaken for interference. The test is therefore made only once, under the curve that ranks first
+without interference.
 """
 
 from collections.abc import Mapping
@@ -23,12 +24,12 @@ from model.tabular import p_phrase
 from model.trials.record import Trials
 
 NAME = "interference"
-LEAST_GAIN = 1e-6  # in log-likelihood; less is no interference at all
+LEAST_GAIN = 1e-6  # a smaller gain in log-likelihood counts as no interference at all
 
 
 class InterferenceTest(NamedTuple):
     p_value: float
-    model: str  # under which it was made
+    model: str  # the model under which the test was made
     is_made: bool  # False if the trials are too few
 
     @property
@@ -45,27 +46,29 @@ class InterferenceTest(NamedTuple):
 def interference_test(trials: Trials, fits: Mapping[str, Fit]) -> InterferenceTest:
     """Test for interference, given each model's fit without it.
 
-    What is tested is the change in the expected counts that the fit with interference makes. For
-    weak interference that is the usual score; for strong interference the score points elsewhere,
-    and would miss it. Interference cannot be negative, so the test is one-sided, and P is 1 where
-    its estimate is 0.
+    This is a score test of one added term: the change in the expected counts between the fits
+    without and with interference. For weak interference that term is proportional to the usual
+    score. For strong interference the usual score points in another direction, and would miss the
+    effect. Interference cannot be negative, so the test is one-sided, and P is 1 where its estimate
+    is 0.
     """
     best = fits[rank(fits).rows[0].model]
     curve = best.curve.having([*best.parameters, NAME])
-    fuller = estimate(trials, best.model, curve, best.likelihood, {}, best.covariates)
-    if fuller.log_likelihood < best.log_likelihood + LEAST_GAIN:
+    with_interference = estimate(trials, best.model, curve, best.likelihood, {}, best.covariates)
+    if with_interference.log_likelihood < best.log_likelihood + LEAST_GAIN:
         return InterferenceTest(1.0, best.model, True)
     surface = best.surface(trials)
     regression = regression_at(surface, surface.point_at(best.parameters))
-    change = surface.size * (_expected(trials, fuller) - _expected(trials, best))
-    groups = np.full(len(surface.eaten), -1)  # controls are like no trial
-    groups[: surface.hunted] = trials.group_numbers[surface.used]
-    # Where prey run down, arenas with more predators are not like the others in density.
-    like = numbered(*surface.arena, *surface.terms, groups) if trials.replaced else surface.cell
+    change = surface.size * (_expected(trials, with_interference) - _expected(trials, best))
+    groups = np.full(len(surface.eaten), -1)  # controls get a group of their own
+    groups[: surface.trial_count] = trials.group_numbers[surface.used]
+    # Where prey are depleted, arenas with more predators have lower densities than the others, so
+    # only arenas with the same number of predators can share a stratum.
+    strata = numbered(*surface.arena, *surface.terms, groups) if trials.replaced else surface.cell
     test = regression.test(
-        (change / regression.weights)[:, None], like, numbered(surface.predators)
+        (change / regression.weights)[:, None], strata, numbered(surface.predators)
     )
-    p_value = test.p_value / 2 if test.rises else 1.0
+    p_value = test.p_value / 2 if test.is_positive else 1.0
     return InterferenceTest(p_value, best.model, test.method != "none")
 
 
@@ -77,7 +80,7 @@ def _expected(trials: Trials, fit: Fit) -> Floats:
 
 
 def with_result(fit: Fit, test: InterferenceTest) -> Fit:
-    """Return a fit that holds the test's P, and a note on it."""
+    """Return a copy of a fit with the test's P value, and with a note on the result."""
     cautions = fit.cautions
     if not test.is_found:
         note = f"Predators vary in number, with no clear sign of interference ({test.result})."

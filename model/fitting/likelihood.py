@@ -1,7 +1,12 @@
-"""The likelihoods, on cells: sets of rows that share one design.
+"""The likelihoods, computed on cells. A cell is a set of rows that share one design.
 
-Each is written in its canonical link η (logit, log, identity). A cell then needs only a `size`
-and a `total`, the score is Σ (total − size·mean)·η′, and the information is Σ size·variance·η′·η′ᵀ.
+As in a generalised linear model, each likelihood is written in terms of its canonical link η
+(logit, log or identity). The data of a cell then reduce to two sufficient statistics, its `size`
+and its `total`. With η′ the gradient of the link in the parameters, the score is
+Σ (total − size·mean)·η′ and the expected information is Σ size·variance·η′·η′ᵀ.
+
+The array `cells` has a column for each cell. Its rows are those of a design (see
+`model.curves.compiled`), followed by the number offered, the size and the total.
 
 | likelihood    | size      | total             |
 | ------------- | --------- | ----------------- |
@@ -25,18 +30,21 @@ NAMES = ("binomial", "Poisson", "weighted least squares", "normal", "lognormal")
 UNITLESS = NAMES[NORMAL:]  # these estimate a variance, so the unit of the values does not matter
 OFFERED, SIZE, TOTAL = -3, -2, -1  # the rows of `cells` that follow those of a design
 # The fewest prey expected to be left, so that an emptied arena leaves the likelihood finite.
-SPARED = 1e-6
+FEWEST_LEFT = 1e-6
 
-# The curve's family, whether prey are replaced, the likelihood, and the owner of each slope.
+# The curve's family, whether prey are replaced, the likelihood, and the slot of the parameter that
+# each slope acts on.
 Setting = tuple[int, bool, int, Integers]
 
 
 @kernel
 def outcome(setting: Setting, point: Floats, cells: Floats) -> Floats:
-    """Return the shares dead and left in each cell.
+    """Return two rows, with a column for each cell: the share of prey dead, and the share left.
 
-    The search takes the attack rate among the usual number of rivals, which is 1 in `cells`, and
-    ln(1 + interference). The data fix these two almost independently.
+    The search uses two coordinates that differ from those of `shares`. Its rate is the attack rate
+    in the presence of the mean number of other predators, which is scaled to 1 in `cells`, and its
+    interference is ln(1 + interference). The estimates of these two are almost uncorrelated. They
+    are converted back here.
     """
     if point[INTERFERENCE]:
         point = point.copy()
@@ -47,13 +55,17 @@ def outcome(setting: Setting, point: Floats, cells: Floats) -> Floats:
 
 @kernel
 def links(setting: Setting, point: Floats, cells: Floats) -> Floats:
-    """Return η for each cell."""
+    """Return the link η of each cell.
+
+    This is the logit of the share dead for the binomial likelihood, the logarithm of the number
+    dead for the Poisson and the lognormal, and the number itself for the others.
+    """
     likelihood, both = setting[2], outcome(setting, point, cells)
     link = both[0]
     for i in range(len(link)):
         eaten, offered = max(both[0, i], 1e-200), cells[OFFERED, i]
         if likelihood == BINOMIAL:
-            link[i] = log(eaten / max(both[1, i], SPARED / max(offered, 1.0)))
+            link[i] = log(eaten / max(both[1, i], FEWEST_LEFT / max(offered, 1.0)))
         elif likelihood in (POISSON, LOGNORMAL):
             link[i] = log(eaten * offered)
         else:
@@ -63,7 +75,7 @@ def links(setting: Setting, point: Floats, cells: Floats) -> Floats:
 
 @kernel
 def loss(likelihood: int, link: Floats, size: Floats, total: Floats) -> float:
-    """Return minus the log-likelihood, without its constants."""
+    """Return the negative log-likelihood, without the terms that do not depend on the links."""
     result = 0.0
     for i in range(len(link)):
         eta = link[i]
@@ -73,8 +85,8 @@ def loss(likelihood: int, link: Floats, size: Floats, total: Floats) -> float:
         elif likelihood == POISSON:
             result += size[i] * exp(eta) - total[i] * eta
         else:
-            miss = eta - total[i] / size[i]
-            result += size[i] * miss * miss / 2
+            residual = eta - total[i] / size[i]
+            result += size[i] * residual * residual / 2
     return result
 
 

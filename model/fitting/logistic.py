@@ -1,4 +1,8 @@
-"""The logistic test of type II against type III: does the share eaten first fall, or first rise?"""
+"""Juliano's (2001) logistic test of type II against type III.
+
+Under type II the share of prey eaten falls with density from the start. Under type III it first
+rises.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -28,7 +32,10 @@ class Term:
 
 @dataclass(frozen=True)
 class TypeTest:
-    """Two regressions and what they show. They have no terms where the test does not apply."""
+    """The linear and the quadratic regression, and the conclusion from them.
+
+    Both regressions are empty where the test does not apply.
+    """
 
     verdict: str
     response_type: str | None = None  # "type2", "type3", or None for neither
@@ -46,7 +53,8 @@ def type_test(trials: Trials, covariates: Mapping[str, Covariate] | None = None)
         return _not_applied("prey were replaced, so those eaten are no share of those offered")
     if not trials.has_prey.any():
         return _not_applied("no prey were offered")
-    surface = Surface(trials, MODELS["type1"], covariates=covariates)  # for its rows and predators
+    # This surface is not maximised. It only selects the rows and numbers the predators.
+    surface = Surface(trials, MODELS["type1"], covariates=covariates)
     used = surface.used
     offered, eaten = surface.offered * surface.n, surface.eaten * surface.n
     density = (trials.offered / trials.area)[used]
@@ -72,11 +80,17 @@ def _not_applied(reason: str) -> TypeTest:
     return TypeTest(f"The logistic test does not apply: {reason}.")
 
 
-def _judge(slope: Term, rise: Term, bend: Term) -> tuple[str | None, str]:
+def _judge(slope: Term, first_order: Term, second_order: Term) -> tuple[str | None, str]:
+    """Return the type of response and a verdict, from the signs of the significant terms.
+
+    `slope` is the density term of the linear regression. `first_order` and `second_order` are the
+    terms in density and density² of the quadratic one.
+    """
+
     def sign(term: Term) -> float:
         return float(np.sign(term.estimate)) if term.p_value < SIGNIFICANT else 0
 
-    if sign(rise) > 0 and sign(bend) < 0:
+    if sign(first_order) > 0 and sign(second_order) < 0:
         return "type3", "Type III: the share eaten first rises with density, and then falls."
     if sign(slope) < 0:
         return "type2", "Type II: the share eaten falls as density rises."
@@ -88,7 +102,10 @@ def _judge(slope: Term, rise: Term, bend: Term) -> tuple[str | None, str]:
 def _regress(
     columns: dict[str, Floats], offered: Floats, eaten: Floats, surface: Surface
 ) -> tuple[Term, ...] | None:
-    """Fit by iteratively reweighted least squares. None if the terms are confounded or run away."""
+    """Fit a logistic regression on `columns` by iteratively reweighted least squares.
+
+    Return a term for each column, or None if the columns are collinear or the estimates diverge.
+    """
     scales = np.array([np.abs(column).max() for column in columns.values()])
     design = np.array(list(columns.values())) / scales[:, None]
     share = (eaten + 0.5) / (offered + 1)

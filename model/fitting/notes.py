@@ -1,4 +1,4 @@
-"""What a reader of a fit should know, in plain sentences."""
+"""Notes for the reader on a fit's data, estimates and search, in plain sentences."""
 
 import numpy as np
 
@@ -54,57 +54,59 @@ def about_data(trials: Trials, surface: Surface) -> list[str]:
     return notes
 
 
-def about_unfixed(surface: Surface, unfixed: list[str], all_eaten: bool) -> list[str]:
-    """Say which parameters the data cannot fix, and why."""
-    return list(map(Caution, _unfixed(surface, unfixed, all_eaten)))
+def about_unidentified(surface: Surface, unidentified: list[str], all_eaten: bool) -> list[str]:
+    """Return a caution that says which parameters are unidentified, and why."""
+    return list(map(Caution, _why_unidentified(surface, unidentified, all_eaten)))
 
 
-def _unfixed(surface: Surface, unfixed: list[str], all_eaten: bool) -> list[str]:
+def _why_unidentified(surface: Surface, unidentified: list[str], all_eaten: bool) -> list[str]:
     model = surface.model
     rate = _listed(model, [model.own[0]])
     if not surface.eaten.any():
-        rest = f", and cannot fix {_listed(model, unfixed)}" if unfixed else ""
+        rest = f", and cannot fix {_listed(model, unidentified)}" if unidentified else ""
         return [f"No prey were eaten: the data put {rate} at its boundary of 0{rest}."]
-    if not unfixed:
+    if not unidentified:
         return []
-    claim = f"cannot fix {_listed(model, unfixed)}: very different values fit about as well."
+    claim = f"cannot fix {_listed(model, unidentified)}: very different values fit about as well."
     if all_eaten:
         return [f"Every prey was eaten, so the data {claim} Offer more prey, or for less time."]
     if len(np.unique(surface.cells[DENSITY])) < len(model.own):
         return [f"With so few different densities the data {claim}"]
-    if set(unfixed) == {model.own[0], "interference"}:
+    if set(unidentified) == {model.own[0], "interference"}:
         return [f"The data {claim} Trials with one predator, with some prey left, would help."]
-    if unfixed == [model.own[0]]:
+    if unidentified == [model.own[0]]:
         return [f"The data {claim} Trials at low densities, with some prey left, would help."]
     return [f"The data {claim}"]
 
 
-def about_parameters(model: Model, parameters: dict[str, float], ends: list[str]) -> list[str]:
-    """Say which parameters are at an end of their range, and what SSS cannot tell."""
+def about_parameters(
+    model: Model, parameters: dict[str, float], at_boundary: list[str]
+) -> list[str]:
+    """Say which parameters are at an end of their range, and that SSS's times are exchangeable."""
     notes: list[str] = []
     time = model.own[1:2]
-    if time and time[0] in ends and parameters[time[0]] == 0:
+    if time and time[0] in at_boundary and parameters[time[0]] == 0:
         notes.append(
             Caution(
                 f"The {model.quantities[time[0]].label.lower()} is at its boundary of 0: the data "
                 "show no plateau, so there is no maximum rate or half-saturation density."
             )
         )
-    elif "shorter_time" in ends and parameters["shorter_time"] == 0:
+    elif "shorter_time" in at_boundary and parameters["shorter_time"] == 0:
         notes.append("The shorter time is at its boundary of 0, where this curve is type II.")
-    elif "shorter_time" in ends:
+    elif "shorter_time" in at_boundary:
         notes.append("The two times are equal, a boundary: this curve can bend no more gently.")
-    if "q" in ends:
+    if "q" in at_boundary:
         notes.append(
             Caution(
                 f"The attack exponent is at the boundary of its range, {parameters['q']:g}: "
                 "the data ask for a more extreme shape than this model allows."
             )
         )
-    if steep := [name for name in ends if name in model.slopes]:
+    if steep := [name for name in at_boundary if name in model.slopes]:
         notes.append(Caution(f"The search stopped at its limit for {_listed(model, steep)}."))
     for name in EXTRAS:
-        if name in ends and parameters[name] == 0:
+        if name in at_boundary and parameters[name] == 0:
             notes.append(f"{name.title()} is at its boundary of 0: the fit is as it is without.")
     if model.family == SSS:
         notes.append(
@@ -114,14 +116,17 @@ def about_parameters(model: Model, parameters: dict[str, float], ends: list[str]
     return notes
 
 
-def about_search(contradicted: int, settled: bool) -> list[str]:
-    """Say where the likelihood is not to be trusted."""
+def about_search(contradicted: int, converged: bool) -> list[str]:
+    """Warn if the search did not converge, or if some rows contradict the curve.
+
+    `contradicted` counts the rows in which prey were left although the curve leaves none.
+    """
     notes = []
     if contradicted:
         notes.append(
             f"This curve predicts an emptied arena in {rows(contradicted)} where prey were left. "
             "The likelihood is kept finite, but the model does not describe those trials."
         )
-    if not settled:
+    if not converged:
         notes.append("The search reached its limit of steps: a slightly better fit may exist.")
     return list(map(Caution, notes))

@@ -1,17 +1,18 @@
-"""The options of a fit, and which of them some trials can bear or call for."""
+"""The options of a fit, and whether a set of trials supports them or calls for them."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from model.curves.classic import Model, model_named, rivals
+from model.curves.classic import Model, model_named, other_predators
 from model.curves.parameters import EXTRAS
 from model.fitting.covariates import Slopes, as_argument, checked_slopes, slope_names
 from model.fitting.likelihood import NAMES, UNITLESS
 from model.fitting.surface import usual_likelihood
 from model.trials.record import Trials
 
-NOTABLE_DEATHS = 0.05  # in the controls, as a share of those with predators; fewer change little
+# Mortality matters if the death rate in the controls exceeds this share of that with predators.
+NOTABLE_DEATHS = 0.05
 
 
 class Options(NamedTuple):
@@ -27,6 +28,7 @@ class Options(NamedTuple):
         return curve.having([*self.extras, *slope_names(curve, self.slopes)])
 
     def switched(self, extra: str, is_on: bool) -> "Options":
+        """Return these options with one extra turned on or off."""
         wanted = {*self.extras, extra} if is_on else set(self.extras) - {extra}
         return self._replace(extras=tuple(name for name in EXTRAS if name in wanted))
 
@@ -37,7 +39,7 @@ class Options(NamedTuple):
 
 
 def predators_vary(trials: Trials) -> bool:
-    others = rivals(trials.predators[trials.has_prey])
+    others = other_predators(trials.predators[trials.has_prey])
     return bool(others.size and np.ptp(others) > 0)
 
 
@@ -45,7 +47,7 @@ def has_controls(trials: Trials) -> bool:
     return bool(trials.controls and trials.controls.has_prey.any())
 
 
-# For each extra, whether trials can tell it, and what they need if they cannot.
+# For each extra: a function that says whether trials can estimate it, and what they need in words.
 NEEDS = {
     "interference": (predators_vary, "arenas with different numbers of predators"),
     "mortality": (has_controls, "controls, which are rows with 0 predators"),
@@ -69,7 +71,7 @@ def mortality_matters(trials: Trials) -> bool:
 
 
 def zeros(trials: Trials, mortality: bool) -> int:
-    """Count the rows of a fit in which no prey died, which have no logarithm."""
+    """Count the rows of a fit in which no prey died, which a lognormal likelihood cannot take."""
     parts = [trials, trials.controls] if mortality else [trials]
     return sum(int(((part.eaten == 0) & part.has_prey).sum()) for part in parts if part)
 
@@ -82,7 +84,7 @@ def check_trials(trials: object) -> None:
 def checked_options(
     trials: Trials, likelihood: str | None, covariates: object, **extras: object
 ) -> Options:
-    """Raise ValueError for an option that is misspelt, or that these trials cannot bear."""
+    """Return the options, or raise ValueError if one is invalid or the trials cannot support it."""
     check_trials(trials)
     for name, value in extras.items():
         if not isinstance(value, bool | np.bool_):

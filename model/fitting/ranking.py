@@ -14,7 +14,37 @@ from model.tabular import Columns, Tabular, columns_of
 
 @dataclass(frozen=True)
 class Rank:
-    """One line of the table. The last three values are NaN for a model with too few rows."""
+    """One model's row in a `Ranking`.
+
+    Attributes
+    ----------
+    model : str
+        The model's key in `MODELS`.
+    parameters : int
+        The number of estimated parameters, including the variance of a normal or lognormal
+        likelihood.
+    log_likelihood : float
+        The maximised log-likelihood.
+    score : float
+        AICc or QAICc, as `Ranking.criterion` says. Lower is better. This and the next two values
+        are NaN if there are too few rows for this model.
+    delta : float
+        The score less that of the best model.
+    weight : float
+        The Akaike weight, from 0 to 1. The weights of the ranked models add up to 1.
+
+    Examples
+    --------
+    >>> from model import rank_models, read_trials
+    >>> columns = {  # made-up counts
+    ...     "offered": [5, 5, 10, 10, 20, 20, 40, 40, 80, 80],
+    ...     "eaten": [3, 4, 6, 7, 10, 12, 14, 16, 17, 19],
+    ... }
+    >>> trials = read_trials(columns, replaced=False, duration=1)
+    >>> best = rank_models(trials, ["type1", "type2", "type3"]).rows[0]
+    >>> best.model, best.parameters, round(best.score, 1), best.delta
+    ('type2', 2, 40.6, 0.0)
+    """
 
     model: str
     parameters: int
@@ -26,16 +56,58 @@ class Rank:
 
 @dataclass(frozen=True, repr=False)
 class Ranking(Tabular):
-    """The table, best model first."""
+    """Models in order of their support by the data. This is the result of `rank_models`.
+
+    Attributes
+    ----------
+    rows : tuple of Rank
+        A row for each model, best first.
+    criterion : str
+        "AICc", or "QAICc" if the data are overdispersed.
+    dispersion : float
+        Pearson's χ² per degree of freedom, of the fit with the highest likelihood.
+    warning : str
+        A remark on the dispersion, or on why the ranking says little. It may be empty.
+    fits : dict of str to Fit
+        Each model's fit, by its key in `MODELS`, best first.
+
+    Examples
+    --------
+    >>> from model import rank_models, read_trials
+    >>> columns = {  # made-up counts
+    ...     "offered": [5, 5, 10, 10, 20, 20, 40, 40, 80, 80],
+    ...     "eaten": [3, 4, 6, 7, 10, 12, 14, 16, 17, 19],
+    ... }
+    >>> trials = read_trials(columns, replaced=False, duration=1)
+    >>> ranking = rank_models(trials, ["type1", "type2", "type3"])
+    >>> ranking.criterion, list(ranking.fits)
+    ('AICc', ['type2', 'type3', 'type1'])
+    """
 
     rows: tuple[Rank, ...]
-    criterion: str  # "AICc" or "QAICc"
-    dispersion: float  # of the fit with the highest likelihood
-    warning: str  # empty if there is nothing to say
-    fits: dict[str, Fit] = field(repr=False)  # by model, best first
+    criterion: str
+    dispersion: float
+    warning: str
+    fits: dict[str, Fit] = field(repr=False)
 
     def to_dict(self) -> Columns:
-        """Return a row for each model."""
+        """Return the ranking as a table.
+
+        Returns
+        -------
+        dict of str to list
+            Columns for `pandas.DataFrame`: one for each attribute of `Rank`, with a row for each
+            model, best first.
+
+        Examples
+        --------
+        >>> from model import rank_models, read_trials
+        >>> columns = {"offered": [5, 10, 20, 40, 80], "eaten": [3, 6, 10, 14, 17]}  # made up
+        >>> trials = read_trials(columns, replaced=False, duration=1)
+        >>> table = rank_models(trials, ["type1", "type2"]).to_dict()
+        >>> table["model"], [round(weight, 2) for weight in table["weight"]]
+        (['type2', 'type1'], [0.95, 0.05])
+        """
         return columns_of(map(asdict, self.rows))
 
     def _heading(self) -> str:
@@ -46,7 +118,11 @@ class Ranking(Tabular):
 
 
 def rank(fits: Iterable[Fit] | Mapping[str, Fit]) -> Ranking:
-    """Compare fits of different models to the same trials."""
+    """Rank fits of different models to the same trials (Burnham & Anderson 2002).
+
+    QAICc is used if the fit with the highest likelihood is overdispersed, and that fit's dispersion
+    then serves for all models. A model's Akaike weight is proportional to exp(−Δ/2).
+    """
     fits = list(fits.values() if isinstance(fits, Mapping) else fits)
     if len({(fit.observations, fit.likelihood) for fit in fits}) != 1:
         raise ValueError("fits cannot be ranked: use one or more fits to the same trials")
@@ -78,7 +154,8 @@ def rank(fits: Iterable[Fit] | Mapping[str, Fit]) -> Ranking:
 
 
 def _warning(fit: Fit, quasi: bool) -> str:
-    if set(fit.curve.own[1:]) <= set(fit.unfixed) and fit.chi_square < 1e-3:
+    """Return the ranking's warning, or "". `fit` is the fit with the highest likelihood."""
+    if set(fit.curve.own[1:]) <= set(fit.unidentified) and fit.chi_square < 1e-3:
         return "These trials cannot tell the models apart."
     if fit.likelihood in UNITLESS:
         return ""

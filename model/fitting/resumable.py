@@ -1,7 +1,7 @@
-"""The whole analysis of one set of trials, a short step at a time.
+"""The whole analysis of one set of trials, computed a short step at a time.
 
-Between steps it is plain JSON, so a browser can hold it and any server can continue it. The result
-does not depend on how the steps are shared among requests.
+Between steps its state is plain JSON, so a browser can hold it and any server can continue it. The
+result does not depend on how the steps are divided among requests.
 """
 
 import hashlib
@@ -30,29 +30,35 @@ from model.fitting.options import Options, predators_vary
 from model.fitting.resampling import FEWEST_DRAWS, bootstrap, resamples_per_call
 from model.trials.record import Trials
 
-PATIENCE = 10
+CLOCK_FACTOR = 10  # the most time on the clock for `advance`, as a multiple of its processor time
 MOST_RESAMPLED_GROUPS = 6  # more bands than this could not be told apart
 
 
 @dataclass
 class Analysis:
-    """Every model fitted to all trials; `model` also fitted by group, and those fits resampled."""
+    """An analysis in progress.
+
+    In order, it fits every model to all trials, tests for interference, fits the chosen `model` to
+    each group, and bootstraps that model's fit to all trials and its fit to each group.
+    """
 
     trials: Trials
     model: str
     seed: int
     resamples: int
     asked: Options = field(default_factory=Options)
-    may_interfere: bool = False  # leave interference to the test
+    may_interfere: bool = False  # whether to turn interference on if the test finds it
     test: InterferenceTest | None = None  # made wherever predators vary
     fits: dict[str, Fit] = field(default_factory=dict)
-    plain_fits: dict[str, Fit] = field(default_factory=dict)  # for the test, until it is made
+    # The fits without interference that the test needs. They are kept only until it is made.
+    plain_fits: dict[str, Fit] = field(default_factory=dict)
     by_group: list[Fit] = field(default_factory=list)
     draws: list[list[float]] = field(default_factory=list)
     group_draws: list[list[list[float]]] = field(default_factory=list)
 
     @property
     def options(self) -> Options:
+        """The options in use: those asked for, and interference if the test turned it on."""
         is_found = self.may_interfere and self.test is not None and self.test.is_found
         return self.asked.switched(interference.NAME, True) if is_found else self.asked
 
@@ -67,7 +73,7 @@ class Analysis:
 
     @cached_property
     def resampled_groups(self) -> list[str]:
-        return self.groups * (len(self.groups) <= MOST_RESAMPLED_GROUPS)
+        return list(self.groups) if len(self.groups) <= MOST_RESAMPLED_GROUPS else []
 
     @property
     def comparison(self) -> GroupComparison | None:
@@ -105,16 +111,23 @@ class Analysis:
         return done, f"Resampling: {drawn:,} of {wanted:,}"
 
     def advance(self, seconds: float) -> None:
-        """Take steps until all is done, starting none after `seconds` of work.
+        """Take steps until all is done, starting none after `seconds` of processor time.
 
-        On a busy machine that may take up to PATIENCE times as long on the clock.
+        On a busy machine, none is started after `CLOCK_FACTOR` times as long on the clock either.
         """
-        worked, waited = time.thread_time() + seconds, time.monotonic() + PATIENCE * seconds
-        while time.thread_time() < worked and time.monotonic() < waited and self._step():
+        processor_deadline, clock_deadline = (
+            time.thread_time() + seconds,
+            time.monotonic() + CLOCK_FACTOR * seconds,
+        )
+        while (
+            time.thread_time() < processor_deadline
+            and time.monotonic() < clock_deadline
+            and self._step()
+        ):
             pass
 
     def _step(self) -> bool:
-        """Take the next step, if one is left."""
+        """Take the next step, and return False if none was left."""
         if waiting := [name for name in (self.model, *MODELS) if name not in self.fits]:
             fit = fit_model(self.trials, waiting[0], self.options)
             self.fits[waiting[0]] = interference.with_result(fit, self.test) if self.test else fit
@@ -137,7 +150,10 @@ class Analysis:
         return True
 
     def _test_interference(self) -> None:
-        """Take a step toward the test. If it turns interference on, every model is fitted anew."""
+        """Fit one model without interference, or make the test once all are fitted.
+
+        If the test turns interference on, the fits are discarded, so that each is made again.
+        """
         without = self.asked.switched(interference.NAME, False)
         plain = self.fits if without == self.asked else self.plain_fits
         if waiting := [name for name in MODELS if name not in plain]:
@@ -168,7 +184,7 @@ class Analysis:
         }
 
     def resume(self, saved: dict[str, Any]) -> None:
-        """Take over whatever part of an earlier `to_json` still holds."""
+        """Restore those results of an earlier `to_json` that are valid for the present settings."""
         if saved.get("trials") != self._digest():
             return
         self.test = saved["test"] and InterferenceTest(*saved["test"])
@@ -181,6 +197,7 @@ class Analysis:
                 self.group_draws = [list(each[: self.resamples]) for each in saved["group_draws"]]
 
     def _digest(self) -> str:
+        """Return a hash of the trials and the options, by which saved results are recognised."""
         digest = hashlib.sha256(repr((self.asked, self.may_interfere)).encode())
         for t in filter(None, (self.trials, self.trials.controls)):
             arrays = [t.offered, t.eaten, t.duration, t.predators, t.area, t.n, t.se]

@@ -11,13 +11,15 @@ FREE, AT_LOW, AT_HIGH = 0, -1, 1
 
 
 @kernel
-def bounded_step(information: Floats, score: Floats, room: Floats, step: Floats) -> float:
-    """Fill `step` with the maximum of score·s − s·information·s/2 for room[0] ≤ s ≤ room[1].
+def bounded_step(information: Floats, score: Floats, bounds: Floats, step: Floats) -> float:
+    """Fill `step` with the s that maximises scoreᵀ·s − sᵀ·information·s/2 within bounds.
 
-    Return that maximum. This is the primal active-set method: take Newton's step in the free
-    coordinates as far as the first bound, and free a coordinate whose slope points back inside.
+    The bounds are bounds[0] ≤ s ≤ bounds[1]. Return the maximum, which is the predicted gain in
+    log-likelihood. This quadratic programme is solved by the primal active-set method: take
+    Newton's step in the free coordinates as far as the first bound, hold that coordinate there, and
+    release a held coordinate when its gradient points back inside the bounds.
     """
-    movable = np.flatnonzero(room[0] < room[1])
+    movable = np.flatnonzero(bounds[0] < bounds[1])
     n = len(movable)
     system, state, gain = np.empty((n, n + 1)), np.zeros(n, np.int64), 0.0
     for at in movable:
@@ -32,8 +34,8 @@ def bounded_step(information: Floats, score: Floats, room: Floats, step: Floats)
         share, blocking, side = 1.0, -1, FREE
         for i, at in enumerate(movable):
             goal = system[i, n]
-            if not state[i] and not room[0, at] <= goal <= room[1, at]:
-                bound = room[1, at] if goal > step[at] else room[0, at]
+            if not state[i] and not bounds[0, at] <= goal <= bounds[1, at]:
+                bound = bounds[1, at] if goal > step[at] else bounds[0, at]
                 reach = (bound - step[at]) / (goal - step[at])
                 if not reach > share:
                     share, blocking, side = reach, i, AT_HIGH if goal > step[at] else AT_LOW
@@ -41,7 +43,7 @@ def bounded_step(information: Floats, score: Floats, room: Floats, step: Floats)
             step[at] += share * (system[i, n] - step[at])
         if blocking >= 0:
             state[blocking] = side
-            step[movable[blocking]] = room[int(side == AT_HIGH), movable[blocking]]
+            step[movable[blocking]] = bounds[int(side == AT_HIGH), movable[blocking]]
             continue
         gain, released, most = 0.0, -1, 0.0
         for i, at in enumerate(movable):
@@ -59,7 +61,10 @@ def bounded_step(information: Floats, score: Floats, room: Floats, step: Floats)
 
 @kernel
 def _eliminate(system: Floats) -> None:
-    """Solve equations by Gauss–Jordan elimination, leaving the result in the last column."""
+    """Solve an augmented linear system in place, by Gauss–Jordan elimination without pivoting.
+
+    The solution is left in the last column.
+    """
     n = len(system)
     for i in range(n):
         for row in range(n):
@@ -77,30 +82,30 @@ def _score(
 ) -> tuple[Floats, Floats]:
     """Return the score and the expected information, by one-sided differences of the links."""
     free = np.flatnonzero(limits[0] < limits[1])
-    slopes = np.empty((len(free), len(link)))
+    jacobian = np.empty((len(free), len(link)))
     for j, at in enumerate(free):
-        kept, nudge = point[at], 1e-7 if point[at] + 1e-7 < limits[1, at] else -1e-7
-        point[at] += nudge
+        original, step = point[at], 1e-7 if point[at] + 1e-7 < limits[1, at] else -1e-7
+        point[at] += step
         moved = links(setting, point, cells)
-        point[at] = kept
+        point[at] = original
         for i in range(len(link)):
-            slopes[j, i] = (moved[i] - link[i]) / nudge
+            jacobian[j, i] = (moved[i] - link[i]) / step
     score, information = np.zeros(len(point)), np.zeros((len(point), len(point)))
     expected = moments(setting[2], link)
     for j, at in enumerate(free):
         for i in range(len(link)):
-            score[at] += (cells[TOTAL, i] - cells[SIZE, i] * expected[0, i]) * slopes[j, i]
+            score[at] += (cells[TOTAL, i] - cells[SIZE, i] * expected[0, i]) * jacobian[j, i]
         for k in range(j + 1):
             total = 0.0
             for i in range(len(link)):
-                total += cells[SIZE, i] * expected[1, i] * slopes[j, i] * slopes[k, i]
+                total += cells[SIZE, i] * expected[1, i] * jacobian[j, i] * jacobian[k, i]
             information[at, free[k]] = information[free[k], at] = total
     return score, information
 
 
 @kernel
 def _scale(point: Floats, coordinate: int) -> float:
-    """Return a large step in one coordinate, which is the trust region's unit of length."""
+    """Return the trust region's unit of length in one coordinate, which is a large step in it."""
     if coordinate == TIME:
         return max(point[TIME], 0.25)
     if coordinate == MORTALITY:
@@ -112,23 +117,29 @@ def _scale(point: Floats, coordinate: int) -> float:
 def fisher_scoring(
     setting: Setting, point: Floats, limits: Floats, cells: Floats, steps: int, tolerance: float
 ) -> tuple[float, bool]:
-    """Move `point` to the nearest maximum of the likelihood, in at most `steps` steps.
+    """Move `point`, in place, to a local maximum of the likelihood, in at most `steps` steps.
 
-    Return the loss, and whether less than `tolerance` was left to gain.
+    Each step maximises the quadratic model given by the score and the expected information, within
+    the `limits` (a row of lower and a row of upper bounds) and a box-shaped trust region. The
+    region grows if the actual gain is over 0.7 of the predicted gain, and shrinks if it is under
+    0.3.
+
+    Return the final `loss`, and whether the search converged, which means that the predicted gain
+    in log-likelihood fell below `tolerance`.
     """
     n, link = len(point), links(setting, point, cells)
     value = loss(setting[2], link, cells[SIZE], cells[TOTAL])
-    room, step, trial = np.empty((2, n)), np.zeros(n), np.empty(n)
+    bounds, step, trial = np.empty((2, n)), np.zeros(n), np.empty(n)
     score, information = np.empty(n), np.empty((n, n))
     radius, moved = 1.0, True
     for _ in range(steps):
         if moved:
             score, information = _score(setting, point, limits, cells, link)
         for j in range(n):
-            room[0, j] = max(limits[0, j] - point[j], -radius * _scale(point, j))
-            room[1, j] = min(limits[1, j] - point[j], radius * _scale(point, j))
-        promised = bounded_step(information, score, room, step)
-        if not promised > tolerance + 1e-14 * abs(value):
+            bounds[0, j] = max(limits[0, j] - point[j], -radius * _scale(point, j))
+            bounds[1, j] = min(limits[1, j] - point[j], radius * _scale(point, j))
+        predicted_gain = bounded_step(information, score, bounds, step)
+        if not predicted_gain > tolerance + 1e-14 * abs(value):
             return value, True
         length = 0.0
         for j in range(n):
@@ -136,14 +147,14 @@ def fisher_scoring(
             length = max(length, abs(step[j]) / _scale(point, j))
         trial_link = links(setting, trial, cells)
         trial_value = loss(setting[2], trial_link, cells[SIZE], cells[TOTAL])
-        kept = (value - trial_value) / promised
-        moved = kept > 0
+        gain_ratio = (value - trial_value) / predicted_gain
+        moved = gain_ratio > 0
         if moved:
             link, value = trial_link, trial_value
             for j in range(n):
                 point[j] = trial[j]
-        if kept > 0.7:
+        if gain_ratio > 0.7:
             radius = min(max(radius, 2 * length), 4.0)
-        elif not kept > 0.3:
+        elif not gain_ratio > 0.3:
             radius = length / (2 if moved else 4)
     return value, False

@@ -1,4 +1,4 @@
-"""Find the peak of a likelihood surface, with no starting values and a bounded amount of work."""
+"""Find the maximum of a likelihood, with no starting values and a bounded amount of work."""
 
 import numpy as np
 
@@ -9,55 +9,62 @@ from model.fitting.scoring import fisher_scoring
 from model.fitting.surface import Surface
 
 TOLERANCE = 1e-9  # in log-likelihood
-COARSE_CELLS, DRAFT_CELLS = 200, 2000
-STAGE_WORK = 2_400_000  # values of the curve that the last stage may compute
-DYING_WORK = 3  # such values that one costs where prey also run down by dying
+COARSE_CELLS, MEDIUM_CELLS = 200, 2000  # the sizes of the two samples of cells
+FINAL_WORK = 2_400_000  # the evaluations of the curve that the search on all cells may use
+MORTALITY_WORK = 3  # how many of those an evaluation with depletion and mortality counts as
 FEWEST_STEPS, MOST_STEPS = 2, 200
-SWIFT = 7.0  # the ln attack rate of a predator that is all but limited by its time per prey
+# The logarithm of a scaled attack rate so high that almost only the time per prey limits feeding.
+HIGH_LOG_RATE = 7.0
 
 
 def maximise(
     surface: Surface, hint: Floats | None = None, effort: float = 1
 ) -> tuple[Floats, bool]:
-    """Return the maximum of the likelihood, and whether the search settled on it.
+    """Return the point of maximum likelihood, and whether the search converged.
 
-    Starts from a grid, and any `hint`, are refined on a sample of the cells. The winner is refined
-    on a larger sample, and only then on all cells, with that share of the usual `effort`. Where the
-    variance is estimated, the surface is left weighed by it.
+    This is a multi-start search. The best points of a grid, and any `hint`, are refined by Fisher
+    scoring on a small sample of the cells. The best result is refined on a larger sample, and only
+    then on all cells. `effort` scales the number of steps that this last search may take. If the
+    likelihood has a variance to estimate, the surface is left weighted by that estimate.
     """
     coarse_cells = _sample(surface.cells, COARSE_CELLS)
     starts = np.vstack([*_starts(surface, coarse_cells), *([] if hint is None else [hint])])
-    points = np.vstack([starts, *_swift_starts(surface, coarse_cells)])
+    points = np.vstack([starts, *_high_rate_starts(surface, coarse_cells)])
     for point in points:
         fisher_scoring(surface.setting, point, surface.limits, coarse_cells, 40, TOLERANCE)
-    # A sample may miss the few rows where prey were eaten, so the starts stay in the running.
-    draft = _sample(surface.cells, DRAFT_CELLS)
+    # The small sample may miss the few rows where prey were eaten, so the unrefined starts remain
+    # candidates.
+    medium_cells = _sample(surface.cells, MEDIUM_CELLS)
     points = np.vstack([starts, points])
-    found = losses(surface.setting, points, draft)
+    found = losses(surface.setting, points, medium_cells)
     found[2 * len(starts) :] += 1e-6  # a tie goes to the lower attack rate
     point = points[np.argmin(found)].copy()
-    if draft.shape != surface.cells.shape:
-        fisher_scoring(surface.setting, point, surface.limits, draft, 30, 1e-3)
+    if medium_cells.shape != surface.cells.shape:
+        fisher_scoring(surface.setting, point, surface.limits, medium_cells, 30, 1e-3)
     cells = surface.cells.shape[1]
-    is_dying = "mortality" in surface.model.places and not surface.setting[1]
-    work = cells * (surface.count + 1) * (DYING_WORK if is_dying else 1)
-    steps = int(np.clip(effort * STAGE_WORK / work, FEWEST_STEPS, MOST_STEPS))
+    has_mortality = "mortality" in surface.model.places and not surface.setting[1]
+    work = cells * (surface.count + 1) * (MORTALITY_WORK if has_mortality else 1)
+    steps = int(np.clip(effort * FINAL_WORK / work, FEWEST_STEPS, MOST_STEPS))
     estimate_sigma(surface, point)
-    _, settled = fisher_scoring(
+    _, converged = fisher_scoring(
         surface.setting, point, surface.limits, surface.cells, steps, TOLERANCE * cells
     )
     estimate_sigma(surface, point)
-    return point, settled
+    return point, converged
 
 
 def estimate_sigma(surface: Surface, point: Floats) -> None:
+    """For a normal or lognormal likelihood, weight the surface by the residual SD at `point`."""
     if surface.likelihood >= NORMAL:
         freedom = max(len(surface.eaten) - surface.count, 1)
-        surface.weigh(float(np.sqrt(surface.squares(surface.links(point)) / freedom)))
+        surface.set_sigma(float(np.sqrt(surface.squares(surface.links(point)) / freedom)))
 
 
 def _sample(cells: Floats, most: int) -> Floats:
-    """Return evenly spread cells. Controls are few, so they are sampled apart."""
+    """Return up to `most` evenly spaced cells of trials, and a quarter as many of controls.
+
+    Controls are few, so one sample of all cells might miss them.
+    """
 
     def spread(among: Floats, most: int) -> Floats:
         count = among.shape[1]
@@ -76,37 +83,41 @@ def _grid(surface: Surface, rates: Floats, times: Floats, shape: float) -> Float
     return np.clip(grid, surface.limits[0], surface.limits[1])
 
 
-def _dips(surface: Surface, lines: Floats, cells: Floats, most: int) -> Floats:
-    """Return the lowest of the points that are lower than their neighbours along a line."""
+def _local_minima(surface: Surface, lines: Floats, cells: Floats, most: int) -> Floats:
+    """Return up to `most` local minima of the loss along lines of a grid, lowest first.
+
+    The axes of `lines` are the line, the position along it, and the coordinate of the point.
+    """
     flat = np.ascontiguousarray(lines.reshape(-1, lines.shape[2]))
     found = losses(surface.setting, flat, cells).reshape(lines.shape[:2])
     around = np.pad(found, [(0, 0), (1, 1)], constant_values=np.inf)
-    dips = (found < around[:, :-2]) & (found <= around[:, 2:])
-    return np.asarray(lines[dips][np.argsort(found[dips])[:most]])
+    is_minimum = (found < around[:, :-2]) & (found <= around[:, 2:])
+    return np.asarray(lines[is_minimum][np.argsort(found[is_minimum])[:most]])
 
 
 def _starts(surface: Surface, cells: Floats) -> list[Floats]:
     """Return the best points of a grid: two for each shape, or four with a single shape.
 
-    A curve that can empty an arena has a local maximum between each two densities, so the grid
-    over a lone parameter is fine.
+    A curve that can empty an arena has a local maximum of the likelihood between each two
+    densities, so a curve with only one parameter gets a closely spaced grid.
     """
     own = len(surface.model.own)
     if own == 1:
         rates, times = [-30, -15, -8, -4, *np.arange(-2, 4, 0.02), 6, 10], [0.0]
     else:
-        rates, times = [-20, -6, -3, *np.arange(-1, 3, 0.5), 4, SWIFT], [0, 0.2, 0.5, 0.9]
+        rates, times = [-20, -6, -3, *np.arange(-1, 3, 0.5), 4, HIGH_LOG_RATE], [0, 0.2, 0.5, 0.9]
     grids = (_grid(surface, np.array(rates), np.array(times), q) for q in surface.model.shapes)
-    return [_dips(surface, grid, cells, 2 if own == 3 else 4) for grid in grids]
+    return [_local_minima(surface, grid, cells, 2 if own == 3 else 4) for grid in grids]
 
 
-def _swift_starts(surface: Surface, cells: Floats) -> list[Floats]:
-    """Return starts for a predator that empties the sparser arenas.
+def _high_rate_starts(surface: Surface, cells: Floats) -> list[Floats]:
+    """Return starts with a high attack rate, at which the arenas with few prey are emptied.
 
-    There too is a local maximum between each two densities, now along the time per prey.
+    The likelihood then also has a local maximum between each two densities, but along the time per
+    prey. Curves with no time per prey, and trials with replacement, need no such starts.
     """
     if len(surface.model.own) == 1 or surface.setting[1]:
         return []
-    rates, times = np.array([3, SWIFT]), np.geomspace(0.1, 4, 32)
+    rates, times = np.array([3, HIGH_LOG_RATE]), np.geomspace(0.1, 4, 32)
     lines = _grid(surface, rates, times, surface.model.shapes[0]).swapaxes(0, 1)
-    return [_dips(surface, lines, cells, 3)]
+    return [_local_minima(surface, lines, cells, 3)]

@@ -22,7 +22,9 @@ OFFERED = (2, 5, 10, 20, 40, 80)
 TYPE2 = "type2", {"attack_rate": 24.0, "handling_time": 0.06}
 TYPE3 = "type3", {"b": 40.0, "handling_time": 0.06}
 VARIATION = 0.4  # the CV between arenas that makes counts overdispersed
-FASTER = 1.25  # a = 3.0 against 2.4 for the mite; for the others a plateau this much higher
+# The effect to detect. It raises the mite's a from 2.4 to 3.0, and the plateau of the other curves
+# by the same factor.
+FASTER = 1.25
 
 
 @cache
@@ -33,28 +35,31 @@ def _catches(a, offered, replaced):
     return virtual_trials(replace(MITE, a=a), density, run, replicates=20_000, seed=offered).eaten
 
 
-def _curve(scatter, pace):
+def _curve(scatter, speed):
     model, parameters = TYPE3 if scatter == "wrong curve" else TYPE2
-    return model, parameters | {"handling_time": parameters["handling_time"] / pace}
+    return model, parameters | {"handling_time": parameters["handling_time"] / speed}
 
 
-def counts(random, scatter, offered, *, replaced=True, pace=1.0, predators=1, interference=0.0):
+def counts(random, scatter, offered, *, replaced=True, speed=1.0, predators=1, interference=0.0):
     """Draw the prey eaten in one day. "Wrong curve" is type III, where type II will be fitted."""
     offered = np.asarray(offered)
     predators = np.broadcast_to(predators, offered.shape)
-    if scatter == "gut-limited":  # each mite hunts alone, at a density that her rivals may lower
+    # Each mite is simulated alone. Interference lowers the density that it experiences.
+    if scatter == "gut-limited":
         met = offered / (1 + interference * (predators - 1))
-        pools = [_catches(MITE.a * pace, round(x), replaced) for x in met.tolist()]
+        pools = [_catches(MITE.a * speed, round(x), replaced) for x in met.tolist()]
         return np.array(
             [random.choice(pool, n).sum() for pool, n in zip(pools, predators, strict=True)]
         )
-    model, parameters = _curve(scatter, pace)
+    model, parameters = _curve(scatter, speed)
     curve = model, parameters | {"interference": interference}
     mean = predict(curve, offered, predators, AREA, replaced, predators)
     spread = 1 / VARIATION**2
     if replaced:
-        luck = random.gamma(spread, 1 / spread, len(mean)) if scatter == "overdispersed" else 1
-        return random.poisson(mean * luck)
+        multiplier = (
+            random.gamma(spread, 1 / spread, len(mean)) if scatter == "overdispersed" else 1
+        )
+        return random.poisson(mean * multiplier)
     share = np.clip(mean / offered, 1e-9, 1 - 1e-9)
     if scatter == "overdispersed":
         share = random.beta(share * spread, (1 - share) * spread)
@@ -76,17 +81,19 @@ class Groups:
     replaced: bool = True
     as_means: bool = False
     unlike: bool = False  # whether the last group has densities of its own
-    reused: bool = False  # whether each replicate is one predator, with her own pace
+    reused: bool = False  # whether each replicate is one predator, with its own feeding speed
 
-    def draw(self, random, scatter, pace):
+    def draw(self, random, scatter, speed):
         offered, eaten, group, individual = [], [], [], []
         for number, replicates in enumerate(self.replicates):
             is_last = number == len(self.replicates) - 1
             densities = [x + x // 2 for x in OFFERED] if is_last and self.unlike else OFFERED
             for replicate in range(replicates):
                 own = random.choice([0.8, 0.9, 1, 1.1, 1.2]) if self.reused else 1
-                speed = own * (pace if is_last else 1)
-                eaten += [*counts(random, scatter, densities, replaced=self.replaced, pace=speed)]
+                this_speed = own * (speed if is_last else 1)
+                eaten += [
+                    *counts(random, scatter, densities, replaced=self.replaced, speed=this_speed)
+                ]
                 offered += densities
                 group += [str(number)] * len(densities)
                 individual += [f"{number} {replicate}"] * len(densities)
@@ -117,7 +124,11 @@ def means_of(trials):
 
 
 def finds_interference(random, scatter, has_effect, replicates=4):
-    """With 1, 2 and 4 predators. The prey run down, except under mites, which must hunt alone."""
+    """Say whether interference is found among arenas with 1, 2 and 4 predators.
+
+    The prey are depleted, except by the gut-limited mites, which can only be simulated one at a
+    time.
+    """
     offered = np.tile([4, 8, 16, 32, 64, 128], 3 * replicates)
     predators, replaced = np.repeat([1, 2, 4], 6 * replicates), scatter == "gut-limited"
     design = {"replaced": replaced, "predators": predators}
@@ -126,7 +137,11 @@ def finds_interference(random, scatter, has_effect, replicates=4):
 
 
 def finds_type3(random, scatter, has_effect):
-    """The truth is type III where there is an effect. A mite has no such twin, and gives None."""
+    """Say whether the logistic test finds type III, which is the truth where there is an effect.
+
+    Return None where there is no such experiment: the mite has no type III form, and this test fits
+    no curve that could be wrong.
+    """
     offered = np.tile([2, 4, 6, 10, 16, 24, 40], 8)
     if scatter == "wrong curve" or (has_effect and scatter == "gut-limited"):
         return None
@@ -142,7 +157,7 @@ def finds_type3(random, scatter, has_effect):
 def rejects_curve(random, scatter, has_effect, replicates=8):
     """Test means against their true curve, or against that of a slower predator."""
     offered = np.tile(OFFERED, replicates)
-    means = means_of(trials_of(offered, counts(random, scatter, offered, pace=FASTER**has_effect)))
+    means = means_of(trials_of(offered, counts(random, scatter, offered, speed=FASTER**has_effect)))
     density = means.offered / AREA
     curve = predict(_curve(scatter, 1), means.offered, 1, AREA, True)
     curve = steady_state(MITE, density).predation if scatter == "gut-limited" else curve
@@ -151,7 +166,7 @@ def rejects_curve(random, scatter, has_effect, replicates=8):
 
 
 def share(test, scatter, has_effect, experiments, **options):
-    """Return how often a test says yes, or None if it has no such experiment."""
+    """Return the share of experiments in which a test is positive, or None if it does not apply."""
     random = np.random.default_rng([SCATTERS.index(scatter), has_effect])
-    said = [test(random, scatter, has_effect, **options) for _ in range(experiments)]
-    return None if said[0] is None else float(np.mean(said))
+    outcomes = [test(random, scatter, has_effect, **options) for _ in range(experiments)]
+    return None if outcomes[0] is None else float(np.mean(outcomes))

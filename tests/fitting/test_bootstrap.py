@@ -19,7 +19,7 @@ TRUTH = {"attack_rate": 1.2, "handling_time": 0.05}
 OFFERED = [5, 10, 20, 40, 80, 160]
 
 
-def drawn(trials, model="type2", count=499):
+def fit_and_resample(trials, model="type2", count=499):
     fit = fit_response(trials, model)
     return fit, bootstrap(trials, fit, seed=3, start=0, count=count)
 
@@ -36,7 +36,7 @@ def kinds(simulate, make):
 @pytest.mark.parametrize("kind", ["rows", "many", "means"])
 def test_chunks_equal_one_call(kinds, kind):
     trials = kinds[kind]
-    fit, whole = drawn(trials, count=12)
+    fit, whole = fit_and_resample(trials, count=12)
     chunks = [bootstrap(trials, fit, seed=3, start=i, count=n) for i, n in [(0, 5), (5, 0), (5, 7)]]
     assert np.array_equal(np.vstack(chunks), whole)
     assert not np.isin(bootstrap(trials, fit, seed=4, start=0, count=12), whole).any()
@@ -44,7 +44,7 @@ def test_chunks_equal_one_call(kinds, kind):
 
 @pytest.mark.parametrize("kind", ["rows", "many", "means"])
 def test_with_ample_data_intervals_match_the_standard_errors(kinds, kind):
-    fit, draws = drawn(kinds[kind], count=999)
+    fit, draws = fit_and_resample(kinds[kind], count=999)
     found = intervals(kinds[kind], fit, draws.tolist())
     for name, value in fit.parameters.items():
         low, high = found[name]
@@ -56,7 +56,7 @@ def test_with_ample_data_intervals_match_the_standard_errors(kinds, kind):
 @pytest.mark.parametrize("model", MODELS)
 def test_a_resample_is_a_fit_to_resampled_rows(simulate, make, model):
     trials = simulate("type2", TRUTH, OFFERED * 5)
-    for i, values in enumerate(drawn(trials, model, count=3)[1]):
+    for i, values in enumerate(fit_and_resample(trials, model, count=3)[1]):
         rows = np.random.default_rng([3, i]).integers(30, size=30)
         refit = fit_response(make(trials.offered[rows], trials.eaten[rows]), model)
         curve = model, dict(zip(refit.parameters, values, strict=True))
@@ -67,7 +67,7 @@ def test_a_resample_is_a_fit_to_resampled_rows(simulate, make, model):
 @pytest.mark.parametrize("model", ["type1", "type2", "type3", "flexible", "ivlev"])
 def test_one_step_resamples_stay_close_to_full_refits(kinds, model):
     trials = kinds["many"]
-    fit, quick = drawn(trials, model, count=20)
+    fit, quick = fit_and_resample(trials, model, count=20)
     rough = replace(fit, smooth=False)
     full = bootstrap(trials, rough, seed=3, start=0, count=20)
     assert (np.abs(quick - full).mean(axis=0) < 0.1 * full.std(axis=0)).all()
@@ -75,7 +75,7 @@ def test_one_step_resamples_stay_close_to_full_refits(kinds, model):
 
 
 def test_sss_is_always_refitted_in_full(kinds):
-    fit, draws = drawn(kinds["many"], "sss", count=3)
+    fit, draws = fit_and_resample(kinds["many"], "sss", count=3)
     full = bootstrap(kinds["many"], replace(fit, smooth=False), seed=3, start=0, count=3)
     assert np.array_equal(draws, full)
 
@@ -89,7 +89,7 @@ def test_few_rows_widen_the_percentiles(base):
 
 
 def test_the_band_holds_95_per_cent_of_the_curves(kinds):
-    fit, draws = drawn(kinds["rows"])
+    fit, draws = fit_and_resample(kinds["rows"])
     low, high = band(fit, draws, [3, 50], 2, 1.5, False)
     curves = np.array(
         [
@@ -103,7 +103,7 @@ def test_the_band_holds_95_per_cent_of_the_curves(kinds):
 
 def test_resamples_without_a_plateau_leave_the_maximum_rate_open(simulate):
     trials = simulate("type1", {"attack_rate": 0.5}, OFFERED * 5)
-    found = intervals(trials, *drawn(trials))
+    found = intervals(trials, *fit_and_resample(trials))
     assert found["handling_time"][0] == 0 < found["handling_time"][1]
     assert found["maximum_rate"][0] < found["maximum_rate"][1] == np.inf
 
@@ -114,7 +114,7 @@ def test_resamples_without_a_plateau_leave_the_maximum_rate_open(simulate):
 )
 def test_no_interval_is_claimed_where_the_data_give_none(make, offered, eaten):
     trials = make(offered, eaten)
-    fit, draws = drawn(trials, count=50)
+    fit, draws = fit_and_resample(trials, count=50)
     assert np.isfinite(draws).all()
     assert np.isnan(list(intervals(trials, fit, draws).values())).all()
 
@@ -131,6 +131,6 @@ def test_bad_arguments_are_named(base):
 
 def test_a_resample_is_the_same_alone_and_in_any_block(kinds):
     trials = kinds["rows"]
-    fit, whole = drawn(trials, count=600)  # three blocks
+    fit, whole = fit_and_resample(trials, count=600)  # three blocks
     for i in (0, 272, 273, 599):
         assert np.array_equal(bootstrap(trials, fit, seed=3, start=i, count=1)[0], whole[i])

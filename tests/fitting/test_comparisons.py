@@ -136,7 +136,7 @@ def test_overdispersion_does_not_pass_for_a_difference(simulate, compare):
         assert pair[0].p_value == pytest.approx(pair[1].p_value, rel=1e-3)
 
 
-def test_an_unfixed_parameter_has_no_difference(base, make, compare):
+def test_an_unidentified_parameter_has_no_difference(base, make, compare):
     result = compare(base, make(OFFERED, OFFERED))
     assert np.isnan([(each.estimate, each.p_value) for each in result.differences]).all()
     assert "rough" in result.verdict

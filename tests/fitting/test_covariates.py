@@ -31,6 +31,7 @@ def case(name, **columns):
 
 @pytest.fixture(scope="module")
 def warm():
+    """Made-up trials with temperature and mass as covariates."""
     return case("temperature-and-mass", covariates=["temperature", "mass"])
 
 

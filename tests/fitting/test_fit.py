@@ -27,7 +27,7 @@ TRUTHS = {
 }
 
 
-def says(fit, words):
+def notes_mention(fit, words):
     return any(words in note for note in fit.notes)
 
 
@@ -46,7 +46,7 @@ def test_an_empty_arena_changes_nothing(base, make):
     trials = make([0, *base.offered], [0, *base.eaten])
     fit = fit_response(trials)
     assert replace(fit, notes=()) == fit_response(base)
-    assert says(fit, "1 row with no prey")
+    assert notes_mention(fit, "1 row with no prey")
     assert np.isnan(residuals(trials, fit)).tolist() == [True] + [False] * 6
 
 
@@ -77,7 +77,7 @@ def test_more_eaten_than_offered_names_the_row(base, make):
 def test_counts_that_are_not_whole_get_a_note(base, make):
     fit = fit_response(make(base.offered, base.eaten + 0.5))
     assert 0.655 < fit.parameters["attack_rate"] < 1
-    assert says(fit, "not whole counts")
+    assert notes_mention(fit, "not whole counts")
 
 
 def test_bad_arguments_are_named(base, make):
@@ -125,8 +125,8 @@ def test_zero_and_unknown_errors_are_filled_in(base, make):
     fit = fit_response(make(OFFERED, base.eaten, n=10, se=[0, np.nan, 1, 1, 1, 1]))
     filled = make(OFFERED, base.eaten, n=10, se=[0.1, (4 * 0.6 / 10) ** 0.5, 1, 1, 1, 1])
     assert fit.parameters == pytest.approx(fit_response(filled).parameters)
-    assert says(fit, "SE of 0 in 1 row")
-    assert says(fit, "unknown SE in 1 row")
+    assert notes_mention(fit, "SE of 0 in 1 row")
+    assert notes_mention(fit, "unknown SE in 1 row")
 
 
 @pytest.mark.parametrize("model", MODELS)
@@ -152,8 +152,18 @@ def test_one_density_fixes_only_a_lone_parameter(make, model, eaten, factor):
     assert np.isfinite(list(fit.standard_errors.values())).tolist() == [is_lone] * len(
         fit.parameters
     )
-    assert says(fit, "few different densities") != is_lone
-    assert says(fit, "too few rows") == (len(eaten) == 1)
+    assert notes_mention(fit, "few different densities") != is_lone
+    assert notes_mention(fit, "too few rows") == (len(eaten) == 1)
+
+
+def test_unidentified_is_a_read_only_name_for_unfixed(make):
+    fit = fit_response(make([20] * 4, [9, 10, 11, 12]))
+    assert fit.unidentified == fit.unfixed == ("attack_rate", "handling_time")
+    saved = fit.to_json()
+    assert "unidentified" not in saved
+    assert Fit.from_json(saved | {"unfixed": ["attack_rate"]}).unidentified == ("attack_rate",)
+    with pytest.raises(AttributeError):
+        fit.unidentified = ()
 
 
 def test_a_plateau_alone_cannot_fix_the_attack_rate(make):
@@ -171,20 +181,20 @@ def test_no_plateau_puts_handling_time_on_its_boundary(make):
     assert np.isnan(fit.standard_errors["handling_time"])
     assert fit.standard_errors["attack_rate"] > line.standard_errors["attack_rate"]
     assert fit.derived["maximum_rate"] == np.inf
-    assert says(fit, "handling time is at its boundary of 0")
+    assert notes_mention(fit, "handling time is at its boundary of 0")
 
 
 def test_a_contradicted_empty_arena_keeps_the_likelihood_finite(make):
     fit = fit_response(make([1] + [400] * 20, [0] + [150] * 20), "square_root")
     assert predict(fit, [1, 400], 1, 1, False) == pytest.approx([1, 150], rel=1e-4)
     assert -100 < fit.log_likelihood < -70
-    assert says(fit, "emptied arena in 1 row")
+    assert notes_mention(fit, "emptied arena in 1 row")
 
 
 def test_sss_says_that_it_is_symmetric(base):
     fit = fit_response(base, "sss")
     assert fit.parameters["longer_time"] >= fit.parameters["shorter_time"]
-    assert says(fit, "symmetric")
+    assert notes_mention(fit, "symmetric")
 
 
 def test_many_distinct_densities_reach_the_same_maximum(simulate, make):
@@ -251,6 +261,6 @@ def test_whole_number_arrays_compile_nothing_new(base):
             fit = fit_response(trials, model)
             draws = fitting.bootstrap(trials, fit, seed=1, start=0, count=2)
             fitting.band(fit, draws, [1, 2], 1, 1, trials.replaced)
-    for module in (compiled, fitting.likelihood, fitting.descent):
+    for module in (compiled, fitting.likelihood, fitting.scoring):
         kernels = [value for value in vars(module).values() if isinstance(value, Dispatcher)]
         assert max(len(kernel.signatures) for kernel in kernels) == 1

@@ -33,9 +33,9 @@ def test_intervals_of_a_calibration_cover_the_truth():
     def line(position):
         return [position[0] + position[1] * X]
 
-    truth, luck, hits = np.array([0.4, 0.6]), np.random.default_rng(2), []
+    truth, random, hits = np.array([0.4, 0.6]), np.random.default_rng(2), []
     for _ in range(150):
-        observed = [observe(luck.normal(line(truth)[0][:, None], 0.1, (5, 6)))]
+        observed = [observe(random.normal(line(truth)[0][:, None], 0.1, (5, 6)))]
         best = best_position(Problem(line, observed), np.array([0.9, 0.1]))
         hits.append(abs(best - truth) < precision(Problem(line, observed), best).margin)
     assert 0.92 < np.mean(hits) < 0.99
@@ -44,5 +44,5 @@ def test_intervals_of_a_calibration_cover_the_truth():
 def test_parameters_that_only_act_together_are_reported():
     observed = [Observed(X, 0.2 * X, np.full(5, 0.01), np.full(5, 5.0))]
     result = precision(Problem(lambda p: [p[0] * p[1] * X], observed), np.array([0.4, 0.5]))
-    assert result.tangled == [(0, 1)]
+    assert result.collinear == [(0, 1)]
     assert np.isinf(result.margin).all()

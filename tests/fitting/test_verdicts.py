@@ -83,20 +83,20 @@ def test_the_lack_of_fit_test_seldom_rejects_the_true_curve(scatter):
     assert share(ex.rejects_curve, scatter, True, 50) >= 0.55
 
 
-def regression(random, rows, units=None):
-    slopes = np.column_stack([np.ones(rows), random.normal(size=rows)])
-    values = random.normal(size=rows) * (1 + np.abs(slopes[:, 1]))
-    residuals = values - slopes @ np.linalg.lstsq(slopes, values)[0]
-    return Regression(slopes, residuals, np.ones(rows), units)
+def regression(random, rows, clusters=None):
+    jacobian = np.column_stack([np.ones(rows), random.normal(size=rows)])
+    values = random.normal(size=rows) * (1 + np.abs(jacobian[:, 1]))
+    residuals = values - jacobian @ np.linalg.lstsq(jacobian, values)[0]
+    return Regression(jacobian, residuals, np.ones(rows), clusters)
 
 
-@pytest.mark.parametrize("units", [None, np.arange(60) // 4])
-def test_robust_errors_are_the_textbook_sandwich(units):
-    fit = regression(np.random.default_rng(1), 60, units)
-    bread = np.linalg.inv(fit.slopes.T @ fit.slopes)
-    scores = fit.slopes * fit.residuals[:, None]
-    if units is None:
-        scores /= np.sqrt(1 - np.diag(fit.slopes @ bread @ fit.slopes.T))[:, None]
+@pytest.mark.parametrize("clusters", [None, np.arange(60) // 4])
+def test_robust_errors_are_the_textbook_sandwich(clusters):
+    fit = regression(np.random.default_rng(1), 60, clusters)
+    bread = np.linalg.inv(fit.jacobian.T @ fit.jacobian)
+    scores = fit.jacobian * fit.residuals[:, None]
+    if clusters is None:
+        scores /= np.sqrt(1 - np.diag(fit.jacobian @ bread @ fit.jacobian.T))[:, None]
     else:
         scores = scores.reshape(15, 4, 2).sum(axis=1) * np.sqrt(15 / 14)
     expected = np.sqrt(np.diag(bread @ scores.T @ scores @ bread))
@@ -115,7 +115,8 @@ def test_the_robust_test_is_near_one_that_flips_the_signs_of_the_scores():
     fit, added = regression(random, 300), random.normal(size=(300, 2))
     fit = replace(fit, residuals=fit.residuals + 0.08 * added[:, 0])
     new, residuals = (
-        each - fit.slopes @ np.linalg.lstsq(fit.slopes, each)[0] for each in (added, fit.residuals)
+        each - fit.jacobian @ np.linalg.lstsq(fit.jacobian, each)[0]
+        for each in (added, fit.residuals)
     )
     basis = np.linalg.qr(new * residuals[:, None])[0]
     flipped = ((random.choice([-1, 1], (20_000, 300)) @ basis) ** 2).sum(axis=1)
