@@ -1,10 +1,17 @@
-"""Fitting functional responses to feeding trials.
+"""The page that fits functional responses to feeding trials.
 
-`form`, `preview` and `intake` bring trials in, `sources` chooses them, `options` and `covariates`
-say what to allow for, and `progress` fits them. `charts` draws `points` and the curves of typical
-`arenas`, and `covariate_charts` and `print_chart` draw further graphs. `words` and `report` tell
-the `estimates`, and `methods` credits their sources. They leave as `downloads`, or as a `document`
-with its `results`, its `paragraph` of methods and its `recipe` in Python.
+1. Trials come in through the upload `form`, with its `preview` of the file. `sources` chooses which
+   trials are fitted, `origin` says where they are from, and `intake` shows how they were read.
+2. `options` and `covariates` decide what the fit allows for, and `progress` advances the analysis
+   with each request.
+3. `charts` draws the trials as `points`, with curves for the typical `arenas`. `covariate_charts`
+   and `print_chart` draw further graphs.
+4. `estimates` collects the numbers, which `words` puts in a summary and `report` in tables.
+   `methods` credits the literature.
+5. `downloads` makes the CSV files. `document` makes the saved report, which includes a paragraph of
+   `results`, a `paragraph` of methods, and a `recipe` in Python that reproduces the numbers.
+6. `sharing` offers a link that holds the user's data. `pooling` reduces the trials to means for it,
+   and `linked` writes and reads its text.
 """
 
 from functools import partial
@@ -96,7 +103,7 @@ PAGE = Page(
         caption=sources.caption,
         withheld=withheld,
     ),
-    above=(form.FORM, intake.PROGRESS, Slot("stand-in", intake.stand_in)),
+    above=(form.FORM, intake.PROGRESS, Slot("stand-in", intake.origin_notices)),
     lead=(
         Graph("fit", "Trials and fit", sources.credited(charts.fit_chart), live=False),
         Graph("residuals", "Residuals", sources.credited(charts.residual_chart), live=False),

@@ -13,9 +13,12 @@ from model.fitting import Fit
 from model.fitting.options import predators_vary
 from model.trials.record import Trials
 
-MOST_NUMBERS = 12  # of predators, each with a curve; more are pooled around these quantiles
+# Up to this many different numbers of predators each get a curve. If there are more, curves are
+# drawn at these quantiles.
+MOST_PREDATOR_LEVELS = 12
 _QUANTILES = (0, 0.25, 0.5, 0.75, 1)
-MOST_VALUES = 5  # of a covariate, each with a curve; more are pooled around these quantiles
+# The same, for the different values of a covariate.
+MOST_VALUES = 5
 _COVARIATE_QUANTILES = (0.1, 0.5, 0.9)
 
 Rows = NDArray[np.bool_]
@@ -33,11 +36,13 @@ class Design(NamedTuple):
     @classmethod
     def of(cls, trials: Trials) -> "Design":
         exposure, area, predators = (
-            float(np.median(values)) for values in (effort(trials), trials.area, trials.predators)
+            float(np.median(values))
+            for values in (exposures(trials), trials.area, trials.predators)
         )
         return cls(exposure, area, trials.replaced, predators)
 
     def eaten(self, fit: Fit, density: Floats) -> Floats:
+        """Return the number of prey that a fit predicts to die in this arena, at each density."""
         curve, offered, terms = fit.curve, density * self.area, fit.terms_at(self.covariates)
         return np.asarray(curve.eaten(curve.checked(fit.parameters), offered, *self[:4], terms)[0])
 
@@ -45,30 +50,33 @@ class Design(NamedTuple):
         return fitting.band(fit, draws, density * self.area, *self)
 
 
-def effort(trials: Trials) -> Floats:
+def exposures(trials: Trials) -> Floats:
+    """Return each row's exposure: predators times duration, or the duration for a control."""
     return np.where(trials.predators > 0, trials.predators, 1) * trials.duration
 
 
 def is_uniform(trials: Trials) -> bool:
-    return bool(np.ptp(effort(trials)) == 0 and np.ptp(trials.area) == 0)
+    """Say whether all trials have the same exposure and area, so that their counts compare."""
+    return bool(np.ptp(exposures(trials)) == 0 and np.ptp(trials.area) == 0)
 
 
 def grid(trials: Trials) -> Floats:
+    """Return the densities at which curves are drawn, which lie closer together near 0."""
     parts = filter(None, (trials, trials.controls))
     return max(float((t.offered / t.area).max()) for t in parts) * 1.04 * np.linspace(0, 1, 61) ** 2
 
 
 class Level(NamedTuple):
-    """The arenas with one number of predators or one value of a covariate, or those nearest it."""
+    """The trials at, or nearest to, one number of predators or one value of a covariate."""
 
-    name: str  # of its points
+    name: str  # the label of its points
     rows: Rows
     design: Design
-    value: str  # at which its curve is drawn
+    value: str  # the label of its curve, which names the value at which it is drawn
 
 
 def levels(trials: Trials, covariate: str | None = None, most: int = MOST_VALUES) -> list[Level]:
-    """Return the levels of a covariate, or with none those of the number of predators."""
+    """Return the levels of a covariate, or those of the number of predators if none is given."""
     return _of_covariate(trials, covariate, most) if covariate else _of_predators(trials)
 
 
@@ -89,11 +97,11 @@ def _of_covariate(trials: Trials, column: str, most: int) -> list[Level]:
 
 
 def _of_predators(trials: Trials) -> list[Level]:
-    """Return nothing unless the number of predators varies."""
+    """Return a level for each number of predators, or no levels if that does not vary."""
     if not predators_vary(trials):
         return []
     numbers = np.unique(trials.predators)
-    if len(numbers) > MOST_NUMBERS:
+    if len(numbers) > MOST_PREDATOR_LEVELS:
         numbers = np.unique(np.quantile(numbers, _QUANTILES, method="nearest"))
     nearest = np.abs(np.log(trials.predators[:, None] / numbers)).argmin(axis=1)
     found = []

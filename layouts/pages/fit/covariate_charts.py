@@ -14,11 +14,15 @@ from model.fitting.groups import group_part
 from model.fitting.resampling import parameter_band
 from model.fitting.resumable import Analysis
 
-HIGHEST_BAND = 2.5  # times the curve's top: the axis makes no room for more of its band
+# The axis extends to show a band only up to this many times the curve's highest value.
+HIGHEST_BAND = 2.5
 
 
 def parameter_chart(parameter: str, scene: Scene) -> Chart:
-    """The chart has no marks, and is not shown, unless the covariate acts on `parameter`."""
+    """Return the chart of a parameter against the chosen covariate.
+
+    If the covariate does not act on the parameter, the chart has no marks and is not shown.
+    """
     analysis: Analysis = scene.work.analysis
     trials, pooled, column = analysis.trials, analysis.fit, scene.work.by
     name = pooled and pooled.curve.counterpart(parameter)
@@ -35,7 +39,7 @@ def parameter_chart(parameter: str, scene: Scene) -> Chart:
     marks, top = [], 0.0
     for (label, part, fit, colour), dash in zip(series, cycle(DASHES), strict=False):
         values = column_of(part, column)[part.has_prey]
-        if name in fit.unfixed or np.isnan(values).all():
+        if name in fit.unidentified or np.isnan(values).all():
             continue
         x = np.linspace(np.nanmin(values), np.nanmax(values), 41)
         y, low, high = parameter_band(fit, analysis.draws_of(fit), name, {column: x})
@@ -46,9 +50,9 @@ def parameter_chart(parameter: str, scene: Scene) -> Chart:
             marks[-1].fit, marks[-1].legend = False, len(marks) == 2
     values, quantity = column_of(trials, column)[trials.has_prey], pooled.curve.quantities[name]
     ends = np.nanmin(values), np.nanmax(values)
-    across = Axis(verbatim(column), limits=tuple(ends + 0.02 * np.ptp(ends) * np.array([-1, 1])))
+    x_axis = Axis(verbatim(column), limits=tuple(ends + 0.02 * np.ptp(ends) * np.array([-1, 1])))
     title = name.title() if name in EXTRAS else quantity.label
-    upright = Axis(f"{title} ({scene.work.source.unit(quantity)})", least=(0, top / 1.15))
-    said = covariates.meanings(trials, pooled, estimates.intervals(analysis, pooled))
-    notes = [f"It {m.text}." for m in said if m[:2] == (name, column) and len(series) == 1]
-    return Chart(across, upright, marks, verbatim(" ".join(notes)))
+    y_axis = Axis(f"{title} ({scene.work.source.unit(quantity)})", least=(0, top / 1.15))
+    meanings = covariates.meanings(trials, pooled, estimates.intervals(analysis, pooled))
+    notes = [f"It {m.text}." for m in meanings if m[:2] == (name, column) and len(series) == 1]
+    return Chart(x_axis, y_axis, marks, verbatim(" ".join(notes)))

@@ -1,4 +1,4 @@
-"""Covariates on the page: which act on what, their menus, and what each slope means."""
+"""Covariates on the fit page: which parameters they act on, their menus, and their meaning."""
 
 import math
 from collections.abc import Iterable
@@ -27,7 +27,7 @@ from model.trials.record import Trials
 from model.trials.roles.names import names_a_size, names_a_temperature
 
 AUTO = "auto"
-PREDATORS = "(predators)"  # as the value of `by`
+PREDATORS = "(predators)"  # the value of `BY` that draws a curve for each number of predators
 PARAMETERS = {name: DERIVED[name].label for name in ("attack_rate", "handling_time")}
 PARAMETERS["mortality"] = "Mortality"
 _PAST = {"has": "had", "is": "was", "scales": "scaled"}
@@ -43,6 +43,7 @@ BY = Text("by", "Draw curves by", "", _check_length, view=True)
 
 
 def _write(slopes: Slopes) -> str:
+    """Write slopes as the value of `SLOPES` in a link: "parameter:term", separated by commas."""
     terms = (term.replace("%", "%25").replace(",", "%2C") for _, term in slopes)
     pairs = zip(slopes, terms, strict=True)
     return ",".join(f"{parameter}:{term}" for (parameter, _), term in pairs) or "none"
@@ -54,7 +55,7 @@ def _read(text: str) -> Slopes:
 
 
 def _forms(trials: Trials, column: str) -> dict[str, list[str]]:
-    """Return the terms of each form of effect that a column's values can bear, by its name."""
+    """Return each form of effect that a column's values support, by name, with its terms."""
     values = trials.covariates[column][trials.has_prey]
     values = np.unique(values[~np.isnan(values)])
     forms = {"No effect": [], "Exponential": [column]} if len(values) > 1 else {}
@@ -66,14 +67,20 @@ def _forms(trials: Trials, column: str) -> dict[str, list[str]]:
 
 
 def _parameters(trials: Trials, extras: tuple[str, ...], column: str) -> list[str]:
-    """Return what a column may act on. That includes mortality if the controls differ in it."""
+    """Return the parameters that a column may act on.
+
+    They include mortality if that is fitted and the column varies among the controls.
+    """
     values = column_of(trials.controls, column) if trials.controls else np.empty(0)
     can_tell = "mortality" in extras and len(np.unique(values[~np.isnan(values)])) > 1
     return [name for name in PARAMETERS if name not in EXTRAS or can_tell]
 
 
 def _automatic(trials: Trials, extras: tuple[str, ...]) -> Slopes:
-    """Let every covariate act on every parameter: a size as a power, and all else exponentially."""
+    """Return the default slopes, by which every covariate acts on every parameter.
+
+    A size acts as a power, and any other covariate exponentially.
+    """
     slopes = []
     for column in trials.covariates:
         if forms := _forms(trials, column):
@@ -83,14 +90,14 @@ def _automatic(trials: Trials, extras: tuple[str, ...]) -> Slopes:
 
 
 def _in_order(trials: Trials, slopes: Iterable[tuple[str, str]]) -> Slopes:
-    """Sort slopes as the menus are, so that changing one leaves the others in their places."""
+    """Sort slopes in a fixed order, so that changing one leaves the others in their places."""
     terms = [t for c in trials.covariates for t in (c, f"log({c})", f"{c}^2")]
     places = {slope: i for i, slope in enumerate(product(PARAMETERS, terms))}
     return tuple(sorted(slopes, key=lambda slope: places.get(slope, len(places))))
 
 
 def decide(settings: Settings, trials: Trials, extras: tuple[str, ...]) -> tuple[Slopes, list[str]]:
-    """Return the slopes to fit, and the reason if those that were asked for cannot be."""
+    """Return the slopes to fit, or no slopes and the reason why those asked for cannot be."""
     text = settings[SLOPES.key]
     asked = _automatic(trials, extras) if text == AUTO else _read(text)
     asked = tuple(slope for slope in asked if slope[0] not in EXTRAS or slope[0] in extras)
@@ -109,7 +116,7 @@ def columns_in(trials: Trials, options: Options) -> list[str]:
 
 
 def drawn_by(settings: Settings, trials: Trials, options: Options) -> str | None:
-    """Return the covariate at a few of whose values curves are drawn, if there is one."""
+    """Return the covariate whose levels each get a curve, or None if there is none."""
     columns, chosen = columns_in(trials, options), settings[BY.key]
     if not columns or (chosen == PREDATORS and predators_vary(trials)):
         return None
@@ -117,7 +124,10 @@ def drawn_by(settings: Settings, trials: Trials, options: Options) -> str | None
 
 
 def menus(trials: Trials, options: Options, by: str | None) -> h.Node:
-    """Return a menu for each covariate and parameter. Each option holds the link's whole value."""
+    """Return a menu of effects for each covariate and parameter, and the menu for `BY`.
+
+    The value of each option is the whole of `SLOPES` as it would be with that choice.
+    """
 
     def menu(number: int, column: str, parameter: str) -> h.Element:
         forms = _forms(trials, column)
@@ -159,6 +169,8 @@ def at_typical(fit: Fit) -> list[str]:
 
 
 class Meaning(NamedTuple):
+    """The effect of a covariate's column on a parameter, in words."""
+
     parameter: str
     column: str
     text: str  # what the parameter does, as in "has a Q₁₀ of 2.4"
@@ -170,7 +182,7 @@ class Meaning(NamedTuple):
 
 
 def meanings(trials: Trials, fit: Fit, ends: dict[str, tuple[float, float]]) -> list[Meaning]:
-    """Say what each slope means, with its interval among `ends` if it has one."""
+    """Say what each slope means, with its 95% interval if `ends` holds one under its name."""
     slopes = {
         (owner, fit.covariates[term]): name for name, (owner, term) in fit.curve.slopes.items()
     }
@@ -181,12 +193,12 @@ def meanings(trials: Trials, fit: Fit, ends: dict[str, tuple[float, float]]) -> 
         has_square = covariate.power == 1 and (owner, covariate._replace(power=2)) in slopes
         if has_square or name in fit.held:
             continue
-        if name in fit.unfixed:
+        if name in fit.unidentified:
             text = f"has a slope on {column} that the data do not fix"
         elif covariate.power == 2:
             linear = fit.parameters.get(slopes.get((owner, covariate._replace(power=1)), ""), 0.0)
             turn = covariate._replace(centre=covariate.centre - linear / (2 * slope or math.nan))
-            text = _turning(column_of(trials, column), column, turn, slope)
+            text = _turning_point(column_of(trials, column), column, turn, slope)
         elif covariate.is_log:
             text = f"scales as {column} to the power {_with_interval(slope, low, high)}"
         else:
@@ -201,10 +213,14 @@ def meanings(trials: Trials, fit: Fit, ends: dict[str, tuple[float, float]]) -> 
     return found
 
 
-def _turning(values: Floats, column: str, turn: Covariate, bend: float) -> str:
-    """Say where a parameter is greatest or least. `turn` is centred on that place."""
+def _turning_point(values: Floats, column: str, turn: Covariate, quadratic: float) -> str:
+    """Say where a parameter with a quadratic term is greatest or least.
+
+    `turn` is the covariate, centred on the turning point, and `quadratic` is the slope of the
+    squared term.
+    """
     distances = turn._replace(power=1).term(values[values > 0] if turn.is_log else values)
-    extreme = "greatest" if bend < 0 else "least"
+    extreme = "greatest" if quadratic < 0 else "least"
     if not (distances < 0).any() or not (distances > 0).any():
         return f"has no {extreme} value within the range of {column}"
     return f"is {extreme} at {column} {number(turn.typical)}"

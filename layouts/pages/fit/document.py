@@ -1,4 +1,4 @@
-"""A fit as one HTML file that needs no server and no script."""
+"""The saved report of a fit: one HTML file that needs no server and no script."""
 
 import base64
 from importlib.resources import files
@@ -63,6 +63,7 @@ def _cautions(scene: Scene) -> h.Node:
 
 
 def _reproduction(scene: Scene, file_name: str) -> h.Node:
+    """Return the Python that reproduces the fit, and a link that holds the trials as CSV."""
     rows = base64.b64encode(to_csv(downloads.trial_columns(scene.work.analysis.trials)).encode())
     copy = h.a(href=f"data:text/csv;base64,{rows.decode()}", download=recipe.OWN_COPY)
     if recipe.original(scene.work, file_name):
@@ -76,19 +77,19 @@ def _reproduction(scene: Scene, file_name: str) -> h.Node:
 
 
 def document(scene: Scene) -> str:
-    scene = downloads.worked(scene)
+    scene = downloads.with_results(scene)
     work, is_own = scene.work, scene.work.source.kind == "mine"
-    file_name = str(scene.data.get("file_name") or "")[:200] * is_own
+    file_name = str(scene.data.get("file_name") or "")[:200] if is_own else ""
     title = f"Functional response: {file_name or work.source.name}"
     file_name = file_name or work.source.file_name
     methods, cited = paragraph(work)
     sections: dict[str, h.Node] = {
         "Results": h.p[results(work)],
         "Cautions": _cautions(scene),
-        "Estimates": report.parameter_table(scene, alone=True),
+        "Estimates": report.parameter_table(scene, standalone=True),
         "Groups": bool(work.analysis.groups) and report.groups(scene),
-        "Ranking of models": report.ranking_table(scene, alone=True),
-        "Type II or III?": report.type_test(scene, alone=True),
+        "Ranking of models": report.ranking_table(scene, standalone=True),
+        "Type II or III?": report.type_test(scene, standalone=True),
         "How the trials were read": intake.as_read(scene),
         "Methods": [h.p[methods], [papers.reference(paper) for paper in cited]],
         "Reproduce it": _reproduction(scene, file_name),

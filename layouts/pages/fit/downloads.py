@@ -25,9 +25,10 @@ TABLE = Choice(
 SAVE_REPORT = h.p[
     h.a("#save-report.button", href="./export/fit.html", data_export="")["Save a report"]
 ]
-EXTRA_SECONDS = 0.6  # a plain link brings no results, so the export works them out
+# The time that an export may spend on the analysis when the request brings no results with it.
+EXTRA_SECONDS = 0.6
 
-# Densities and no counts: a form to fill in, not data.
+# A table for the user to fill in, with the numbers offered but no counts.
 TEMPLATE: Columns = {"offered": [2, 2, 5, 5, 10, 10, 20, 20, 40, 40]} | {
     name: [value] * 10
     for name, value in (
@@ -41,8 +42,8 @@ TEMPLATE: Columns = {"offered": [2, 2, 5, 5, 10, 10, 20, 20, 40, 40]} | {
 }
 
 
-def worked(scene: Scene) -> Scene:
-    """Return the scene of a download, with its results."""
+def with_results(scene: Scene) -> Scene:
+    """Return the scene with its analysis, or raise ValueError if nothing is fitted yet."""
     scene = scene._replace(work=progress.work(scene).state)
     analysis: Analysis = scene.work.analysis
     if not scene.data.get("results"):
@@ -53,7 +54,8 @@ def worked(scene: Scene) -> Scene:
 
 
 def numbers(scene: Scene, density: Floats | None) -> Columns:
-    scene = worked(scene)
+    """Return the columns of the chosen table: the estimates, the curves or the trials."""
+    scene = with_results(scene)
     analysis = scene.work.analysis
     if scene.settings["table"] == "trials":
         columns = trial_columns(analysis.trials)
@@ -111,7 +113,11 @@ def _estimates(work: progress.Work) -> Columns:
 
 
 def _curves(work: progress.Work, density: Floats) -> Columns:
-    """A covariate, or else interference, gives a block of rows for each of its levels."""
+    """Return the fitted curves at each density.
+
+    With a covariate there is a block of rows for each of its levels. Otherwise, with interference,
+    there is one for each number of predators.
+    """
     analysis = work.analysis
     has_levels = work.by or "interference" in analysis.options.extras
     found = levels(analysis.trials, work.by) if has_levels else []

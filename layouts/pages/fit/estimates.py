@@ -9,16 +9,17 @@ from model.fitting import DERIVED, Fit, Quantity
 from model.fitting.resampling import Intervals
 from model.fitting.resumable import Analysis
 
-BOUNDLESS = 1000  # an upper end this many times the estimate says only that there is none
+# An interval whose upper end is over this many times the estimate is shown as having no upper end.
+UNBOUNDED_RATIO = 1000
 
 
 class Estimate(NamedTuple):
-    """Any of the numbers is NaN if it is not known."""
+    """A parameter or a derived value, with its 95% interval. An unknown number is NaN."""
 
     name: str
     quantity: Quantity
     value: float
-    se: float  # that goes with the interval, or the robust SE where there are no resamples
+    se: float  # the SE that goes with the interval, or the robust SE if there are no resamples
     low: float
     high: float
 
@@ -26,7 +27,7 @@ class Estimate(NamedTuple):
     def interval(self) -> str:
         if not self.low < self.high:
             return "–"
-        if _is_boundless(self.value, self.low, self.high):
+        if _is_unbounded(self.value, self.low, self.high):
             return f"{number(self.low)} or more"
         return f"{number(self.low)} to {number(self.high)}"
 
@@ -38,11 +39,12 @@ class Estimate(NamedTuple):
         return "no plateau" if self.value == math.inf else self.value
 
 
-def _is_boundless(value: float, low: float, high: float) -> bool:
-    return math.isinf(high) or (low > 0 and high > BOUNDLESS * value)
+def _is_unbounded(value: float, low: float, high: float) -> bool:
+    return math.isinf(high) or (low > 0 and high > UNBOUNDED_RATIO * value)
 
 
 def intervals(analysis: Analysis, fit: Fit) -> Intervals:
+    """Return a fit's bootstrap intervals, which are empty until there are enough resamples."""
     draws = analysis.draws_of(fit)
     return Intervals() if draws is None else fitting.intervals(analysis.trials, fit, draws)
 
@@ -56,8 +58,8 @@ def estimates(analysis: Analysis, fit: Fit) -> list[Estimate]:
         se = fit.robust_standard_errors.get(name, math.nan)
         is_on_boundary = name in fit.parameters and math.isnan(se)
         if ends and not is_on_boundary:
-            se = math.nan if _is_boundless(value, low, high) else ends.standard_errors[name]
-        value = math.nan if name in fit.unfixed else value
+            se = math.nan if _is_unbounded(value, low, high) else ends.standard_errors[name]
+        value = math.nan if name in fit.unidentified else value
         found.append(Estimate(name, quantities[name], value, se, low, high))
     return found
 

@@ -81,8 +81,9 @@ FORM = h.form("#intake.card", hidden=True, aria_labelledby="intake-title")[
 def conversions(trials: Trials, told: Collection[str] = ()) -> h.Node:
     """Say how counts became densities and rates, with the fullest arena as the example.
 
-    The notes follow, except for those that are `told` elsewhere. If the form tells any, those that
-    could not change a result are folded away.
+    The notes on the reading follow, except for those in `told`, which are shown elsewhere. If
+    `told` is not empty, as in the upload form, the notes that could not change a result are folded
+    away.
     """
     i = int(trials.offered.argmax())
     offered, eaten, area = trials.offered[i], trials.eaten[i], trials.area[i]
@@ -100,7 +101,7 @@ def conversions(trials: Trials, told: Collection[str] = ()) -> h.Node:
             f"{brief(offered / area)}, and {brief(eaten)} eaten ÷ ({brief(predators)} × "
             f"{brief(duration)} {unit}{'' if duration == 1 else 's'}) is {number(rate)} per "
             f"predator per {unit}{daily}.",
-            " With no area given, each arena counts as 1 cm²." * bool((trials.area == 1).all()),
+            " With no area given, each arena counts as 1 cm²." if (trials.area == 1).all() else "",
         ],
         [h.p(".caution" if told else ".quiet")[note] for note in notes if note not in folded],
         bool(folded) and h.details(".quiet")[h.summary[count], [h.p[note] for note in folded]],

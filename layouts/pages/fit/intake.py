@@ -1,4 +1,8 @@
-"""Around the trials that came in: progress, how they were read, their groups, and the way on."""
+"""The parts of the page that describe the chosen trials.
+
+They are the progress bar, the account of how the trials were read, the menu of groups, and the link
+that shows the trials in the explorer.
+"""
 
 import htpy as h
 
@@ -19,7 +23,7 @@ PROGRESS = h.div("#progress.card.buttons", hidden=True)[
 
 
 def as_read(scene: Scene) -> h.Node:
-    """Published means came as densities, so there is no conversion to tell."""
+    """Say how the trials were read. Published means are densities, and need no conversion."""
     kind, trials = scene.work.source.kind, scene.work.source.trials
     if kind != "published":
         roles = bool(trials.roles) and h.p[f"The file gave {listing(trials.roles)}."]
@@ -28,7 +32,8 @@ def as_read(scene: Scene) -> h.Node:
     return [h.p[h.b[f"{len(trials)} means"], each], [h.p(".quiet")[note] for note in trials.notes]]
 
 
-def stand_in(scene: Scene) -> h.Node:
+def origin_notices(scene: Scene) -> h.Node:
+    """Return the notices above the graphs: whose trials these are, and any data sets left out."""
     return [origin.card(scene), origin.mistakes()]
 
 

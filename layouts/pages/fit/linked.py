@@ -1,9 +1,14 @@
 """Means of trials with their design, as the text that a link to the fit page carries.
 
-Commas part the entries. An entry is a flag, a setting such as `duration:24` that holds for the
-rows after it, or a row: `offered:eaten:se:n`, or `offered:eaten` if all are single arenas. Rows
-with `predators:0` are controls, and `rows:12` tells whether the link has come whole. Unlike the
-explorer's `means`, nothing is turned into a rate.
+Entries are separated by commas. An entry is one of these:
+
+- a flag, such as `replaced` or `hours`;
+- a setting, such as `duration:24`, that holds for the rows after it;
+- a row: `offered:eaten:se:n`, or `offered:eaten` if all rows are single arenas.
+
+Rows after `predators:0` are controls. An entry such as `rows:12` gives the number of rows, so that
+a link that was cut short can be detected. Unlike in the explorer's `means`, the counts are not
+converted to rates.
 """
 
 from collections.abc import Collection
@@ -31,15 +36,16 @@ _VALUE = Number("", "", 0, 0, LARGEST)
 
 
 def write_trials(trials: Trials, flags: Collection[str]) -> str:
+    """Write trials and their controls as text. `flags` are keys of `_NOTES`."""
     entries = ["replaced" if trials.replaced else "depleted", f"{trials.time_unit}s", *flags]
     entries.append(f"rows:{len(trials) + len(trials.controls or ())}")
-    held = dict.fromkeys(_DESIGN, "1") | {"group": ""}
+    current = dict.fromkeys(_DESIGN, "1") | {"group": ""}
     for part in filter(None, (trials, trials.controls)):
         for i in range(len(part)):
             group = part.group[i].replace("%", "%25").replace(",", "%2C") if part.group else ""
             design = {"group": group} | {name: _text(getattr(part, name)[i]) for name in _DESIGN}
-            entries += [f"{name}:{text}" for name, text in design.items() if text != held[name]]
-            held = design
+            entries += [f"{name}:{text}" for name, text in design.items() if text != current[name]]
+            current = design
             row = [_text(part.offered[i]), _text(part.eaten[i])]
             if part.n is not None:
                 row += ["" if part.se is None else _text(part.se[i], 4), _text(part.n[i], 12)]
@@ -53,36 +59,38 @@ def _text(value: float, digits: int = 5) -> str:
 
 def read_linked(text: str) -> Trials:
     """Undo `write_trials`, or raise ValueError saying what is allowed."""
-    flags, rows, promised = set(), [], None
-    held: dict[str, Any] = dict.fromkeys(_DESIGN, 1.0) | {"group": ""}
+    flags, rows, declared_rows = set(), [], None
+    current: dict[str, Any] = dict.fromkeys(_DESIGN, 1.0) | {"group": ""}
     for entry in text.split(","):
         name, _, value = entry.partition(":")
         try:
             if entry in ("replaced", "depleted", *_UNITS, *_NOTES):
                 flags.add(entry)
             elif name == "rows":
-                promised = _VALUE.read(value)
-            elif name in held:
-                held[name] = unquote(value)[:500] if name == "group" else _VALUE.read(value)
+                declared_rows = _VALUE.read(value)
+            elif name in current:
+                current[name] = unquote(value)[:500] if name == "group" else _VALUE.read(value)
             else:
-                rows.append(held | _row(entry.split(":")))
+                rows.append(current | _row(entry.split(":")))
         except ValueError:
             raise ValueError(f"{quoted(entry)} is no row, as if the link was cut short") from None
     units = [unit for word, unit in _UNITS.items() if word in flags]
     if len(flags & {"replaced", "depleted"}) != 1 or len(units) != 1:
         raise ValueError("start with replaced or depleted, and a unit such as hours")
-    hunted, controls = ([r for r in rows if bool(r["predators"]) == has] for has in (True, False))
-    if len(rows) > MOST_ROWS or not any(row["offered"] >= 1e-9 for row in hunted):
+    with_predators, controls = (
+        [r for r in rows if bool(r["predators"]) == has] for has in (True, False)
+    )
+    if len(rows) > MOST_ROWS or not any(row["offered"] >= 1e-9 for row in with_predators):
         raise ValueError(f"use 1 to {MOST_ROWS} rows of offered:eaten:se:n, with prey on offer")
-    if len({len(row) for row in rows}) > 1 or promised not in (None, len(rows)):
+    if len({len(row) for row in rows}) > 1 or declared_rows not in (None, len(rows)):
         raise ValueError("some of its values are missing, as if the link was cut short")
-    if len({row["group"] for row in hunted}) > MAX_GROUPS:
+    if len({row["group"] for row in with_predators}) > MAX_GROUPS:
         raise ValueError(f"use up to {MAX_GROUPS} groups")
     if "depleted" in flags and any(row["eaten"] > row["offered"] for row in rows):
         raise ValueError("more prey were eaten than offered, though none were replaced")
     design: dict[str, Any] = {"replaced": "replaced" in flags, "time_unit": units[0]}
     return replace(
-        Trials(**_columns(hunted), **design),
+        Trials(**_columns(with_predators), **design),
         controls=Controls(**_columns(controls), **design) if controls else None,
         notes=tuple(note for flag, note in _NOTES.items() if flag in flags),
     )

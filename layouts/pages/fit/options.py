@@ -1,4 +1,4 @@
-"""What the fit allows for: the user's switches, or else what newly read trials call for."""
+"""What the fit allows for: the options that the user set, or else those that the trials need."""
 
 from typing import NamedTuple
 
@@ -40,8 +40,8 @@ FIELDS = (INTERFERENCE, MORTALITY, LIKELIHOOD)
 
 class Decision(NamedTuple):
     options: Options
-    may_interfere: bool  # the test of interference is to decide
-    refusals: list[str]  # of what was asked for, and these trials cannot bear
+    may_interfere: bool  # whether the test of interference decides if that is turned on
+    refusals: list[str]  # a message for each option that was asked for but cannot be used
 
 
 def _are_rates(trials: Trials) -> bool:
@@ -49,32 +49,40 @@ def _are_rates(trials: Trials) -> bool:
 
 
 def decide(settings: Settings, trials: Trials) -> Decision:
-    """Trials with no record of their reading get nothing unasked, so they keep their numbers."""
-    is_new, refusals, options = trials.reading is not None, [], Options()
+    """Return the options for these settings and trials.
+
+    "Automatic" turns on interference, mortality or a likelihood for rates only if the trials have a
+    record of how they were read. Other trials, such as those stored in format 1, thereby keep
+    giving the same results.
+    """
+    has_reading, refusals, options = trials.reading is not None, [], Options()
     for name, (_, need) in NEEDS.items():
         if settings[name] == "1" and not can_estimate(trials, name):
             refusals.append(f"{name.title()} is left out: it needs {need}.")
         options = options.switched(name, settings[name] == "1" and can_estimate(trials, name))
-    if settings[MORTALITY.key] == _AUTO and is_new and has_controls(trials):
+    if settings[MORTALITY.key] == _AUTO and has_reading and has_controls(trials):
         options = options.switched(MORTALITY.key, mortality_matters(trials))
 
-    likelihood, empty = settings[LIKELIHOOD.key], zeros(trials, MORTALITY.key in options.extras)
-    if likelihood == _AUTO and is_new and _are_rates(trials):
-        likelihood = "normal" if empty else "lognormal"
-    elif likelihood == "lognormal" and empty:
+    likelihood, zero_rows = (
+        settings[LIKELIHOOD.key],
+        zeros(trials, MORTALITY.key in options.extras),
+    )
+    if likelihood == _AUTO and has_reading and _are_rates(trials):
+        likelihood = "normal" if zero_rows else "lognormal"
+    elif likelihood == "lognormal" and zero_rows:
         refusals.append(
-            f"The likelihood is normal, not lognormal: {empty:,} of the values are 0, which has "
-            "no logarithm."
+            f"The likelihood is normal, not lognormal: {zero_rows:,} of the values are 0, which "
+            "has no logarithm."
         )
         likelihood = "normal"
     slopes, reasons = covariates.decide(settings, trials, options.extras)
     options = Options(options.extras, likelihood if likelihood in UNITLESS else None, slopes)
-    is_open = settings[INTERFERENCE.key] == _AUTO and is_new and predators_vary(trials)
-    return Decision(options, is_open, refusals + reasons)
+    may_interfere = settings[INTERFERENCE.key] == _AUTO and has_reading and predators_vary(trials)
+    return Decision(options, may_interfere, refusals + reasons)
 
 
 def dependent_changes(scene: Scene, key: str) -> Settings:
-    """Other trials get a fresh decision."""
+    """Return the settings that change with `key`. Choosing other trials resets every option."""
     changes = sources.dependent_changes(scene, key)
     is_other = key == sources.SOURCE.key or sources.SOURCE.key in changes
     fields = (*FIELDS, covariates.SLOPES, covariates.BY)
@@ -111,10 +119,10 @@ def _interference(analysis: Analysis) -> h.Element:
 
 def _mortality(analysis: Analysis, settings: Settings) -> h.Element:
     deaths, is_on = control_deaths(analysis.trials), MORTALITY.key in analysis.options.extras
-    is_unasked = settings[MORTALITY.key] == _AUTO and analysis.trials.reading is not None
-    if is_unasked and is_on:
+    is_automatic = settings[MORTALITY.key] == _AUTO and analysis.trials.reading is not None
+    if is_automatic and is_on:
         deaths = f"Turned on, because {deaths}"
-    elif is_unasked and deaths[0].isdigit():
+    elif is_automatic and deaths[0].isdigit():
         deaths = f"Left off: only {deaths}"
     return _switch(MORTALITY, is_on, f"{deaths}.")
 
@@ -128,7 +136,8 @@ def _likelihood(analysis: Analysis, settings: Settings) -> h.Element:
         labels[_AUTO] = f"{labels[used or 'counts']} (automatic)"
     if chosen == _AUTO and used:
         reason = f"Chosen because {why_not_counts(trials) or 'these were said not to be counts'}."
-        reason += " Some are 0, so logarithms cannot be used." * (used == "normal")
+        if used == "normal":
+            reason += " Some are 0, so logarithms cannot be used."
     return h.div(".field.choice", data_field=LIKELIHOOD.key)[
         h.label(for_="value-likelihood")[LIKELIHOOD.name],
         h.select("#value-likelihood")[
@@ -139,7 +148,7 @@ def _likelihood(analysis: Analysis, settings: Settings) -> h.Element:
 
 
 def switches(scene: Scene) -> h.Node:
-    """Return a control for each option that these trials can bear, with the reason for it."""
+    """Return a control for each option that these trials support, with the reason for its state."""
     analysis, settings = scene.work.analysis, scene.settings
     is_example = scene.work.source.kind in ("virtual", "published")
     return [

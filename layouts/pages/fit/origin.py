@@ -45,25 +45,30 @@ def card(scene: Scene) -> h.Node:
 
 
 def span(values: Floats, noun: str = "") -> str:
+    """Write the range of some values, as in "2 to 4 predators", or one value if all are equal."""
     ends = " to ".join(dict.fromkeys([brief(values.min()), brief(values.max())]))
-    return f"{ends} {noun}{'s' * (ends != '1')}" if noun else ends
+    return f"{ends} {noun}{'' if ends == '1' else 's'}" if noun else ends
 
 
 def design(trials: Trials) -> str:
-    """Say in a line what was done."""
+    """Describe the design of the experiment in one line."""
     arenas = len(trials) if trials.n is None else round(trials.n.sum())
-    means = f"{len(trials):,} mean{'s' * (len(trials) > 1)} of " * (trials.n is not None)
+    means = "" if trials.n is None else f"{len(trials):,} mean{'s' if len(trials) > 1 else ''} of "
+    duration = span(trials.duration, trials.time_unit)
     parts = [
-        f"{means}{arenas:,} trial{'s' * (arenas > 1)} of {span(trials.duration, trials.time_unit)}",
+        f"{means}{arenas:,} trial{'s' if arenas > 1 else ''} of {duration}",
         span(trials.predators, "predator"),
-        f"{span(trials.area)} cm²" * bool((trials.area != 1).any()),
+        f"{span(trials.area)} cm²" if (trials.area != 1).any() else "",
         f"prey {'replaced' if trials.replaced else 'not replaced'}",
     ]
     return ", ".join(filter(None, parts))
 
 
 def mistakes() -> h.Node:
-    """They are for the teacher, so they are folded out of a student's way."""
+    """List the deployment's data sets that were left out, and why.
+
+    The list is meant for the teacher, so it is folded away where it will not distract a student.
+    """
     found = catalogue().mistakes
     count = "A data set was" if len(found) == 1 else f"{len(found)} data sets were"
     return (

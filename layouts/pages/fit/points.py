@@ -1,4 +1,4 @@
-"""Trials as points, coloured by group, covariate or number of predators, and set apart."""
+"""Trials as points, coloured by group, covariate or number of predators, and spread apart."""
 
 from collections.abc import Iterator
 from itertools import cycle
@@ -16,13 +16,14 @@ from model.fitting.resumable import MOST_RESAMPLED_GROUPS, Analysis
 
 MOST_POINTS = 1000
 GROUP_COLOURS = ("oviposition", "satiation", "variance", "amber", "sky", "muted")
-# From few predators to many.
-RAMP = ("predation", "amber", "satiation", "sky", "oviposition", "variance", "muted")
+# The colours of levels, in order from few predators to many.
+LEVEL_COLOURS = ("predation", "amber", "satiation", "sky", "oviposition", "variance", "muted")
 SYMBOLS = ("circle", "diamond", "square", "triangle-up", "triangle-down")
-# As shares of the plot: the height within which points would overlap, the step that parts them,
-# and the least and most room that a row of them takes on either side.
-TOUCHING, STEP, LEAST_ROOM, MOST_ROOM = 0.025, 0.013, 0.01, 0.05
-EDGE = 0.012  # what a point needs between its centre and the end of the axis
+# These are shares of the plot's height or width: the vertical distance within which points would
+# overlap, the horizontal step between such points, and the lower and upper limit on how far a row
+# of them may spread to either side.
+OVERLAP, STEP, LEAST_SPREAD, MOST_SPREAD = 0.025, 0.013, 0.01, 0.05
+EDGE = 0.012  # the share of the width to keep between a point and the end of the axis
 
 
 class Series(NamedTuple):
@@ -33,56 +34,67 @@ class Series(NamedTuple):
 
 
 def shows_groups(analysis: Analysis) -> bool:
+    """Say whether there are groups, and few enough to be drawn in colours of their own."""
     return 0 < len(analysis.groups) <= MOST_RESAMPLED_GROUPS
 
 
 def by_group(work: Work) -> bool:
+    """Say whether points are coloured by group. A covariate takes priority unless groups differ."""
     return shows_groups(work.analysis) and (work.by is None or bool(differing(work.analysis)))
 
 
-def ramp(found: list[Level]) -> Iterator[str]:
-    """Yield colours in order, as far apart as they can be. A covariate's run from cool to warm."""
-    colours = RAMP[:6:2] if len(found) <= 3 else RAMP
+def level_colours(found: list[Level]) -> Iterator[str]:
+    """Yield a colour for each level, as distinct as possible.
+
+    The colours of a covariate's levels run from cool to warm.
+    """
+    colours = LEVEL_COLOURS[:6:2] if len(found) <= 3 else LEVEL_COLOURS
     is_covariate = bool(found and found[0].design.covariates)
     return cycle(colours[: len(found)][::-1] if is_covariate else colours)
 
 
 def series(work: Work) -> list[Series]:
-    """Sort the trials by group or by level. A covariate comes before groups that do not differ."""
+    """Divide the trials into series, by group or by level, as `by_group` decides."""
     analysis, trials = work.analysis, work.analysis.trials
     if by_group(work):
         names = np.array(trials.group, dtype=object)
-        looks = zip(analysis.groups, GROUP_COLOURS, cycle(SYMBOLS), strict=False)
-        return [Series(group, names == group, colour, symbol) for group, colour, symbol in looks]
+        styles = zip(analysis.groups, GROUP_COLOURS, cycle(SYMBOLS), strict=False)
+        return [Series(group, names == group, colour, symbol) for group, colour, symbol in styles]
     found = levels(trials, work.by)
     return [
         Series(each.name, each.rows, colour, symbol)
-        for each, colour, symbol in zip(found, ramp(found), cycle(SYMBOLS), strict=False)
+        for each, colour, symbol in zip(found, level_colours(found), cycle(SYMBOLS), strict=False)
     ] or [Series(work.source.name, np.ones(len(trials), dtype=bool), "ink", "circle")]
 
 
 def side_by_side(x: Floats, y: Floats, width: float, least: Floats | float = 0.0) -> Floats:
-    """Return `x`, with points that would overlap moved apart, but nearer to no other density.
+    """Return `x`, with points that would overlap moved apart sideways.
 
-    No point is moved below its `least`, where it would seem that more were eaten than offered.
+    `width` is the length of the x axis. The spread is limited by the gap to the next density, so
+    that a point does not seem to belong to that one. No point is moved below its `least`, where it
+    would seem that more prey were eaten than offered.
     """
     lowest = np.minimum(least, x)
     known = np.isfinite(y)
     if not known.any():
         return x
-    reach = TOUCHING * (np.ptp(np.append(y[known], 0)) or 1)
+    overlap = OVERLAP * (np.ptp(np.append(y[known], 0)) or 1)
     densities, moved = np.unique(x), x.copy()
     gaps = np.diff(densities, prepend=-np.inf, append=np.inf)
-    rooms = (0.4 * np.minimum(gaps[:-1], gaps[1:])).clip(LEAST_ROOM * width, MOST_ROOM * width)
-    rooms = np.minimum(rooms, np.maximum((1 - EDGE) * width - densities, LEAST_ROOM * width))
-    for density, room in zip(densities, rooms, strict=True):
+    spreads = (0.4 * np.minimum(gaps[:-1], gaps[1:])).clip(
+        LEAST_SPREAD * width, MOST_SPREAD * width
+    )
+    spreads = np.minimum(spreads, np.maximum((1 - EDGE) * width - densities, LEAST_SPREAD * width))
+    for density, spread in zip(densities, spreads, strict=True):
         column = np.flatnonzero((x == density) & known)
         column = column[np.argsort(y[column], kind="stable")]
         while len(column):
-            count = int(np.searchsorted(y[column], y[column[0]] + reach, side="right"))
-            half = min(room, STEP * width * (count - 1) / 2)
+            count = int(np.searchsorted(y[column], y[column[0]] + overlap, side="right"))
+            half = min(spread, STEP * width * (count - 1) / 2)
             left = min(half, density - lowest[column[:count]].max())
-            moved[np.sort(column[:count])] += np.linspace(-left, min(2 * half - left, room), count)
+            moved[np.sort(column[:count])] += np.linspace(
+                -left, min(2 * half - left, spread), count
+            )
             column = column[count:]
     return moved
 
@@ -95,7 +107,11 @@ def marks(
     error: Floats | None = None,
     least: Floats | None = None,
 ) -> list[Mark]:
-    """Return an even sample of the points. Hovering gives the true density of one that moved."""
+    """Return a mark for each series, from an even sample of at most `MOST_POINTS` trials.
+
+    Overlapping points are moved apart by `side_by_side`, but each one's label gives its true
+    density.
+    """
     sample = np.linspace(0, len(x) - 1, min(len(x), MOST_POINTS)).astype(np.int64)
     chosen = [sample[part.rows[sample]] for part in parts]
     order = np.concatenate(chosen)

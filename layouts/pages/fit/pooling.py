@@ -1,8 +1,9 @@
-"""Trials as a few means that give the same fit, to go in a link.
+"""Reduce trials to a few means that give the same fit, so that a link can hold them.
 
-Means weighed by their own SEs can miss the fit of their trials by half or more, since a low mean
-of a few counts tends to have a low SE too. Weighed by the variance that the fit gives their counts,
-their normal equations are those of the counts' likelihood, so the estimates are the same.
+If means were weighted by their own SEs, their estimates could differ from those of the trials by
+half or more, since a low mean of a few counts tends to have a low SE too. Each mean is therefore
+given an SE from the variance that the fit predicts for its counts. The normal equations of weighted
+least squares are then the score equations of the counts' likelihood, so the estimates are the same.
 """
 
 from dataclasses import replace
@@ -17,19 +18,24 @@ from model.trials.record import Controls, Trials
 from model.trials.summary import pool_means
 
 _DESIGN = ("predators", "duration", "area", "offered")  # in the order of sorting
-WIDTHS = (0.02, 0.05, 0.1, 0.2, 0.35, 0.5)  # of bins of the design, in natural logarithms
-LEAST_VARIANCE = 1e-3  # of a count, or an arena that is surely emptied would outweigh all others
+WIDTHS = (0.02, 0.05, 0.1, 0.2, 0.35, 0.5)  # the bin widths to try, in natural logarithms
+# The least variance of a count. Without it, an arena that is certain to be emptied would outweigh
+# all others.
+LEAST_VARIANCE = 1e-3
 
 Part = TypeVar("Part", bound=Trials)
 
 
 class Pooled(NamedTuple):
     trials: Trials
-    flags: list[str]  # as `linked` has them
+    flags: list[str]  # the flags for `linked.write_trials`, which say how the rows were pooled
 
 
 def pooled(trials: Trials, fit: Fit, most: int) -> Pooled | None:
-    """Return at most `most` rows, controls included, or None if the arenas are too unlike."""
+    """Pool trials and controls into at most `most` rows, in the narrowest bins that suffice.
+
+    Return None if the arenas are too varied even for the widest bins.
+    """
     parts = [p.where(used) for p in (trials, trials.controls) if p and (used := p.has_prey).any()]
     for width in (0, *WIDTHS):
         cells = [_cells(part, width) for part in parts]
@@ -51,7 +57,11 @@ def pooled(trials: Trials, fit: Fit, most: int) -> Pooled | None:
 
 
 def _cells(part: Trials, width: float) -> Integers:
-    """Number the designs within each group. With a `width`, neighbouring ones are one."""
+    """Give rows the same number if they have the same group and design.
+
+    With a `width` above 0, designs count as the same if their logarithms fall in the same bins of
+    that width.
+    """
     places = {name: place for place, name in enumerate(part.groups)}
     cell = np.array([places[name] for name in part.group] if part.group else [0] * len(part))
     for name in _DESIGN:
@@ -64,7 +74,7 @@ def _cells(part: Trials, width: float) -> Integers:
 
 
 def _variance(trials: Trials, fit: Fit) -> Floats:
-    """Return the variance of each count that was fitted. Other values have none."""
+    """Return the variance that the fit predicts for each count, or nothing if not of counts."""
     surface = fit.surface(trials)
     if surface.likelihood >= LEAST_SQUARES:
         return np.empty(0)
@@ -76,7 +86,11 @@ def _variance(trials: Trials, fit: Fit) -> Floats:
 
 
 def _scaled(means: list[Trials], cells: list[Integers], variance: Floats) -> list[Trials]:
-    """Give means the SEs of that variance, times one factor that keeps their pooled scatter."""
+    """Give each mean the SE that follows from the predicted `variance` of its counts.
+
+    All variances are multiplied by one factor, so that their pooled value equals the observed
+    variance within cells.
+    """
     cell = np.concatenate([each + i * len(means[0]) for i, each in enumerate(cells)])
     n = np.bincount(cell)
     expected = np.bincount(cell, variance) / n
@@ -88,6 +102,7 @@ def _scaled(means: list[Trials], cells: list[Integers], variance: Floats) -> lis
 
 
 def _means(part: Part, cell: Integers, is_geometric: bool) -> Part:
+    """Return one row for each cell, with its mean design, mean count, SE and number of arenas."""
     n = np.ones(len(part)) if part.n is None else part.n
     se = np.full(len(part), np.nan) if part.se is None else part.se
     eaten, se, arenas = pool_means(cell, part.eaten, se, n)

@@ -1,4 +1,4 @@
-"""What the form shows of a file: where its table is, its first rows, its columns, and doubts."""
+"""What the upload form shows of a file: its sheets, first rows, column roles and warnings."""
 
 import json
 from collections.abc import Mapping, Sequence
@@ -15,7 +15,7 @@ from model.trials.roles.inspection import Inspection
 from model.trials.roles.names import names_an_arena, names_an_individual
 from model.trials.roles.unused import Finding
 
-DOUBTS_SHOWN = 2
+WARNINGS_SHOWN = 2
 ROWS, COLUMNS, LONGEST_CELL = 5, 30, 40
 _TITLES = {**ROLES, GROUPS[1]: "Second group", GROUPS[2]: "Third group", COVARIATES: "Covariate"}
 _USUAL = ("offered", "eaten", "remaining", "duration", "predators", "area", *GROUPS, "individual")
@@ -31,7 +31,7 @@ _OFFERS = {
 def _menu(
     key: str, title: str, options: Mapping[str, str], chosen: str | None, **data: str | bool
 ) -> h.Element:
-    """Return a labelled menu. With nothing chosen it stands out, as a question."""
+    """Return a labelled menu. If nothing is chosen, it is highlighted as needing an answer."""
     return h.div(class_={"open": chosen is None})[
         h.label(for_=key)[title],
         h.select(id=key, **data)[
@@ -45,7 +45,7 @@ def _menu(
 
 
 def places(sheets: Sequence[str], taken: Sequence[str], layout: str) -> h.Node:
-    """Return the menus of sheets and of layouts, which show even where the table cannot."""
+    """Return the menus of sheets and of layouts. They are shown even if no table could be read."""
     options = {name: name for name in sheets} | {EVERY_SHEET: "All with trials, as groups"}
     chosen = EVERY_SHEET if taken[1:] else next(iter(taken), None)
     return h.div(".roles.places")[
@@ -72,21 +72,24 @@ def preview(found: Inspection) -> h.Node:
     def heading(name: str) -> h.Element:
         roles = [_TITLES[role] for role, column in in_use.items() if column == name]
         roles += [_TITLES[COVARIATES]] if name in guess.covariates else []
-        idle = "" if name in source.made else "?" if name in guess.doubted else "not used"
-        return h.span[h.b[", ".join(roles)] if roles else h.small[idle], h.br, name[:LONGEST_CELL]]
+        no_role = "" if name in source.made else "?" if name in guess.doubted else "not used"
+        return h.span[
+            h.b[", ".join(roles)] if roles else h.small[no_role], h.br, name[:LONGEST_CELL]
+        ]
 
     rows = [
         [str(line), *(cell[:LONGEST_CELL] for cell in row[:COLUMNS])]
         for line, row in zip(source.lines, source.rows[:ROWS], strict=False)
     ]
     caption = f"The first {len(rows)} of {len(source.rows):,} rows"
-    caption += ", reshaped to give each trial a row" * (source.layout != "long")
-    idle = [later for first, later in pairwise(GROUPS) if first not in guess.columns]
+    if source.layout != "long":
+        caption += ", reshaped to give each trial a row"
+    hidden = [later for first, later in pairwise(GROUPS) if first not in guess.columns]
     others = [role for role in ROLES if role not in _USUAL]
     return [
         places(source.sheets, source.taken, source.layout),
         table(caption, ["Row", *map(heading, source.header[:COLUMNS])], rows),
-        h.div(".roles")[[menu(role) for role in _USUAL if role not in idle]],
+        h.div(".roles")[[menu(role) for role in _USUAL if role not in hidden]],
         _covariates(found),
         h.details(open=any(role in guess.columns | guess.questions for role in others))[
             h.summary["Columns of means, eggs, arena labels or controls"],
@@ -124,7 +127,7 @@ def _covariates(found: Inspection) -> h.Node:
 
 
 def doubts(found: Inspection, keep_last: bool, are_dropped: bool | None) -> h.Node:
-    """Return what the file holds that the fit would miss, each with the way to use it.
+    """Return warnings of what the fit would miss in the file, each with a control to remedy it.
 
     `are_dropped` says whether impossible rows are left out, or is None if there are none.
     """
@@ -133,14 +136,14 @@ def doubts(found: Inspection, keep_last: bool, are_dropped: bool | None) -> h.No
         "Keep only the last count of each arena",
     ]
     sheets = h.button(type="button", data_place="sheet", value=EVERY_SHEET)["Take sheets as groups"]
-    items = [_doubt(warning, sheets) for warning in found.table.warnings]
+    items = [_warning(warning, sheets) for warning in found.table.warnings]
     if found.repeats is not None or keep_last:
-        items.insert(0, _doubt(found.on_repeats(keep_last), keep))
-    items += [_doubt(each.text, _offers(each, found.guess)) for each in found.findings]
-    more = items[DOUBTS_SHOWN:]
+        items.insert(0, _warning(found.on_repeats(keep_last), keep))
+    items += [_warning(each.text, _offers(each, found.guess)) for each in found.findings]
+    more = items[WARNINGS_SHOWN:]
     return [
         are_dropped is not None and _impossible(are_dropped),
-        items[:DOUBTS_SHOWN],
+        items[:WARNINGS_SHOWN],
         bool(more) and h.details[h.summary[f"{len(more)} more to consider"], more],
     ]
 
@@ -148,15 +151,17 @@ def doubts(found: Inspection, keep_last: bool, are_dropped: bool | None) -> h.No
 def _impossible(are_dropped: bool) -> h.Element:
     button = h.button("#drop-impossible", type="button", value="" if are_dropped else "yes")
     if are_dropped:
-        return _doubt("Rows with more prey eaten than offered are left out.", button["Undo"])
-    return _doubt("Some rows have more prey eaten than offered.", button["Leave out such rows"])
+        return _warning("Rows with more prey eaten than offered are left out.", button["Undo"])
+    return _warning("Some rows have more prey eaten than offered.", button["Leave out such rows"])
 
 
-def _doubt(text: str, remedy: h.Node) -> h.Element:
+def _warning(text: str, remedy: h.Node) -> h.Element:
     return h.div(".caution.doubt")[h.p[text], bool(remedy) and h.div(".buttons")[remedy]]
 
 
 def _offers(finding: Finding, guess: Guess) -> h.Node:
+    """Return a button for each role that an unused column could be given."""
+
     def offer(role: str) -> h.Element:
         earlier = guess.chosen(role)
         words = _OFFERS.get(role, "as another group" if earlier else "as the group")

@@ -7,14 +7,14 @@ import numpy as np
 
 from layouts.charts.chart import DASHES, Chart, Mark
 from layouts.pages.fit import charts, points
-from layouts.pages.fit.arenas import effort, is_uniform
+from layouts.pages.fit.arenas import exposures, is_uniform
 from layouts.settings.fields import Text
 from layouts.settings.form import Scene
 from layouts.text import brief, verbatim
 from model.trials.record import DAYS_PER_UNIT, Trials
 from model.trials.summary import summarise
 
-MOST_MEANS = 15  # in one series; further densities are pooled with their neighbours
+MOST_MEANS = 15  # a series with more densities than this has neighbouring ones pooled
 LONGEST_TITLE = 80
 
 
@@ -41,12 +41,12 @@ def _means(trials: Trials, series: points.Series, factor: float) -> tuple[Mark, 
 def print_chart(scene: Scene) -> Chart:
     work, chart = scene.work, charts.fit_chart(scene, may_cross=False)
     trials = work.analysis.trials
-    factor = DAYS_PER_UNIT[trials.time_unit] * (effort(trials)[0] if is_uniform(trials) else 1)
+    factor = DAYS_PER_UNIT[trials.time_unit] * (exposures(trials)[0] if is_uniform(trials) else 1)
     found = [_means(trials, each, factor) for each in points.series(work) if each.rows.any()]
     dots = [mark for mark, _ in found]
     for mark in dots:
-        is_unsaid = work.source.is_simulated and "simulated" not in mark.name.lower()
-        mark.name += ", simulated mean ± SE" if is_unsaid else ", mean ± SE"
+        needs_label = work.source.is_simulated and "simulated" not in mark.name.lower()
+        mark.name += ", simulated mean ± SE" if needs_label else ", mean ± SE"
     lines = [m for m in chart.marks if m.kind == "line" and np.size(m.x) > 1]
     lines = [
         replace(line, dash=dash, width=1.6, legend=True, live=False)
@@ -55,11 +55,11 @@ def print_chart(scene: Scene) -> Chart:
     bands = [mark for mark in chart.marks if mark.kind == "band"]
     titles = (verbatim(scene.settings[field.key]) for field in (X_TITLE, Y_TITLE))
     axes = zip((chart.x, replace(chart.y, least=(0, 0))), titles, strict=True)
-    across, upright = (replace(axis, title=title or axis.title) for axis, title in axes)
+    x_axis, y_axis = (replace(axis, title=title or axis.title) for axis, title in axes)
     notes = {
         "Neighbouring densities are pooled.": any(is_binned for _, is_binned in found),
         "Curves hold other covariates at their means.": bool(work.analysis.options.slopes),
         "Bands are bootstrap intervals at each density.": bool(bands),
     }
     note = " ".join(text for text, holds in notes.items() if holds)
-    return Chart(across, upright, [*dots, *lines, *bands], note)
+    return Chart(x_axis, y_axis, [*dots, *lines, *bands], note)

@@ -13,11 +13,13 @@ STEP_SECONDS = 0.2  # no further step starts after this, and the longest step ta
 
 
 class Work(NamedTuple):
+    """The state of the analysis, from which every part of the page is drawn."""
+
     source: Source
     group: str | None  # the one group that is fitted, or None for all
     analysis: Analysis
-    refusals: list[str]  # of options that these trials cannot bear
-    by: str | None  # the covariate at a few of whose values curves are drawn
+    refusals: list[str]  # a message for each option that was asked for but cannot be used
+    by: str | None  # the covariate whose levels each get a curve
 
 
 def work(scene: Scene) -> Progress:

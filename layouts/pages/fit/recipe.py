@@ -1,4 +1,4 @@
-"""The lines of Python that give a fit's numbers again."""
+"""The Python script that reproduces a fit's numbers."""
 
 import re
 from typing import Any
@@ -11,6 +11,7 @@ WIDTH = 88
 
 
 def _call(start: str, *arguments: str, **keywords: Any) -> str:
+    """Write a function call, with one argument on each line if it is wider than `WIDTH`."""
     parts = [*arguments, *(f"{key}={value!r}" for key, value in keywords.items())]
     line = f"{start}({', '.join(parts)})"
     return (
@@ -29,7 +30,8 @@ def recipe(work: Work, file_name: str) -> str:
     options = analysis.options.keywords()
     if name := original(work, file_name):
         lines = [_call("trials = read_trials", repr(name), **(trials.reading or {}))]
-        lines += [f"trials = trials.only({work.group!r})"] * (work.group is not None)
+        if work.group is not None:
+            lines += [f"trials = trials.only({work.group!r})"]
     else:
         design: dict[str, Any] = {"replaced": trials.replaced, "time_unit": trials.time_unit}
         roles = {

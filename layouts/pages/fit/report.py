@@ -25,16 +25,18 @@ _COLUMNS = ["Quantity", "Unit", "Estimate", "SE", "95% interval"]
 _NOT_BY_GROUP = ("half_saturation",)
 
 
-def _key(fit: Fit) -> str:
+def _symbols(fit: Fit) -> str:
     """Say what the letters of a model's formula stand for, and what the fit adds to it."""
     quantities = MODELS[fit.model].quantities
     letters = [f"{each.symbol} the {each.label.lower()}" for each in quantities.values()]
-    said = [f"Here {listing(['*N* is prey density', *letters])}."]
+    sentences = [f"Here {listing(['*N* is prey density', *letters])}."]
     rate = quantities[fit.curve.own[0]].symbol
-    said += [f"{e.effect.format(rate=rate)}." for k, e in EXTRAS.items() if k in fit.parameters]
+    sentences += [
+        f"{e.effect.format(rate=rate)}." for k, e in EXTRAS.items() if k in fit.parameters
+    ]
     if "handling_time" in quantities:
-        said.append("A fitted *h* is 1 over the plateau, whatever sets that.")
-    return " ".join(said)
+        sentences.append("A fitted *h* is 1 over the plateau, whatever sets that.")
+    return " ".join(sentences)
 
 
 def _rows(scene: Scene, fit: Fit, skipped: tuple[str, ...] = ()) -> list[list[object]]:
@@ -75,7 +77,7 @@ def _group_table(scene: Scene, test: GroupComparison) -> h.Node:
 
 
 def _on_slopes(analysis: Analysis, fit: Fit) -> h.Node:
-    """Say where the estimates hold, and what each slope means."""
+    """Say at which values of the covariates the estimates hold, and what each slope means."""
     if not fit.covariates:
         return None
     fits = differing(analysis) if analysis.resampled_groups else {}
@@ -98,38 +100,42 @@ def _on_slopes(analysis: Analysis, fit: Fit) -> h.Node:
 
 
 def _on_method(analysis: Analysis, fit: Fit) -> str:
-    said = [f"Likelihood: {fit.likelihood}."]
+    sentences = [f"Likelihood: {fit.likelihood}."]
     if fit.likelihood in UNITLESS:
         of = " of the logarithms" if fit.likelihood == "lognormal" else ""
-        said.append(f"The residual SD{of} is {number(fit.sigma)}, and counts as a parameter.")
+        sentences.append(f"The residual SD{of} is {number(fit.sigma)}, and counts as a parameter.")
     if analysis.draws_of(fit) is not None:
         unit = " of whole predators" if fit.individuals else ""
-        said.append(
+        sentences.append(
             f"SEs and intervals are from {len(analysis.draws):,} bootstrap resamples{unit}, with "
             f"seed {analysis.seed}."
         )
-    return " ".join(said)
+    return " ".join(sentences)
 
 
-def parameter_table(scene: Scene, alone: bool = False) -> h.Node:
-    """Groups that differ come first. `alone` is for a text that is read apart from the site."""
+def parameter_table(scene: Scene, standalone: bool = False) -> h.Node:
+    """Return the tables of estimates. If the groups differ, their own estimates come first.
+
+    With `standalone`, which is for the saved report, nothing is folded away.
+    """
     analysis: Analysis = scene.work.analysis
     if (fit := analysis.fit) is None:
         return None
     whose = " on all groups together" if analysis.groups else ""
     tables: h.Node = table(_caption(analysis, whose), _COLUMNS, _rows(scene, fit))
     if (test := analysis.comparison) and test.differ:
-        pooled = tables if alone else h.details[h.summary["All groups together"], tables]
+        pooled = tables if standalone else h.details[h.summary["All groups together"], tables]
         tables = [_group_table(scene, test), pooled]
     return [
         tables,
         _on_slopes(analysis, fit),
-        h.p(".quiet")[rich(_key(fit))],
+        h.p(".quiet")[rich(_symbols(fit))],
         h.p(".quiet")[_on_method(analysis, fit)],
     ]
 
 
-def ranking_table(scene: Scene, alone: bool = False) -> h.Node:
+def ranking_table(scene: Scene, standalone: bool = False) -> h.Node:
+    """Return the ranking. With `standalone` it has no buttons, and no remark on the scatter."""
     analysis: Analysis = scene.work.analysis
     if not analysis.fits:
         return None
@@ -140,13 +146,13 @@ def ranking_table(scene: Scene, alone: bool = False) -> h.Node:
         [
             (
                 h.span
-                if alone
+                if standalone
                 else h.button(".link", type="button", data_change="model", value=row.model)
             )[MODELS[row.model].title],
             str(row.parameters),
-            *(_fixed(value) for value in (row.log_likelihood, row.score, row.delta)),
+            *(_two_decimals(value) for value in (row.log_likelihood, row.score, row.delta)),
             percent(row.weight),
-            _fixed(analysis.fits[row.model].dispersion),
+            _two_decimals(analysis.fits[row.model].dispersion),
         ]
         for row in ranking.rows
     ]
@@ -164,12 +170,12 @@ def ranking_table(scene: Scene, alone: bool = False) -> h.Node:
     whose = " on all groups together" if analysis.groups else ""
     return [
         table(f"All models{whose}, best first", header, rows),
-        ranking.warning and not alone and h.p(".quiet")[on_scatter(analysis)],
+        ranking.warning and not standalone and h.p(".quiet")[on_scatter(analysis)],
     ]
 
 
 def on_scatter(analysis: Analysis) -> str:
-    """Return the ranking's warning, with its cause if that is the pooling of unlike groups."""
+    """Return the ranking's warning, and say if pooling groups that differ caused the scatter."""
     ranking, test = fitting.rank(analysis.fits), analysis.comparison
     if not (ranking.criterion == "QAICc" and test and test.differ):
         return ranking.warning
@@ -180,12 +186,16 @@ def on_scatter(analysis: Analysis) -> str:
     )
 
 
-def _fixed(value: float) -> str:
+def _two_decimals(value: float) -> str:
     return f"{value:z,.2f}".replace("-", "−") if math.isfinite(value) else "–"
 
 
 def type_tests(analysis: Analysis) -> dict[str, TypeTest]:
-    """Return the test of each group if the groups differ, and else that of all under no name."""
+    """Return the logistic test of each group if the groups differ, by the group's name.
+
+    Otherwise return the test of all trials, under the key "". There are no tests until there is a
+    fit, nor for values that are fitted as rates.
+    """
     if analysis.fit is None or analysis.options.likelihood in UNITLESS:
         return {}
     trials, terms = analysis.trials, analysis.fit.covariates
@@ -208,16 +218,18 @@ def _regressions(test: TypeTest) -> h.Node:
     ]
 
 
-def type_test(scene: Scene, alone: bool = False) -> h.Node:
+def type_test(scene: Scene, standalone: bool = False) -> h.Node:
     analysis: Analysis = scene.work.analysis
     if analysis.options.likelihood in UNITLESS:
         return prose("The logistic test needs counts. For these values, compare the ranking.")
     tests = type_tests(analysis)
-    is_mixed = "mortality" in analysis.options.extras and any(t.linear for t in tests.values())
+    includes_other_deaths = "mortality" in analysis.options.extras and any(
+        t.linear for t in tests.values()
+    )
 
     def result(name: str, test: TypeTest) -> h.Node:
         verdict = h.b[f"{name}. " if name else "", test.verdict]
-        if name and test.linear and not alone:
+        if name and test.linear and not standalone:
             return h.details[h.summary[verdict], _regressions(test)]
         return [h.p[verdict], _regressions(test)]
 
@@ -225,7 +237,11 @@ def type_test(scene: Scene, alone: bool = False) -> h.Node:
         prose(
             "Under type II the share of prey eaten falls from the start; under type III it first "
             "rises. A logistic regression on density can tell them apart."
-            + (" The share includes prey that died of other causes." if is_mixed else "")
+            + (
+                " The share includes prey that died of other causes."
+                if includes_other_deaths
+                else ""
+            )
         ),
         [result(name, test) for name, test in tests.items()],
     ]

@@ -10,27 +10,27 @@ from model.fitting import MODELS, Fit
 from model.fitting.groups import where_they_differ
 from model.tabular import p_phrase
 
-MOST_GROUPS = 6  # whose estimates are written out
+MOST_GROUPS = 6  # the most groups whose estimates are written out
 
 
 def _estimates(work: Work, fit: Fit) -> str:
     """Return such words as "the attack rate was 1.2 cm²/day (SE 0.1, 95% CI 1.0 to 1.4)"."""
-    said = []
+    phrases = []
     for each in estimates.estimates(work.analysis, fit):
         is_wanted = each.name in fit.parameters or each.name == "maximum_rate"
         if not is_wanted or each.name in (*fit.curve.slopes, *fit.held):
             continue
         label = f"the {each.quantity.label.lower()}"
         if not math.isfinite(each.value):
-            said.append(f"{label} was not fixed by the data")
+            phrases.append(f"{label} was not fixed by the data")
             continue
         spread = [f"SE {number(each.se, 2)}"] if each.se > 0 else []
         spread += [f"95% CI {each.interval}"] if each.low < each.high else []
         value = f"{number(each.value)} {work.source.unit(each.quantity)}".strip()
-        said.append(
+        phrases.append(
             f"{label} was {value} ({', '.join(spread)})" if spread else f"{label} was {value}"
         )
-    return listing(said)
+    return listing(phrases)
 
 
 def _slopes(work: Work, fit: Fit) -> list[str]:
@@ -46,25 +46,25 @@ def _curves(work: Work, fit: Fit) -> list[str]:
     where = f" at {listing(covariates.at_typical(fit))}" if fit.covariates else ""
     under = f"Under the {MODELS[fit.model].title} curve{where}"
     if test and not test.can_tell:
-        said = [test.verdict]
+        sentences = [test.verdict]
     elif test:
         outcome = "differed" if own else "showed no clear difference"
         result = f"{test.method}, {p_phrase(test.corrected_p_value)}"
-        said = [f"The {len(test.fits)} groups {outcome} ({result})."]
-        said.append(where_they_differ(fit, test.differing).replace(" is ", " was ", 1))
-        if any(part.unfixed or not part.smooth for part in test.fits.values()):
-            said.append("Not every group's fit was well determined, so this is rough.")
+        sentences = [f"The {len(test.fits)} groups {outcome} ({result})."]
+        sentences.append(where_they_differ(fit, test.differing).replace(" is ", " was ", 1))
+        if any(part.unidentified or not part.smooth for part in test.fits.values()):
+            sentences.append("Not every group's fit was well determined, so this is rough.")
     else:
-        said = []
+        sentences = []
     if not own:
-        return [*said, f"{under}, {_estimates(work, fit)}.", *_slopes(work, fit)]
+        return [*sentences, f"{under}, {_estimates(work, fit)}.", *_slopes(work, fit)]
     if len(own) > MOST_GROUPS:
-        return [*said, f"{under}, the table gives each group's estimates."]
-    said.append(f"{under}, the estimates were as follows.")
+        return [*sentences, f"{under}, the table gives each group's estimates."]
+    sentences.append(f"{under}, the estimates were as follows.")
     for group, part in own.items():
-        said.append(f"For {group} (n = {part.arenas:,}), {_estimates(work, part)}.")
-        said += _slopes(work, part)
-    return said
+        sentences.append(f"For {group} (n = {part.arenas:,}), {_estimates(work, part)}.")
+        sentences += _slopes(work, part)
+    return sentences
 
 
 def _ranking(work: Work) -> list[str]:
@@ -96,11 +96,11 @@ def _types(work: Work) -> list[str]:
 
 def results(work: Work) -> str:
     analysis = work.analysis
-    said = ["These results are of simulated trials."] if work.source.is_simulated else []
+    sentences = ["These results are of simulated trials."] if work.source.is_simulated else []
     if work.group is not None:
-        said.append(f"Only the group {work.group} was analysed.")
-    said += _curves(work, analysis.fits[analysis.model])
+        sentences.append(f"Only the group {work.group} was analysed.")
+    sentences += _curves(work, analysis.fits[analysis.model])
     if (test := analysis.test) and test.is_made:
         outcome = "interfered" if test.is_found else "showed no clear sign of interfering"
-        said.append(f"Predators {outcome} with each other ({test.result}).")
-    return " ".join(filter(None, [*said, *_ranking(work), *_types(work)]))
+        sentences.append(f"Predators {outcome} with each other ({test.result}).")
+    return " ".join(filter(None, [*sentences, *_ranking(work), *_types(work)]))

@@ -1,4 +1,4 @@
-"""Which trials are fitted: the user's own, a link's, a data set, a virtual one, or Sabelis's."""
+"""Which trials are fitted: the user's, a link's, a data set, simulated ones, or Sabelis's."""
 
 import math
 import re
@@ -78,16 +78,22 @@ LINK_ONLY = (
 
 
 class Source(NamedTuple):
+    """The chosen trials, and where they are from."""
+
     kind: str  # mine, shared (in a link), hosted (a deployment's data set), virtual or published
-    name: str  # of its points in a legend
-    trials: Trials  # of every group
+    name: str  # the label of its points in a legend
+    trials: Trials  # all groups, even if only one is fitted
     file_name: str = ""  # of a data set
     credit: str = ""  # where a data set or a link's means are from; it may be a user's text
     is_simulated: bool = False
 
     @property
     def can_rank(self) -> bool:
-        """A link's means are weighed to give one model's estimates, and do not rank the others."""
+        """Whether models can be ranked.
+
+        A link's means are weighted to reproduce one model's estimates, so they would not rank the
+        models as their trials did.
+        """
         return self.kind != "shared" or self.trials.n is None
 
     @property
@@ -100,7 +106,7 @@ class Source(NamedTuple):
 
 
 def source(scene: Scene) -> Source:
-    """Return the chosen trials. Until the user has added any, the virtual experiment stands in."""
+    """Return the chosen trials, or the virtual experiment if the user has not yet added any."""
     s = scene.settings
     if s["source"] in _EXAMPLES:
         return Source("published", "Measured by Sabelis", _published(*_EXAMPLES[s["source"]]))
@@ -157,13 +163,17 @@ def link_to(name: str) -> str:
 
 
 def fingerprint(trials: Trials) -> str:
-    """Return what tells the sender of a link, who has its trials, from others who have theirs."""
+    """Return a short checksum of the counts.
+
+    A link that omits the trials carries it. The page can then tell the sender, whose browser holds
+    those trials, from someone whose browser holds others.
+    """
     counts = np.concatenate([trials.offered, trials.eaten]).astype("<f8")
     return f"{zlib.crc32(counts.tobytes()) >> 8:06x}"
 
 
 def credited(draw: Callable[[Scene], Chart]) -> Callable[[Scene], Chart]:
-    """Have a graph say where its points are from."""
+    """Wrap a function that draws a chart, so that the chart credits the source of its points."""
 
     def with_credit(scene: Scene) -> Chart:
         chart = draw(scene)
@@ -174,11 +184,15 @@ def credited(draw: Callable[[Scene], Chart]) -> Callable[[Scene], Chart]:
 
 
 def implied(given: Settings) -> Settings:
+    """Return the defaults that a link implies: if it holds means, those are the trials to fit."""
     return {"source": "link"} if given.get("means") else {}
 
 
 def dependent_changes(scene: Scene, key: str) -> Settings:
-    """Show the virtual experiment when the user changes it."""
+    """Return the settings that change with `key`.
+
+    Changing the virtual experiment selects it, and choosing other trials selects all their groups.
+    """
     if key in (field.key for field in (*DESIGN, *PREDATOR)):
         return {"source": "virtual", "omitted": ""}
     return {"group": 0, "omitted": ""} if key == "source" else {}

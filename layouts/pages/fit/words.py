@@ -1,4 +1,4 @@
-"""The sentence about a fit, with its handling time set beside the one that was measured."""
+"""The summary and notes of a fit, and the comparison of its handling time with a measured one."""
 
 import math
 from itertools import chain, zip_longest
@@ -19,11 +19,12 @@ from model.fitting.resumable import Analysis
 from model.trials.record import DAYS_PER_UNIT
 
 CAUTIONS_SHOWN = 2  # under the graphs; all other notes are folded away
-MOST_NAMED = 3  # groups whose estimates the sentence gives; of more it gives the extremes
+# The summary gives the estimates of up to this many groups. For more, it gives the extremes.
+MOST_NAMED = 3
 
 
 def _amount(scene: Scene, quantity: Quantity, value: float) -> str:
-    """Say a value with its unit. A length of time is given in the largest unit that it fills."""
+    """Write a value with its unit. A time takes the largest unit in which it is at least 1."""
     unit = scene.work.source.unit(quantity)
     if unit in DAYS_PER_UNIT:
         days = value * DAYS_PER_UNIT[unit]
@@ -38,7 +39,7 @@ def _phrase(scene: Scene, quantity: Quantity, value: float) -> str:
 
 def handling_phrase(scene: Scene) -> str:
     fit = scene.work.analysis.fit
-    if fit is None or "handling_time" not in set(fit.parameters) - set(fit.unfixed):
+    if fit is None or "handling_time" not in set(fit.parameters) - set(fit.unidentified):
         return ""
     quantity = fit.curve.quantities["handling_time"]
     return f"Fitted {_phrase(scene, quantity, fit.parameters['handling_time'])}."
@@ -48,7 +49,11 @@ def _real_handling(scene: Scene, fit: Fit) -> str:
     """Say what is known of this predator's handling time, apart from the fit."""
     s, source = scene.settings, scene.work.source
     fitted = fit.parameters.get("handling_time", 0)
-    if source.kind not in ("virtual", "published") or "handling_time" in fit.unfixed or fitted <= 0:
+    if (
+        source.kind not in ("virtual", "published")
+        or "handling_time" in fit.unidentified
+        or fitted <= 0
+    ):
         return ""
     text = ""
     if source.kind == "virtual":
@@ -59,7 +64,8 @@ def _real_handling(scene: Scene, fit: Fit) -> str:
     minutes = fitted * DAYS_PER_UNIT[source.trials.time_unit] / DAYS_PER_UNIT["minute"]
     if minutes > most:
         verdict = f"is {number(minutes / most, 2)} times the upper figure"
-        verdict += ", as a fit counts digestion as handling" * (source.kind == "published")
+        if source.kind == "published":
+            verdict += ", as a fit counts digestion as handling"
     else:
         verdict = "is shorter" if minutes < least else "lies in that range"
     return (
@@ -68,15 +74,17 @@ def _real_handling(scene: Scene, fit: Fit) -> str:
     )
 
 
-def _winner(analysis: Analysis, fit: Fit) -> str:
-    """Name the best model, and say so if few trials left some models out of the contest."""
+def _best_model(analysis: Analysis, fit: Fit) -> str:
+    """Name the best model, and say so if there were too few rows to rank all the models."""
     ranked = [row for row in fitting.rank(analysis.fits).rows if math.isfinite(row.weight)]
     if len(analysis.fits) < len(MODELS) or len(ranked) < 2:
         return ""
     best = ranked[0]
-    if fit.unfixed or analysis.fits[best.model].unfixed:
+    if fit.unidentified or analysis.fits[best.model].unidentified:
         return ""
-    among = f" of the {len(ranked)} models that so few rows can rank" * (len(ranked) < len(MODELS))
+    among = ""
+    if len(ranked) < len(MODELS):
+        among = f" of the {len(ranked)} models that so few rows can rank"
     title = MODELS[best.model].title
     return f"{title} ranks first{among}, with {percent(best.weight)} of the weight."
 
@@ -85,7 +93,7 @@ def _estimates(scene: Scene, fit: Fit) -> str:
     found = [
         _phrase(scene, quantity, fit.parameters[name])
         for name, quantity in fit.curve.quantities.items()
-        if name not in (*fit.unfixed, *fit.held, *fit.curve.slopes)
+        if name not in (*fit.unidentified, *fit.held, *fit.curve.slopes)
     ]
     return ", ".join(found) or "no usable estimate"
 
@@ -96,7 +104,9 @@ def _of_groups(scene: Scene, fits: dict[str, Fit]) -> str:
         return "; ".join(f"{_estimates(scene, fit)} for “{verbatim(g)}”" for g, fit in fits.items())
     curve, ranges = next(iter(fits.values())).curve, []
     for name in curve.own:
-        known = sorted((f.parameters[name], g) for g, f in fits.items() if name not in f.unfixed)
+        known = sorted(
+            (f.parameters[name], g) for g, f in fits.items() if name not in f.unidentified
+        )
         ends = [
             f"{_amount(scene, curve.quantities[name], value)} (“{verbatim(group)}”)"
             for value, group in known[:1] + known[1:][-1:]
@@ -107,6 +117,7 @@ def _of_groups(scene: Scene, fits: dict[str, Fit]) -> str:
 
 
 def finding(scene: Scene) -> str:
+    """Return the summary of the fit, as text for `layouts.text.rich`."""
     analysis: Analysis = scene.work.analysis
     if (fit := analysis.fit) is None:
         return "Nothing is fitted yet."
@@ -116,14 +127,14 @@ def finding(scene: Scene) -> str:
     if test and test.differ:
         own = _of_groups(scene, differing(analysis))
         where = verbatim(where_they_differ(fit, test.differing))
-        said = [f"**The groups differ** ({p_phrase(test.corrected_p_value)}).", where]
-        return " ".join(filter(None, [*said, f"{gives} {own}."]))
+        sentences = [f"**The groups differ** ({p_phrase(test.corrected_p_value)}).", where]
+        return " ".join(filter(None, [*sentences, f"{gives} {own}."]))
     text = f"{gives} {_estimates(scene, fit)}. "
     if test and not test.can_tell:
         text += f"{test.verdict} "
     elif test:
         text += f"The groups show no difference ({p_phrase(test.corrected_p_value)}). "
-    winner = _winner(analysis, fit) if scene.work.source.can_rank else ""
+    winner = _best_model(analysis, fit) if scene.work.source.can_rank else ""
     return text + _real_handling(scene, fit) + winner
 
 
@@ -131,20 +142,24 @@ sentence = framewise(finding)
 
 
 def notes(analysis: Analysis) -> tuple[list[str], list[str]]:
-    """Return the notes that could change the answer, the weightiest first, and all the others."""
+    """Return the notes that could change a conclusion, and then all the others.
+
+    The first list takes cautions on the file and on the fit in turn, so that it starts with the
+    most important of each.
+    """
     if (fit := analysis.fit) is None:
         return [], []
     trials = analysis.trials
     # The fit's own notes say these things again.
     repeated = ("These look like rates", *(["Controls:"] if has_controls(trials) else []))
     on_file = [note for note in trials.notes if not note.startswith(repeated)]
-    doubts = on_file[:CAUTIONS_SHOWN] if trials.cautions is None else trials.cautions
+    file_cautions = on_file[:CAUTIONS_SHOWN] if trials.cautions is None else trials.cautions
     own = differing(analysis)
     on_fit = [f"All groups together: {note}" if own else note for note in fit.cautions]
     on_fit += [
         f"{name}: {n}" for name, part in own.items() for n in part.cautions if n not in fit.cautions
     ]
-    in_turn = chain(*zip_longest([note for note in on_file if note in doubts], on_fit))
+    in_turn = chain(*zip_longest([note for note in on_file if note in file_cautions], on_fit))
     first = [note for note in in_turn if note]
     return first, [note for note in (*fit.notes, *on_file) if note not in (*first, *fit.cautions)]
 
