@@ -82,7 +82,7 @@ def bca(trials: Trials, fit: Fit, draws: Floats) -> Floats:
     point = surface.point_at(fit.parameters)
     curvature = curvature_at(surface, point)
     mean = moments(surface.likelihood, surface.links(point))[0, surface.cell]
-    scores = curvature.slopes[:, surface.cell] * (surface.total - surface.size * mean)
+    scores = curvature.jacobian[:, surface.cell] * (surface.total - surface.size * mean)
     influence = np.linalg.pinv(curvature.information) @ scores
     ends = []
     for column, value, pull in zip(draws.T, fit.parameters.values(), influence, strict=True):

@@ -7,7 +7,7 @@ from functools import partial
 
 from benchmarks import best_time
 from model.patches.foraging import Bug, forage, prey_per_leaf
-from model.patches.greenhouse import NO_DIARY
+from model.patches.greenhouse import NO_RECORD
 
 BUG, LEAVES = Bug(), prey_per_leaf(0.55, "late")
 
@@ -32,7 +32,7 @@ def plain_python(days: int) -> float:
 
 
 if __name__ == "__main__":
-    kernel = partial(forage, BUG, LEAVES, 500_000, 1, NO_DIARY)
+    kernel = partial(forage, BUG, LEAVES, 500_000, 1, NO_RECORD)
     print(f"mean eaten: kernel {kernel()[0].mean():.2f}, plain Python {plain_python(20_000):.2f}")
     fast, slow = 500_000 / best_time(kernel), 10_000 / best_time(partial(plain_python, 10_000))
     print(f"days a second: kernel {fast:,.0f}, plain Python {slow:,.0f}, ratio {fast / slow:.0f}")

@@ -34,16 +34,16 @@ def reference() -> None:
         area, days, start = (float(row[name]) for name in ("area", "duration", "start"))
         run = trial.Protocol(area, days, start, row["replaced"] == "1")
         solving = partial(feeding_trial, mite, offered, **keywords(run))
-        met = run.met(offered, np.arange(offered + 1))
+        effective_density = run.effective_density(offered, np.arange(offered + 1))
         simulating = partial(
             simulate,
             mite,
-            met[0],
+            effective_density[0],
             predators=PREDATORS,
             days=days,
             seed=1,
             start=start,
-            dwindling=met,
+            density_after_kills=effective_density,
             most_captures=10**9,
         )
         found, _ = solving(), simulating()

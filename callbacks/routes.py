@@ -15,7 +15,7 @@ from layouts.frame.shell import NAVIGATION, Resources, document, not_found
 from layouts.frame.workbench import Shown, workbench
 from layouts.lessons import views, worksheet
 from layouts.lessons.catalogue import lesson_catalogue
-from layouts.lessons.places import MODES, opening, step_at, step_link
+from layouts.lessons.places import MODES, opening_state, step_at, step_link
 from layouts.lessons.step_page import back_to_step, step_page
 from layouts.page import Page, shows_step
 from layouts.pages import BY_PATH
@@ -62,7 +62,7 @@ def _model_page(resources: Resources, page: Page, query: str) -> Response:
     state, asked = read_link(page, query), ViewRequest(name=page.name, link="")
     name, number = state.settings["lesson"], state.settings["step"]
     step = step_at(page, state.settings)
-    state = opening(page, step, state)
+    state = opening_state(page, step, state)
     if shows_step(state.settings):
         lesson, view = lesson_catalogue().lessons[name], screen(asked, state)
         body: h.Node = step_page(Shown(page, state.settings, view), lesson, request.base_url)

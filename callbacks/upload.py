@@ -63,7 +63,7 @@ def read(request: ReadRequest) -> dict[str, Any]:
         if request.are_counts is None:
             return answer | {"status": _questions_html(["Say above whether these are counts."])}
     already_shown = [
-        inspection.on_repeats(request.keep_last),
+        inspection.note_on_repeats(request.keep_last),
         *table.warnings,
         *(f.text for f in inspection.findings),
     ]

@@ -41,7 +41,7 @@ def _draw(page: Page) -> None:
             drag_frames(FramesRequest(name=page.name, link="", ranges=ranges, key=key))
     if page.picture:
         animation(AnimationRequest(name=page.name, link=""))
-    for link in page.warming:
+    for link in page.warm_up_links:
         view(ViewRequest(name=page.name, link=link))
 
 

@@ -175,7 +175,7 @@ class Page:
     work: Callable[[Scene], Progress] | None = None
     # Extra links to draw at start-up, to compile kernels that no tab runs with its default
     # settings.
-    warming: Sequence[str] = ()
+    warm_up_links: Sequence[str] = ()
 
     def __post_init__(self) -> None:
         if not (self.presets and self.lead and self.tabs):

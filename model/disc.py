@@ -109,5 +109,9 @@ def fit_rounds(rounds: Sequence[Round]) -> Fit | None:
 
 def fitted_estimates(fit: Fit | None) -> Estimates:
     """Return a fit's two parameters, with NaN for any that the rounds do not determine."""
-    known = {} if fit is None else {k: v for k, v in fit.parameters.items() if k not in fit.unfixed}
+    known = (
+        {}
+        if fit is None
+        else {k: v for k, v in fit.parameters.items() if k not in fit.unidentified}
+    )
     return Estimates(known.get("attack_rate", math.nan), known.get("handling_time", math.nan))

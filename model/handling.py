@@ -88,7 +88,7 @@ class Maximum(NamedTuple):
     density: float  # infinite unless the curve is a dome
 
 
-def summit(hunter: Hunter) -> Maximum:
+def curve_maximum(hunter: Hunter) -> Maximum:
     """Return the maximum of the whole curve, at whatever density it lies.
 
     Confusion makes the curve a dome only if it wastes time, in failed attacks. Otherwise it only

@@ -41,7 +41,7 @@ def cubic_errors(positions: Floats, values: Floats, sizes: Floats) -> Floats:
 
 
 @brief_kernel
-def join(knots: Floats, values: Floats, places: Floats) -> Floats:
+def monotone_cubic(knots: Floats, values: Floats, places: Floats) -> Floats:
     """Return each row of `values`, given at the rising `knots`, interpolated at `places`.
 
     The method is monotone cubic Hermite interpolation, which overshoots no sample. The slope at a

@@ -38,7 +38,7 @@ def drag_frames(request: FramesRequest) -> dict[str, Any]:
 
     def scene(positions: Floats) -> Scene:
         values = np.array([slider.at(position) for position in positions.tolist()])
-        return Scene(settings, request.data, draft=True, along=(slider.key, values))
+        return Scene(settings, request.data, is_preview=True, along=(slider.key, values))
 
     first = scene(FIRST_POSITIONS)
     all_series: dict[str, FrameSeries] = {

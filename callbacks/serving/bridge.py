@@ -97,7 +97,7 @@ class Bridge:
         queue = queue_for(environ["PATH_INFO"], content)
         if queue is None:
             return await self._call(connection, environ, content)
-        if self._waiting[queue] > queue.longest:
+        if self._waiting[queue] > queue.most_waiting:
             return queue.refusal
         most_wait = QUEUEING + QUEUEING_PER_BYTE * len(content) if content else PAGE_QUEUEING
         deadline = time.monotonic() + most_wait

@@ -13,7 +13,7 @@ LARGE_FILE = 100_000
 
 class Queue(NamedTuple):
     niceness: int
-    longest: int  # How many requests may wait in one worker.
+    most_waiting: int  # How many requests may wait in one worker.
     # The answer when the queue is full. After a 503 the browser sends the request again, and after
     # a 429 it shows the text.
     refusal: Answer

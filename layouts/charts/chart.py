@@ -118,7 +118,7 @@ class Mark:
     # each point, and the browser cuts the line where that number reaches 1.
     progress: Floats | None = None
     # Whether it fades during a drag, because it is valid only for the present settings.
-    passing: bool = False
+    fades: bool = False
     pinned: bool = False  # Whether each pin adds a grey copy (a ghost) of it.
     fit: bool = True  # Whether fitted axes grow to include it.
     legend: bool = True

@@ -140,7 +140,7 @@ def _mark(plot: _Plot, mark: Mark, name: str) -> str:
     flags = f' data-live="{mark.uid}"' if mark.live else ""
     if mark.live and mark.pinned:
         flags += " data-main"
-    if mark.passing:
+    if mark.fades:
         flags += " data-passing"
     style = f"color:var(--{mark.colour});--opacity:{mark.opacity}{_stroke(mark)}"
     return f'<svg class="{mark.kind}"{flags} style="{style}">{inside}</svg>'

@@ -81,7 +81,7 @@ def _doubts(inspection: Inspection, reading: Reading, described_in: str) -> tupl
     """
     remedies = {text: ["sheet: NAME", "sheets: all"] for text in inspection.table.warnings}
     if inspection.repeats and not reading.keep_last:
-        remedies[inspection.on_repeats(False)] = ["keep last: yes"]
+        remedies[inspection.note_on_repeats(False)] = ["keep last: yes"]
     for each in inspection.findings:
         remedies[each.text] = [
             f"{column_key(role)}: {', '.join([*inspection.guess.chosen(role), each.column])}"

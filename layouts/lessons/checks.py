@@ -56,14 +56,14 @@ def _disagreement(step: Step, text: str) -> str:
     """Return a sentence on what the model gives instead, or "" if the claim holds."""
     claim = read_claim(text)
     value = _value(step, claim.quantity)
-    other_value = _value(step, claim.rival) if claim.rival else 0.0
+    other_value = _value(step, claim.reference) if claim.reference else 0.0
     # NaN fails every claim, so without this a wrong choice would count as false untested.
     if np.isnan(value - other_value):
         raise ValueError(f"the model gives no value for “{text}”.")
     if claim.allows(value - other_value):
         return ""
     given = f"{100 * value:.4g}%" if claim.is_percent else f"{value:.4g}"
-    against = f" against {other_value:.4g}" if claim.rival else ""
+    against = f" against {other_value:.4g}" if claim.reference else ""
     return f"the model gives {given}{against} for “{text}”."
 
 

@@ -38,14 +38,14 @@ Quantity = tuple[Cell, ...]  # one cell, or the ratio of two
 class Claim(NamedTuple):
     """The claim that a quantity lies between `low` and `high`.
 
-    If the claim compares two quantities, the bounds apply to `quantity` minus `rival`.
+    If the claim compares two quantities, the bounds apply to `quantity` minus `reference`.
     """
 
     quantity: Quantity
     low: float
     high: float
     is_percent: bool = False
-    rival: Quantity = ()
+    reference: Quantity = ()
 
     @property
     def is_comparison(self) -> bool:
@@ -61,11 +61,11 @@ class Claim(NamedTuple):
 
     def states(self, number: float) -> bool:
         """Say whether `number` is the claim's value or bound, or a density that it names."""
-        rows = (cell.row for cell in (*self.quantity, *self.rival))
+        rows = (cell.row for cell in (*self.quantity, *self.reference))
         if any(number in numbers_in(row) for row in rows):
             return True
         if self.is_comparison:
-            return not self.rival and number in (self.low, self.high)
+            return not self.reference and number in (self.low, self.high)
         return self.allows(number)
 
 
@@ -79,12 +79,12 @@ def read_claim(text: str) -> Claim:
         low, high = float(match[1]) - tolerance, float(match[2] or match[1]) + tolerance
         scale = 100 if match[3] else 1
         return Claim(quantity, low / scale, high / scale, bool(match[3]))
-    match, rival = _BOUND.fullmatch(bound), _quantity(bound)
-    if quantity and side in ("above", "below") and (match or rival):
+    match, reference = _BOUND.fullmatch(bound), _quantity(bound)
+    if quantity and side in ("above", "below") and (match or reference):
         is_percent = bool(match and match[2])
         threshold = float(match[1]) / (100 if is_percent else 1) if match else 0.0
         low, high = (threshold, math.inf) if side == "above" else (-math.inf, threshold)
-        return Claim(quantity, low, high, is_percent, rival)
+        return Claim(quantity, low, high, is_percent, reference)
     raise ValueError(f"write “{text}” like “predation at 4 after is 5.97”.")
 
 

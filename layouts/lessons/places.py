@@ -55,7 +55,7 @@ def step_at(page: Page, settings: Settings) -> Step | None:
     return steps[0] if steps and steps[0].page is page else None
 
 
-def opening(page: Page, step: Step | None, linked: State) -> State:
+def opening_state(page: Page, step: Step | None, linked: State) -> State:
     """Return what a link opens, such that the question, the feedback and the graph agree.
 
     | the link has                           | it opens                            |

@@ -160,7 +160,7 @@ def state_at(scene: Scene, density: Floats, *, variance: bool = False) -> Steady
     return solve(
         parameters(settings),
         effective_density(settings, density),
-        draft=scene.draft,
+        is_preview=scene.is_preview,
         variance=variance,
     )
 
@@ -226,7 +226,9 @@ def axis_conflicts(settings: Settings) -> dict[str, str]:
     }
 
 
-def carry(settings: Settings, path: str, more: dict[str, str], *, eggs: bool = True) -> str:
+def link_with_predator(
+    settings: Settings, path: str, more: dict[str, str], *, eggs: bool = True
+) -> str:
     """Return a link that opens the page at `path` with this same predator.
 
     The link holds the preset, the values that differ from it, and the keys in `more`. Set `eggs` to
@@ -242,5 +244,5 @@ def carry(settings: Settings, path: str, more: dict[str, str], *, eggs: bool = T
 
 
 def populations_link(scene: Scene) -> h.Node:
-    link = carry(scene.settings, "/dynamics", {})
+    link = link_with_predator(scene.settings, "/dynamics", {})
     return prose(f"Can she hold her prey down? [Follow a population of these mites]({link}).")

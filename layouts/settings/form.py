@@ -24,7 +24,7 @@ class Scene(NamedTuple):
     # What the browser holds: the user's own data, and the results of long work so far.
     data: Mapping[str, Any] = {}
     # If true, this is a preview for a drag, where only live marks are used and speed matters.
-    draft: bool = False
+    is_preview: bool = False
     work: Any = None  # The `state` of the page's Progress, if the page has long work.
     # In a drag, the key of the slider and its value in each frame.
     along: tuple[str, Floats] | None = None
@@ -41,7 +41,9 @@ class Scene(NamedTuple):
         if self.along is None:
             return [self]
         key, values = self.along
-        return [Scene(self.settings | {key: v}, self.data, self.draft) for v in values.tolist()]
+        return [
+            Scene(self.settings | {key: v}, self.data, self.is_preview) for v in values.tolist()
+        ]
 
 
 def once_per_scene(compute: Callable[[Scene], Result]) -> Callable[[Scene], Result]:

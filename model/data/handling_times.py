@@ -25,7 +25,7 @@ def _van_rijn(predator: str, prey: str) -> ObservedHandling:
     )
 
 
-WATCHED = {
+OBSERVED_HANDLING = {
     "persimilis-eggs": _sabelis("persimilis", "egg", "an egg"),
     "persimilis-females": _sabelis("persimilis", "female", "a female"),
     "occidentalis-eggs": _sabelis("occidentalis", "egg", "an egg"),

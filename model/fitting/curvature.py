@@ -26,7 +26,7 @@ class Curvature(NamedTuple):
     """The derivatives of the likelihood at a point, in the coordinates that are estimated."""
 
     # The derivative of each cell's link (columns) in each coordinate (rows).
-    slopes: Floats
+    jacobian: Floats
     # The observed information for counts at a strict maximum inside the bounds, and otherwise the
     # expected information.
     information: Floats
@@ -48,18 +48,18 @@ def _central_differences(surface: Surface, point: Floats) -> tuple[Floats, Float
     return centre, steps, ahead, behind
 
 
-def regression_at(surface: Surface, point: Floats, slopes: Floats | None = None) -> Regression:
+def regression_at(surface: Surface, point: Floats, jacobian: Floats | None = None) -> Regression:
     """Linearise the fit at a point, as a weighted regression on its free coordinates.
 
     Pass the derivatives of the links from a `Curvature`, if they are known, to save computing them.
     """
-    if slopes is None:
+    if jacobian is None:
         *_, ahead, behind = _central_differences(surface, point)
-        slopes = (ahead - behind) / (2 * DIFFERENCE_STEP)
+        jacobian = (ahead - behind) / (2 * DIFFERENCE_STEP)
     link = surface.links(point)
     weights = np.sqrt(surface.size * moments(surface.likelihood, link)[1, surface.cell])
     return Regression(
-        slopes.T[surface.cell] * weights[:, None],
+        jacobian.T[surface.cell] * weights[:, None],
         surface.residuals(link),
         weights,
         surface.individuals(),
@@ -84,13 +84,13 @@ def curvature_at(surface: Surface, point: Floats) -> Curvature:
     """
     count, (centre, steps, ahead, behind) = surface.count, _central_differences(surface, point)
     link = surface.links(centre)
-    slopes = (ahead - behind) / (2 * DIFFERENCE_STEP)
+    jacobian = (ahead - behind) / (2 * DIFFERENCE_STEP)
     mean, variance = moments(surface.likelihood, link)
     size, total = surface.cells[SIZE:]
-    expected = np.einsum("ic,jc,c->ij", slopes, slopes, size * variance)
+    expected = np.einsum("ic,jc,c->ij", jacobian, jacobian, size * variance)
     is_large = count > len(surface.model.own) and len(link) > MANY_CELLS
     if surface.likelihood >= LEAST_SQUARES or is_large or (centre != point).any():
-        return Curvature(slopes, expected, expected)
+        return Curvature(jacobian, expected, expected)
 
     residuals, second_differences = total - size * mean, ahead + behind - 2 * link
     correction = np.diag((second_differences * residuals).sum(axis=1))
@@ -102,7 +102,7 @@ def curvature_at(surface: Surface, point: Floats) -> Curvature:
         ).sum() / 2
     observed = expected - correction / DIFFERENCE_STEP**2
     is_maximum = min(_scaled_eigensystem(matrix)[0][0] for matrix in (observed, expected)) > FLAT
-    return Curvature(slopes, observed if is_maximum else expected, expected)
+    return Curvature(jacobian, observed if is_maximum else expected, expected)
 
 
 def _scaled_eigensystem(information: Floats) -> tuple[Floats, Floats, Floats]:
@@ -173,7 +173,7 @@ def standard_errors(surface: Surface, point: Floats) -> Errors:
         for name, is_uncertain in zip(model.parameters, too_uncertain, strict=True)
         if is_uncertain
     ]
-    robust, freedom = regression_at(surface, point, curvature.slopes).errors(gradients)
+    robust, freedom = regression_at(surface, point, curvature.jacobian).errors(gradients)
     none = dict.fromkeys([*unidentified, *on_boundary(surface, point), *surface.held], np.nan)
 
     def named(values: Floats) -> dict[str, float]:

@@ -82,7 +82,7 @@ def lack_of_fit(observed: Observed, predicted: Floats, fitted: int = 0) -> LackO
     return LackOfFit(f, (df_lack, round(df_pure)), float(special.fdtrc(df_lack, df_pure, f)))
 
 
-class Lean(NamedTuple):
+class SystematicBias(NamedTuple):
     """A curve that lies systematically below or above the means."""
 
     is_low: bool  # whether the curve is below most of the means
@@ -91,7 +91,7 @@ class Lean(NamedTuple):
     ratio: float  # of the curve's total to that of the means
 
 
-def lean(observed: Observed, predicted: Floats) -> Lean | None:
+def systematic_bias(observed: Observed, predicted: Floats) -> SystematicBias | None:
     """Return the curve's bias if a two-sided sign test finds one. This needs no replicates."""
     gaps = observed.mean - predicted
     above, count = int((gaps > 0).sum()), int((gaps != 0).sum())
@@ -99,7 +99,7 @@ def lean(observed: Observed, predicted: Floats) -> Lean | None:
     if not count or 2 * special.bdtr(count - majority, count, 0.5) >= SIGN_LEVEL:
         return None
     ratio = float(observed.n @ predicted) / (float(observed.n @ observed.mean) or np.nan)
-    return Lean(above == majority, majority, count, ratio)
+    return SystematicBias(above == majority, majority, count, ratio)
 
 
 class Precision(NamedTuple):
@@ -137,7 +137,7 @@ def _jacobian(residuals: Callable[[Floats], Floats], position: Floats, size: flo
     return np.column_stack([(residuals(position + step) - here) / step.sum() for step in steps])
 
 
-def promising(problem: Problem, size: int) -> Iterator[Floats]:
+def latin_hypercube_starts(problem: Problem, size: int) -> Iterator[Floats]:
     """Yield the two best-fitting positions of a Latin hypercube sample, for `size` parameters."""
     random, residuals = np.random.default_rng(0), _residuals(problem)
     places = np.array([random.permutation(SCANNED) + 0.5 for _ in range(size)]).T / SCANNED

@@ -15,7 +15,7 @@ MOST_EVENTS = 20_000_000
 MOST_LEAVES = 2000  # that are recorded for one day
 BEHAVIOUR = Bug._fields[:6]  # the parameters that `sensitivity` varies
 CHANGES = (0.5, 1.5)  # the factors by which it varies them
-NO_DIARY = np.empty((0, 4))
+NO_RECORD = np.empty((0, 4))
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +58,7 @@ def response(
     rows = []
     for mean in density:
         eaten, prey_visited = forage(
-            bug, prey_per_leaf(mean, clumping), days if mean else 2, seed, NO_DIARY
+            bug, prey_per_leaf(mean, clumping), days if mean else 2, seed, NO_RECORD
         )
         share = eaten[prey_visited > 0] / prey_visited[prey_visited > 0]
         fraction = (

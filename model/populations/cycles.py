@@ -29,7 +29,7 @@ from model.populations.system import (
     rates_of,
 )
 from model.populations.trajectory import Start
-from model.sampling import join
+from model.sampling import monotone_cubic
 
 # A revolution in which ln(peak/trough) of the prey is below this counts as the equilibrium.
 LEAST_AMPLITUDE = 0.01
@@ -49,7 +49,7 @@ class Search(NamedTuple):
     stride: float  # the factor by which the height may change until a cycle is bracketed
 
 
-EXACT, DRAFT, ROUGH = Search(1e-8, 1.4), Search(3e-5, 3.0), Search(1e-3, 2.5)
+EXACT, PREVIEW, ROUGH = Search(1e-8, 1.4), Search(3e-5, 3.0), Search(1e-3, 2.5)
 # Where `rough_log_extremes` solves, as fractions of the way through the capacities with cycles.
 ROUGH_SAMPLES = np.array([0.16, 0.35, 0.53, 0.7, 1.0])
 
@@ -57,7 +57,7 @@ ROUGH_SAMPLES = np.array([0.16, 0.35, 0.53, 0.7, 1.0])
 class LongRun(NamedTuple):
     """The long-run outcome, with the lowest and highest densities in it, per cm².
 
-    The `fate` is one of these:
+    The `outcome` is one of these:
 
     - "starve": the predators die out.
     - "settle": both populations tend to the equilibrium.
@@ -67,7 +67,7 @@ class LongRun(NamedTuple):
     - "escape": with no capacity, the prey grow without limit from the start.
     """
 
-    fate: Outcome
+    outcome: Outcome
     prey_trough: float
     prey_peak: float
     predators_trough: float
@@ -96,7 +96,9 @@ def long_runs(system: System, start: Start, search: Search) -> list[LongRun]:
     u, v = map(math.log, start)
     tables, is_linear = system.response.tables, system.response.is_linear
     rows = _long_runs(u, v, system.balances, is_linear, search, system.rates, tables)
-    return [LongRun(get_args(Outcome)[int(fate)], *numbers) for fate, *numbers in rows.tolist()]
+    return [
+        LongRun(get_args(Outcome)[int(outcome)], *numbers) for outcome, *numbers in rows.tolist()
+    ]
 
 
 @brief_kernel
@@ -123,22 +125,25 @@ def _long_runs(
         centre = math.log(prey), math.log(predators)
         revolution = _revolve(u, v, centre, search.tolerance, system_rates, table)
         if math.isinf(revolution.height):
-            fate, revolution = ESCAPE, Revolution(np.inf, np.inf, np.inf, -np.inf, np.inf, 0.0)
+            outcome, revolution = ESCAPE, Revolution(np.inf, np.inf, np.inf, -np.inf, np.inf, 0.0)
         elif is_linear and not system_rates[1]:
             top = centre[1] + max(revolution.height, 1e-5)
-            fate = NEUTRAL
+            outcome = NEUTRAL
             revolution = _revolve(centre[0], top, centre, search.tolerance, system_rates, table)
         else:
             is_stable = 1 / system_rates[1] <= balances[n, ONSET]
             revolution = _limit_cycle(
                 revolution.height, is_stable, centre, search, system_rates, table
             )
-            fate = CYCLE if revolution.height else SETTLE
+            outcome = CYCLE if revolution.height else SETTLE
             if math.isinf(revolution.height):
-                fate, revolution = WIDEN, Revolution(np.inf, -np.inf, np.inf, -np.inf, np.inf, 0.0)
+                outcome, revolution = (
+                    WIDEN,
+                    Revolution(np.inf, -np.inf, np.inf, -np.inf, np.inf, 0.0),
+                )
             elif not revolution.height:
                 revolution = Revolution(0.0, centre[0], centre[0], centre[1], centre[1], 0.0)
-        rows[n, 0] = fate
+        rows[n, 0] = outcome
         rows[n, 1] = math.exp(revolution.u_low)
         rows[n, 2] = math.exp(revolution.u_high)
         rows[n, 3] = math.exp(revolution.v_low)
@@ -217,7 +222,7 @@ def _interpolate_extremes(
             for row in range(4):
                 distances[row, k] = math.log(abs(found[row, n, k] - centres[row // 2, i]))
                 total += distances[row, k] + knots[k]
-        interpolated = join(knots, distances, places)
+        interpolated = monotone_cubic(knots, distances, places)
         for row in range(4):
             side = 1 if row % 2 else -1  # peaks lie above the balance, and troughs below
             for i in range(count):

@@ -17,7 +17,7 @@ from model.arrays import Floats, Integers
 from model.jit import brief_kernel, inline_kernel, inner_kernel
 from model.satiation.capture import table_of
 from model.satiation.parameters import Batch, Parameters, efficiency
-from model.satiation.steady.mesh import DRAFT
+from model.satiation.steady.mesh import COARSE
 from model.satiation.steady.solver import solve_all, solve_batch
 
 SPACING = 0.2  # between the table's nodes, in ln N
@@ -27,7 +27,7 @@ HIGHEST_DENSITY = 1e4
 # A mite's table begins where it makes this many captures in 1/a days, the time scale of gut
 # clearing. Below that density F is proportional to N.
 SCARCE = 1e-6
-DRAFT_SAMPLING = Sampling(first_intervals=12, tolerance=8e-4, floor=(0, 0.02))
+PREVIEW_SAMPLING = Sampling(first_intervals=12, tolerance=8e-4, floor=(0, 0.02))
 # The values of ln N in a textbook predator's table.
 _TEXTBOOK_NODES = SPACING * np.arange(-150, 151)
 
@@ -85,7 +85,7 @@ def mite(parameters: Parameters, eta: Efficiency | None = None) -> Response:
     """Return the satiation model's predation and oviposition, with the efficiency factor `eta`."""
     batch = parameters.batch()
     places, density = _table_nodes(batch, eta)
-    state = solve_batch(batch, density, draft=False)
+    state = solve_batch(batch, density, is_preview=False)
     return _tabulate(places, state.predation, state.oviposition)
 
 
@@ -97,11 +97,11 @@ def preview_mites(batch: Batch, eta: Efficiency | None) -> Response:
 
     def solve(rows: Integers, columns: Integers) -> Floats:
         x, cases = density[rows, columns], batch.cases[rows % len(batch.cases)]
-        found = solve_all(cases, x.reshape(-1, 1), table, DRAFT, False)[:2, :, 0]
+        found = solve_all(cases, x.reshape(-1, 1), table, COARSE, False)[:2, :, 0]
         found[0] = x / found[0]  # unlike F, this levels off where prey are scarce
         return found
 
-    density_per_kill, surplus = adaptive_curves(solve, density, density, DRAFT_SAMPLING)
+    density_per_kill, surplus = adaptive_curves(solve, density, density, PREVIEW_SAMPLING)
     kills, eggs = np.broadcast_arrays(density / density_per_kill, batch.omega * surplus)
     return _tabulate(places, kills, eggs)
 

@@ -62,14 +62,14 @@ class System:
         *_, prey, predators = _columns(self.balances)
         return prey, predators
 
-    def holding(self, prey: Floats) -> Floats:
+    def prey_isocline(self, prey: Floats) -> Floats:
         """Return the prey's isocline: the density of predators at which dN/dt = 0, for each N."""
         return self.growth * (1 - prey / self.capacity) / self.response.risk(prey)
 
     def change(self, prey: Floats, predators: Floats) -> tuple[Floats, Floats]:
         """Return dN/dt and dP/dt."""
         return (
-            self.response.kills(prey) * (self.holding(prey) - predators),
+            self.response.kills(prey) * (self.prey_isocline(prey) - predators),
             (self.recruitment * self.response.offspring(prey) - self.mortality) * predators,
         )
 

@@ -12,7 +12,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from scipy.optimize import curve_fit
 from scipy.spatial import KDTree
-from tests.app.test_data_frames import decoded, interpolate
+from tests.app.test_frames import decoded, interpolate
 
 from layouts.charts.ticks import rulers
 from layouts.pages import PAGES, mites
@@ -337,7 +337,7 @@ def test_a_dragged_path_stays_close_to_the_exact_one(ask, view, link):
 @pytest.mark.parametrize("key", ["mortality", "b"])
 def test_the_rough_long_run_of_a_drag_is_close_to_the_exact_one(key):
     values = np.array([PAGE.sliders[key].at(position) for position in np.linspace(0, 1, 9)])
-    scene = scene_at(PAGE, "lookalike=1")._replace(draft=True, along=(key, values))
+    scene = scene_at(PAGE, "lookalike=1")._replace(is_preview=True, along=(key, values))
     rough = PAGE.graphs["capacity"].draw(scene).marks
     for i, frame in enumerate(scene.frames()):
         exact = PAGE.graphs["capacity"].draw(frame).marks

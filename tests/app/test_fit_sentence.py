@@ -12,7 +12,7 @@ from scipy import optimize
 from layouts.pages import PAGES
 from layouts.pages.fit import methods, progress
 from layouts.text import html
-from model.data.handling_times import WATCHED
+from model.data.handling_times import OBSERVED_HANDLING
 from tests.claims import claimed, said, scene_at, sliders
 
 PAGE = PAGES["fit"]
@@ -47,7 +47,10 @@ def test_a_virtual_mites_fitted_time_is_set_beside_the_real_ones(preset, link, e
     if "handling_time" in fit.unfixed or fit.parameters["handling_time"] == 0:
         assert "no handling time" not in text
         return
-    minutes, (least, most) = disc_minutes(scene.work.source.trials), WATCHED[preset].minutes
+    minutes, (least, most) = (
+        disc_minutes(scene.work.source.trials),
+        OBSERVED_HANDLING[preset].minutes,
+    )
     assert preset.split("-")[0] in text
     assert ("efficiency factor" in text) == (eta == "1")
     assert claimed("spends # to # minutes", text) == [least, most]

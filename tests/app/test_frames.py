@@ -123,8 +123,14 @@ def test_each_frame_of_the_sentence_is_the_sentence_there(ask, view, name, link)
             found = re.fullmatch(f"({number})".join(map(re.escape, words)), exact)
             assert found, (words, exact)
             for text, true in zip(numbers, found.groups(), strict=True):
-                draft, value = (float(t.replace("−", "-").replace(",", "")) for t in (text, true))
-                assert draft == pytest.approx(value, rel=0.011, abs=1e-3), (key, position, exact)
+                interpolated, value = (
+                    float(t.replace("−", "-").replace(",", "")) for t in (text, true)
+                )
+                assert interpolated == pytest.approx(value, rel=0.011, abs=1e-3), (
+                    key,
+                    position,
+                    exact,
+                )
 
 
 def test_a_change_of_wording_is_found_to_a_hundredth_of_the_slider(ask, view):
@@ -139,7 +145,5 @@ def test_a_change_of_wording_is_found_to_a_hundredth_of_the_slider(ask, view):
 
 def test_a_number_that_repeats_the_slider_is_marked(ask, view):
     ranges = view("variance")["ranges"]
-    drags = [
-        ask("frames", name="variance", link="", ranges=ranges, key=key) for key in ("at", "a")
-    ]
+    drags = [ask("frames", name="variance", link="", ranges=ranges, key=key) for key in ("at", "a")]
     assert [drag["sentence"]["wordings"][0]["echoes"] for drag in drags] == [[0], []]

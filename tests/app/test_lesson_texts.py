@@ -175,7 +175,7 @@ def test_every_number_in_a_step_is_checked_or_a_setting_or_quoted(name, index):
     checked, in_choices = set(), numbers_in(" ".join(option.text for option in step.options))
     for check in [*step.checks, *step.answer.claims]:
         claim = read_claim(check)
-        rows = " ".join(cell.row for cell in (*claim.quantity, *claim.rival))
+        rows = " ".join(cell.row for cell in (*claim.quantity, *claim.reference))
         checked |= numbers_in(rows).keys()
         if value := re.search(r" is ([\d.]+%?)$", check):
             checked |= numbers_in(value[1]).keys()

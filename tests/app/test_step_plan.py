@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from layouts.lessons.catalogue import FOLDER_VARIABLE, lesson_catalogue
-from layouts.lessons.places import opening, stamp
+from layouts.lessons.places import opening_state, stamp
 from layouts.lessons.reading import read_lesson
 from layouts.lessons.step_plan import plan_step
 from layouts.settings.form import model_part
@@ -86,7 +86,7 @@ def test_any_link_to_a_step_opens_the_question_or_the_answer(place, held, reveal
         "unpinned": write_link(page, step.state(revealed=True)),
     }[held]
     query += f"&lesson={place[0]}&step={place[1]}&revealed={revealed:d}&choice={choice}"
-    state = opening(page, step, read_link(page, query))
+    state = opening_state(page, step, read_link(page, query))
     is_revealed = state.settings["revealed"]
     side = plan.after if is_revealed else plan.before
     assert not state.settings["whole"]
@@ -95,7 +95,7 @@ def test_any_link_to_a_step_opens_the_question_or_the_answer(place, held, reveal
     assert all(state.settings[key] == side.state.settings[key] for key, _ in step.changes)
     assert state.pins.keys() == side.state.pins.keys()
     assert state.settings["choice"] == choice * (is_revealed and choice <= len(step.options))
-    again = opening(page, step, read_link(page, write_link(page, state)))
+    again = opening_state(page, step, read_link(page, write_link(page, state)))
     assert again.settings == state.settings
 
 

@@ -5,7 +5,7 @@ import re
 
 import numpy as np
 import pytest
-from tests.app.test_data_frames import interpolate
+from tests.app.test_frames import interpolate
 
 from layouts.charts.ticks import even_ruler
 from tests.browser.plots import HEIGHTS, TICKS

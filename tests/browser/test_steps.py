@@ -272,7 +272,7 @@ def test_a_worksheet_has_graphs_axes_and_codes_at_two_steps_a_side(visit, server
 def test_a_teachers_steps_of_other_kinds(visit, tmp_path):
     shutil.copy(Path(__file__).with_name("own_lesson.txt"), tmp_path)
     with serving(env=os.environ | {FOLDER_VARIABLE: str(tmp_path)}) as own:
-        page = visit(f"{own.url}/lessons?lesson=staged", reduced_motion="reduce")
+        page = visit(f"{own.url}/lessons?lesson=own_lesson", reduced_motion="reduce")
         assert page.locator("#knobs .slider").count() == 2
         follow(page, "Next")
         assert not page.locator(".pad").is_visible()

@@ -66,7 +66,7 @@ def test_units_only_rescale(base, make, column, value, rate, time):
 def test_large_counts_need_no_starting_values(base, make, factor):
     fit = fit_response(make(base.offered * factor, base.eaten * factor))
     assert list(fit.parameters.values()) == pytest.approx([0.655, 0.05085 / factor], rel=1e-3)
-    assert ["look like rates" in note for note in fit.notes] == [True] * (factor > 50)
+    assert ["look like rates" in note for note in fit.notes] == ([True] if factor > 50 else [])
 
 
 def test_more_eaten_than_offered_names_the_row(base, make):

@@ -17,7 +17,9 @@ CLASSES = [name for name, value in PUBLIC.items() if inspect.isclass(value)]
 
 
 def section(value, title):
-    found = re.search(rf"^{title}\n-+\n(.*?)(?=^\w[\w ]*\n-+$|\Z)", inspect.getdoc(value), re.M | re.S)
+    found = re.search(
+        rf"^{title}\n-+\n(.*?)(?=^\w[\w ]*\n-+$|\Z)", inspect.getdoc(value), re.M | re.S
+    )
     return found[1] if found else ""
 
 

@@ -138,8 +138,8 @@ def test_the_time_series_ends_at_the_total_and_a_preview_comes_near(seed):
     assert (times[0], times[-1], eaten[0]) == (0, run.days, 0)
     assert eaten[-1] == pytest.approx(total, rel=0.02, abs=0.01)
     assert run.start is None or gut[0] == pytest.approx(run.start)
-    drafted = outcomes(mite, offered, run, PREVIEW)[0, 0]
-    assert drafted == pytest.approx(total, rel=0.07, abs=0.02)
+    previewed = outcomes(mite, offered, run, PREVIEW)[0, 0]
+    assert previewed == pytest.approx(total, rel=0.07, abs=0.02)
 
 
 @settings(max_examples=40)

@@ -124,7 +124,7 @@ def test_lotka_and_volterras_quantity_is_conserved(growth, mortality, away):
     known = (run.prey > 1e-300) & (run.predators > 1e-300)
     level = pytest.approx(conserved(*start), rel=1e-5)
     assert conserved(run.prey[known], run.predators[known]) == level
-    assert end.fate == "neutral"
+    assert end.outcome == "neutral"
     assert conserved(end.prey_peak, balance[1]) == level
     assert conserved(balance[0], end.predators_peak) == level
 
@@ -161,22 +161,22 @@ def test_cycles_begin_where_rosenzweig_and_macarthur_say():
 @pytest.mark.parametrize("name", ["cucumeris-1", "barkeri-2", "persimilis-eggs"])
 def test_a_small_push_fades_below_that_capacity_and_grows_above_it(name):
     system = replace(CUCUMERIS, response=mite(MITES[name]))
-    for factor, fate in ((0.99, "settle"), (1.01, "cycle")):
+    for factor, outcome in ((0.99, "settle"), (1.01, "cycle")):
         near = replace(system, capacity=factor * system.balance.cycling_capacity)
         start = 1.01 * near.steady[0], near.steady[1]
         prey = solve_trajectory(near, start, 2000).on(np.arange(2000.0)).prey
-        assert (np.ptp(prey[-300:]) > np.ptp(prey[:300])) == (fate == "cycle")
-        assert long_run(near, start).fate == fate
+        assert (np.ptp(prey[-300:]) > np.ptp(prey[:300])) == (outcome == "cycle")
+        assert long_run(near, start).outcome == outcome
 
 
 def test_a_stable_balance_can_lie_inside_a_cycle():
     response = mite(replace(MITES["occidentalis-eggs"], z=-0.95))
     system = System(response, 0.0126, 4, 0.159, 0.01)
     assert system.capacity < system.balance.cycling_capacity
-    for start, fate in ((tuple(1.1 * np.array(system.steady)), "settle"), ((2, 0.09), "cycle")):
+    for start, outcome in ((tuple(1.1 * np.array(system.steady)), "settle"), ((2, 0.09), "cycle")):
         late = solve_trajectory(system, start, 60_000).on(np.linspace(40_000, 60_000, 999)).prey
-        assert long_run(system, start).fate == fate
-        assert (np.ptp(late) > 1) == (fate == "cycle")
+        assert long_run(system, start).outcome == outcome
+        assert (np.ptp(late) > 1) == (outcome == "cycle")
 
 
 def test_the_lookalike_lays_the_same_eggs_and_stays_stable_for_longer():

@@ -9,7 +9,7 @@ from scipy.interpolate import BarycentricInterpolator
 from layouts.charts.chart import Axis, spread
 from layouts.pages.mites import CAPTURE, EGGS
 from model import Parameters, steady_state
-from model.sampling import cubic_errors, join
+from model.sampling import cubic_errors, monotone_cubic
 from model.satiation.steady.preview import preview_curves
 from model.satiation.steady.sensitivity import sensitivity
 
@@ -31,20 +31,20 @@ AXES = st.sampled_from(
 @given(MITES, st.sampled_from(SLIDERS), AXES)
 def test_each_preview_curve_is_close_to_its_own_mites(mite, slider, axis):
     x, values = spread(Axis("", axis[0], axis[1:])), np.array([slider.at(0.2), slider.at(0.9)])
-    drafts = preview_curves(mite.batch(slider.key, values), x[None])
+    previews = preview_curves(mite.batch(slider.key, values), x[None])
     for i, value in enumerate(values.tolist()):
         exact = steady_state(replace(mite, **{slider.key: value}), x)
         for name in ("predation", "oviposition", "satiation"):
             true = getattr(exact, name)
-            assert getattr(drafts.row(i), name) == pytest.approx(
+            assert getattr(previews.row(i), name) == pytest.approx(
                 true, abs=0.004 * true.max() + 1e-4
             )
 
 
 def test_densities_that_do_not_rise_are_all_solved():
     mite, x = Parameters(2.4, 80.3, 0.76, 0, 0.77, 0.263, 5.51), np.tile([3.0, 0.1, 1.0], 9)
-    drafts = preview_curves(mite.batch(), x[None])
-    assert drafts.predation[0] == pytest.approx(steady_state(mite, x).predation, rel=2e-3)
+    previews = preview_curves(mite.batch(), x[None])
+    assert previews.predation[0] == pytest.approx(steady_state(mite, x).predation, rel=2e-3)
 
 
 @given(MITES, st.sampled_from(SLIDERS), st.sampled_from(["predation", "oviposition"]))
@@ -70,6 +70,6 @@ def test_the_foretold_error_of_a_quartic_is_its_true_error(knots):
 @given(st.lists(st.floats(-9, 9), min_size=1, max_size=8))
 def test_joined_samples_are_met_and_never_overshot(samples):
     knots, values = np.arange(len(samples), dtype=float) ** 2, np.array([samples])
-    assert join(knots, values, knots) == pytest.approx(values, abs=1e-12)
-    between = join(knots, values, np.linspace(-1, 50, 200))
+    assert monotone_cubic(knots, values, knots) == pytest.approx(values, abs=1e-12)
+    between = monotone_cubic(knots, values, np.linspace(-1, 50, 200))
     assert min(samples) - 1e-12 <= between.min() <= between.max() <= max(samples) + 1e-12

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from model.data import hemerik_yano, jeschke, sabelis
-from model.data.handling_times import WATCHED
+from model.data.handling_times import OBSERVED_HANDLING
 from model.handling import mean_handling_time
 from model.patches.foraging import Bug
 
@@ -171,7 +171,7 @@ def test_the_mites_derived_from_sabelis_follow_from_his_tables(key, fitted):
 
 
 def test_handling_times_that_were_watched():
-    assert {key: watched.minutes for key, watched in WATCHED.items()} == {
+    assert {key: watched.minutes for key, watched in OBSERVED_HANDLING.items()} == {
         "persimilis-eggs": (3.2, 6.2),
         "persimilis-females": (28.2, 36.8),
         "occidentalis-eggs": (6.2, 10.8),

@@ -107,11 +107,11 @@ def test_a_full_queue_is_refused_in_words(start):
     site = start()
     site.connect(post(LARGE_READ, "/?held"))
     until(lambda: site.begun)
-    queued = [site.connect(post(LARGE_READ)) for _ in range(LARGE.longest + 1)]
+    queued = [site.connect(post(LARGE_READ)) for _ in range(LARGE.most_waiting + 1)]
     assert select.select(queued, [], [], WAIT)[0]
     site.open_gate()
     *served, refused = sorted(reply(sock) for sock in queued)
-    assert served == [(200, digest(LARGE_READ))] * LARGE.longest
+    assert served == [(200, digest(LARGE_READ))] * LARGE.most_waiting
     assert refused == (429, LARGE.refusal.body)
 
 

@@ -38,7 +38,7 @@ def copy_checkout(target):
 
 def assert_serves_everything(visit, server):
     assert "kills 5.97" in visit(server.url).locator(".sentence").inner_text()
-    assert fetch(f"{server.url}/lessons").count("Worksheet") == 8
+    assert fetch(f"{server.url}/lessons").count("Worksheet") == 9
     assert "egg,15,17.27" in fetch(f"{server.url}/export/mixtures.csv")
 
 

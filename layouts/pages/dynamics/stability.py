@@ -106,7 +106,7 @@ def _bifurcation_line(
     mark = line(name, x, styles.drawable(y), colour, dash)
     # Troughs soon fall below any plot, and the axes should not follow them there.
     mark.fit = bool(y.min() > EXTINCT)
-    if not scene.draft:
+    if not scene.is_preview:
         template = f"{name}: %{{customdata[0]:.3g}} at a capacity of %{{customdata[1]:.3g}}"
         mark.hover = template, np.column_stack([mark.y, x])
     return mark
@@ -135,7 +135,7 @@ def capacity_chart(scene: Scene) -> Chart:
         )
     is_on_plot = (CAPACITY_LIMITS[0] <= onset) & (onset <= CAPACITY_LIMITS[1])
     onset_point = dot("Cycles begin", np.where(is_on_plot, onset, math.inf), prey)
-    if not scene.draft:
+    if not scene.is_preview:
         onset_point.labels = [f"Cycles begin at a capacity of {number(onset)}"]
     is_limited = not scene.settings["unlimited"]
     full_height = [1 / styles.OFF_PLOT, styles.OFF_PLOT]
@@ -168,7 +168,7 @@ def response_chart(scene: Scene) -> Chart:
     """
     s, (main, lookalike) = scene.settings, systems(scene)
     prey, kills, elasticity, _ = main.balance
-    has_balance = not scene.draft and math.isfinite(prey)
+    has_balance = not scene.is_preview and math.isfinite(prey)
     if lookalike:  # use the explorer's square-root axis, over the densities of the look-alike's fit
         x_max = 1.15 * fitted_at(s)[-1]
         x_axis = Axis("Prey per cm² (√ scale)", "sqrt", (0, x_max))

@@ -19,7 +19,7 @@ from layouts.pages.dynamics.styles import (
 from layouts.settings.form import Scene, once_per_scene
 from layouts.text import number
 from model.arrays import Floats
-from model.populations.cycles import DRAFT, EXACT, long_run, long_runs
+from model.populations.cycles import EXACT, PREVIEW, long_run, long_runs
 from model.populations.phases import at_phases
 from model.populations.stepping import CEILING
 from model.populations.system import System, Values
@@ -54,9 +54,9 @@ def _trajectory(scene: Scene, populations: System, *, is_log: bool) -> Rows:
     begin, days = start(scene.settings), scene.settings["days"]
     count, ceiling = round(200 + 0.3 * days), np.array([[CEILING]])
     if scene.settings["unlimited"] and not is_log:
-        long_terms = long_runs(populations, begin, DRAFT if scene.along else EXACT)
+        long_terms = long_runs(populations, begin, PREVIEW if scene.along else EXACT)
         balance = np.nan_to_num(populations.balance.prey, posinf=0)
-        is_runaway = [[long_term.fate in ("escape", "widen")] for long_term in long_terms]
+        is_runaway = [[long_term.outcome in ("escape", "widen")] for long_term in long_terms]
         ceiling = np.where(is_runaway, RUNAWAY_FACTOR * np.maximum(begin[0], balance), CEILING)
     if not scene.along:
         return _cached_trajectory(populations, begin, days, ceiling.item(), count)
@@ -118,7 +118,7 @@ def time_chart(scene: Scene) -> Chart:
     if is_log:
         marks.append(styles.extinction((0, s["days"])))
     y_axis = styles.log_axis() if is_log else Axis("Animals per cm²")
-    note = "" if scene.draft else _time_note(scene, main)
+    note = "" if scene.is_preview else _time_note(scene, main)
     return Chart(Axis("Days", limits=(0, s["days"])), y_axis, marks, note)
 
 
@@ -151,7 +151,7 @@ def phase_chart(scene: Scene) -> Chart:
     balance_prey = np.minimum(main.balance.prey, styles.OFF_PLOT)
     has_balance = bool(np.all(balance_prey < styles.OFF_PLOT))
     isoclines = [
-        guide("Prey steady", x, main.holding(x), PREY, "solid"),
+        guide("Prey steady", x, main.prey_isocline(x), PREY, "solid"),
         guide(
             "Predators steady",
             balance_prey * np.ones(2),
@@ -163,7 +163,7 @@ def phase_chart(scene: Scene) -> Chart:
     ]
     arrows = (
         []
-        if scene.draft
+        if scene.is_preview
         else [_direction_field(main, HEADROOM * most_prey[0], HEADROOM * most_predators[0])]
     )
     marks = [*arrows, *isoclines, *paths, *dots]
@@ -209,5 +209,5 @@ def _direction_field(populations: System, width: float, height: float) -> Mark:
     outline = 0.036 * np.array([-1, 1, 0.35 + 0.4j, 1, 0.35 - 0.4j, np.nan])
     vertices = ((ASPECT * grid_x + 1j * grid_y).reshape(-1, 1) + heading[:, None] * outline).ravel()
     x, y = width * vertices.real / ASPECT, height * vertices.imag
-    return Mark("line", "", x, y, "ghost", width=1, opacity=0.6, passing=True, fit=False,
+    return Mark("line", "", x, y, "ghost", width=1, opacity=0.6, fades=True, fit=False,
                 legend=False)  # fmt: skip

@@ -11,7 +11,7 @@ from layouts.pages.dynamics.settings import EXTINCT, fitted_at, start, system, s
 from layouts.settings.form import Scene
 from layouts.text import brief, equation, number, prose
 from model.data import van_rijn
-from model.populations.cycles import DRAFT, ROUGH, LongRun, Search, long_run, long_runs
+from model.populations.cycles import PREVIEW, ROUGH, LongRun, Search, long_run, long_runs
 from model.populations.stepping import CEILING
 from model.populations.system import Balance, System
 from model.populations.trajectory import solve_trajectory
@@ -105,7 +105,7 @@ def _cycling(facts: SystemFacts) -> str:
     """Return the sentence for populations that cycle."""
     long_term = facts.long_term
     every, onset = f"every **{number(long_term.period)}** days", facts.balance.cycling_capacity
-    if long_term.fate == "neutral":
+    if long_term.outcome == "neutral":
         if number(long_term.prey_trough) == number(long_term.prey_peak):
             return (
                 "**They stay at the balance**, where they began. Any nudge would set them cycling "
@@ -135,7 +135,7 @@ def _with_lookalike(facts: SystemFacts) -> str:
     phrase = (
         "they boom and crash"
         if _cycles_to_extinction(long_term)
-        else _LOOKALIKE_OUTCOMES[long_term.fate]
+        else _LOOKALIKE_OUTCOMES[long_term.outcome]
     )
     text = f"With the type II look-alike **{phrase}**"
     if math.isinf(facts.capacity) or math.isinf(onset):
@@ -150,7 +150,7 @@ def sentence(scene: Scene) -> list[str]:
     accuracy.
     """
     main, lookalike = systems(scene)
-    main_facts = _facts_by_frame(scene, main, DRAFT)
+    main_facts = _facts_by_frame(scene, main, PREVIEW)
     # The sentence gives no number from the look-alike's long run, so a rough search is enough.
     lookalike_facts = (
         _facts_by_frame(scene, lookalike, ROUGH) if lookalike else [None] * len(main_facts)
@@ -170,15 +170,15 @@ def _sentence(main: SystemFacts, lookalike: SystemFacts | None) -> str:
     long_term = main.long_term
     if not main.steady[1]:
         return _without_predators(main)
-    if long_term.fate == "escape":
+    if long_term.outcome == "escape":
         text = "**The prey escape.** With unlimited food they outgrow the predators for good."
-    elif long_term.fate == "widen":
+    elif long_term.outcome == "widen":
         text = (
             "**The swings grow without limit.** Prey are safer in a crowd, and never run short of "
             "food. Real ones would escape, or be wiped out."
         )
     else:
-        text = _settling(main) if long_term.fate == "settle" else _cycling(main)
+        text = _settling(main) if long_term.outcome == "settle" else _cycling(main)
     return f"{text} {_with_lookalike(lookalike)}" if lookalike else text
 
 
@@ -198,7 +198,7 @@ def cautions(scene: Scene) -> list[h.Node]:
             "extinct by then."
         )
     last = trajectory.on(np.array([trajectory.last_day]))
-    if long_term.fate == "settle" and not np.allclose(
+    if long_term.outcome == "settle" and not np.allclose(
         np.ravel(last[1:]), main.steady, SETTLED_WITHIN, 0
     ):
         notes.append("They have not settled by the last day shown.")

@@ -132,7 +132,7 @@ PAGE = Page(
         Section("sources", "Sources", (Slot("sources", sources.derivation),)),
         Section("model", "The model", (sources.MODEL,)),
     ),
-    warming=("trial=1&replaced=1&hunger=full&hours=96&a=10&w_p=0.01",),
+    warm_up_links=("trial=1&replaced=1&hunger=full&hours=96&a=10&w_p=0.01",),
     export=Export(
         responses.numbers,
         pinned_columns=(

@@ -15,7 +15,7 @@ from layouts.settings.form import Scene
 from layouts.text import brief, number, p_phrase, percent, prose, table
 from model.arrays import Floats
 from model.data import sabelis, van_rijn
-from model.fitting.means import LackOfFit, Lean, Observed, lack_of_fit, lean
+from model.fitting.means import LackOfFit, Observed, SystematicBias, lack_of_fit, systematic_bias
 from model.satiation.steady.solver import solve
 from model.tabular import p_value
 
@@ -100,7 +100,7 @@ class Judgement(NamedTuple):
     """
 
     test: LackOfFit | None
-    lean: Lean | None
+    systematic_bias: SystematicBias | None
 
     @property
     def is_rejected(self) -> bool:
@@ -109,8 +109,8 @@ class Judgement(NamedTuple):
     @property
     def word(self) -> str:
         """The verdict as a table cell, which completes "The model is"."""
-        if self.lean and not self.is_rejected:
-            return "too low" if self.lean.is_low else "too high"
+        if self.systematic_bias and not self.is_rejected:
+            return "too low" if self.systematic_bias.is_low else "too high"
         if self.test is None or (self.test.is_weak and not self.is_rejected):
             return "untested: too few replicates or densities"
         return verdict(self.test.p)
@@ -118,8 +118,8 @@ class Judgement(NamedTuple):
     @property
     def clause(self) -> str:
         """The verdict as a clause that follows the name of the response, or "" if there is none."""
-        if self.lean and not self.is_rejected:
-            is_low, beyond, count, ratio = self.lean
+        if self.systematic_bias and not self.is_rejected:
+            is_low, beyond, count, ratio = self.systematic_bias
             means = f"all {count}" if beyond == count else f"{beyond} of {count}"
             height = f", at {percent(ratio)} of their height" if ratio < 10 else ""
             return f"runs {self.word}: it is {'below' if is_low else 'above'} {means} means{height}"
@@ -141,7 +141,7 @@ def judgements(scene: Scene) -> dict[str, Judgement]:
         curve = predicted(scene, response, observed.density)
         fitted_count = sum(response == "oviposition" or key not in EGG_PARAMETERS for key in fitted)
         found[response] = Judgement(
-            lack_of_fit(observed, curve, fitted_count), lean(observed, curve)
+            lack_of_fit(observed, curve, fitted_count), systematic_bias(observed, curve)
         )
     return found
 

@@ -101,7 +101,7 @@ def sentence(scene: Scene, trial_design: Design) -> list[str]:
     density, frames = np.array([float(scene.settings["high"])]), scene.frames()
     columns = (
         24 * trial.protocol_at(scene, trial_design, density).days,
-        solve_batch(*batch(scene, density), draft=scene.draft).predation,
+        solve_batch(*batch(scene, density), is_preview=scene.is_preview).predation,
         trial.rates(scene, replace(trial_design, replaced=True), density).predation,
         trial.rates(scene, trial_design, density).predation,
     )

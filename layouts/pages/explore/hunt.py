@@ -98,7 +98,7 @@ def with_daily_catches(chart: Chart, scene: Scene) -> Chart:
         return chart
     if _axis_change_for_leaf(settings):
         chart.note = f"Her leaf, at {brief(settings['leaf'])} per cm², is off this axis."
-    elif not scene.draft:
+    elif not scene.is_preview:
         ends = np.array([settings["leaf"], settings["x_max"]], dtype=np.float64)
         state = state_at(scene, ends, variance=True)
         # The variance of one day's catch exceeds the long-run variance per day, by about 0.25 where

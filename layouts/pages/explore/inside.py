@@ -9,9 +9,9 @@ from layouts.pages.explore.responses import OVERLAYS, TITLES, approximate
 from layouts.pages.mites import (
     SATIATION_AXIS,
     capture_chart,
-    carry,
     density_axis,
     effective_density,
+    link_with_predator,
     parameters,
     satiation_shares,
     state_at,
@@ -77,7 +77,7 @@ def waste_chart(scene: Scene) -> Chart:
 
 
 def _variance_link(scene: Scene) -> h.Node:
-    link = carry(scene.settings, "/variance", {}, eggs=False)
+    link = link_with_predator(scene.settings, "/variance", {}, eggs=False)
     return prose(f"These are averages. [Follow this mite through one day]({link}).")
 
 

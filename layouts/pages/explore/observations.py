@@ -43,7 +43,7 @@ def marks(scene: Scene, response: str, axis: Axis) -> list[Mark]:
 
 def credit(scene: Scene, response: str) -> str:
     """Return the credit line of the hosted data set whose points are on this graph, if any."""
-    data = None if scene.draft else measured(scene)
+    data = None if scene.is_preview else measured(scene)
     return data.credit if data and response in data.observed else ""
 
 

@@ -11,14 +11,28 @@ from layouts.page import Section, Slot, Strip
 from layouts.pages.explore import goodness_of_fit, trial
 from layouts.pages.explore.own_means import hosted_means, own_means
 from layouts.pages.means import read_means
-from layouts.pages.mites import CAPTURE, EGGS, carry, effective_density, parameters, span_densities
+from layouts.pages.mites import (
+    CAPTURE,
+    EGGS,
+    effective_density,
+    link_with_predator,
+    parameters,
+    span_densities,
+)
 from layouts.settings.fields import Choice, Number, Settings, Several, Text
 from layouts.settings.form import Scene, Withheld
 from layouts.settings.links import query_string
 from layouts.text import listing, number, prose, rich
 from model.arrays import Floats
 from model.data.sabelis import DERIVED
-from model.fitting.means import STEP, Exhausted, Problem, best_position, precision, promising
+from model.fitting.means import (
+    STEP,
+    Exhausted,
+    Problem,
+    best_position,
+    latin_hypercube_starts,
+    precision,
+)
 from model.satiation.steady.solver import solve
 from model.satiation.transient.trial import PREVIEW
 
@@ -73,7 +87,7 @@ def _problem(scene: Scene, keys: tuple[str, ...], rough: bool = False) -> tuple[
         if trial_design is None:
             p = parameters(settings)
             return [
-                getattr(solve(p, x, draft=rough, variance=False), name)
+                getattr(solve(p, x, is_preview=rough, variance=False), name)
                 for name, x in density.items()
             ]
         if work_done > MOST_KILLS:
@@ -109,7 +123,7 @@ def _extra_starts(scene: Scene, keys: tuple[str, ...], problem: Problem) -> Iter
     """
     if goodness_of_fit.design(scene):
         yield best_position(*_problem(scene, keys, rough=True))
-        yield from promising(problem, len(keys))
+        yield from latin_hypercube_starts(problem, len(keys))
 
 
 def fit(scene: Scene) -> Settings:
@@ -239,7 +253,7 @@ def _can_fit(settings: Settings) -> bool:
 def _links(scene: Scene) -> h.Node:
     """Return links to the fit page: to add trials, to simulate some, or to fit a hosted set."""
     trial_keys = trial.as_link(scene.settings)
-    experiment = carry(scene.settings, "/fit", {"source": "virtual"} | trial_keys)
+    experiment = link_with_predator(scene.settings, "/fit", {"source": "virtual"} | trial_keys)
     observed = scene.settings["observed"]
     fit_link = h.a(href=f"./fit?{query_string({'source': observed})}")[
         "Fit curves to this data set"

@@ -93,7 +93,7 @@ def response_chart(response: str, scene: Scene) -> Chart:
         marks = [steady, curve("In the trial", density, getattr(rates, response), "variance")]
         marks[1].is_approximate = trial.is_approximate(scene)
     marks += [OVERLAYS[key].mark(x, y) for key, y in overlays.items()]
-    if not scene.draft:
+    if not scene.is_preview:
         marks += observations.marks(scene, response, axis)
     note = axis_note(scene.settings) if response == "predation" else ""
     return Chart(axis, Axis(TITLES[response]), marks, note, observations.credit(scene, response))

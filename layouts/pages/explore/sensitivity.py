@@ -38,7 +38,7 @@ BAR_WIDTH = 0.17
 def _solve(scene: Scene) -> Sensitivity:
     settings = scene.settings
     density = np.array([settings["low"], settings["high"]], dtype=np.float64)
-    return sensitivity(*batch(scene, density), settings["response"], draft=scene.draft)
+    return sensitivity(*batch(scene, density), settings["response"], is_preview=scene.is_preview)
 
 
 @cache
@@ -74,7 +74,7 @@ def chart(scene: Scene) -> Chart:
             mark = Mark(
                 "bars", name, x, heights[..., f, d], colour, width=BAR_WIDTH, live=True, pinned=True
             )
-            if not scene.draft:
+            if not scene.is_preview:
                 mark.pattern = "" if f else "/"
                 mark.labels = [
                     f"{change}, at {brief(settings[level])} per cm²: ×{ratio:.4f}"
@@ -84,7 +84,7 @@ def chart(scene: Scene) -> Chart:
                 ]
             marks.append(mark)
     y = Axis(AXIS_TITLES[settings["response"]], least=(-1.1, 1.1), ticks=TICKS)
-    return Chart(_axis(result.names), y, marks, "" if scene.draft else _note(scene, result))
+    return Chart(_axis(result.names), y, marks, "" if scene.is_preview else _note(scene, result))
 
 
 def _note(scene: Scene, result: Sensitivity) -> str:

@@ -179,7 +179,7 @@ def _curve_samples(highest: float) -> Floats:
 @once_per_scene
 def accuracy(scene: Scene) -> Accuracy:
     """Return the accuracy that all the page's graphs and texts use for the trial."""
-    if scene.draft:
+    if scene.is_preview:
         return PREVIEW
     trial_design = design_from_data(scene) or design_from_controls(scene.settings)
     density = np.append(_curve_samples(scene.settings["x_max"]), trial_design.density)
@@ -188,7 +188,7 @@ def accuracy(scene: Scene) -> Accuracy:
 
 def is_approximate(scene: Scene) -> bool:
     """Return whether the trial has only a preview's accuracy even though no slider is dragged."""
-    return not scene.draft and design(scene) is not None and accuracy(scene) is PREVIEW
+    return not scene.is_preview and design(scene) is not None and accuracy(scene) is PREVIEW
 
 
 def rates(

@@ -43,7 +43,9 @@ def sentence(scene: Scene) -> list[str]:
     # The last quoted value is for ample prey, and any before it are for scarce prey.
     scarce, ample = quoted[:-1], quoted[-1:]
     density = [high, van_rijn.HIGH_DENSITY, *(value.density for value in scarce)]
-    state = solve_batch(*batch(scene, np.array(density, dtype=np.float64)), draft=scene.draft)
+    state = solve_batch(
+        *batch(scene, np.array(density, dtype=np.float64)), is_preview=scene.is_preview
+    )
     # Each frame's row holds the eggs and the satiation at the "high" density, and then the kills at
     # each of `density`.
     rows = np.empty((len(scene.along[1]) if scene.along else 1, 2 + len(density)))
@@ -73,7 +75,7 @@ def sentence(scene: Scene) -> list[str]:
 def _trial_sentences(scene: Scene, trial_design: Design) -> list[str]:
     """Return the trial's sentence for each frame, followed by the test against any measurements."""
     sentences, data = hours.sentence(scene, trial_design), goodness_of_fit.measured(scene)
-    if not data or (scene.draft and len(data.observed["predation"].mean) > MOST_DRAGGED_MEANS):
+    if not data or (scene.is_preview and len(data.observed["predation"].mean) > MOST_DRAGGED_MEANS):
         return [f"{text} " for text in sentences]
     frames = zip(sentences, scene.frames(), strict=True)
     return [f"{text} {_against_measured(frame)}" for text, frame in frames]

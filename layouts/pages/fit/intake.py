@@ -72,5 +72,7 @@ def to_explorer(scene: Scene) -> h.Node:
     else:
         is_set = kind == "virtual" and scene.settings["hunger"] != "adapted"
         hunger = {f.key: f.write(scene.settings[f.key]) for f in (HUNGER, STARVED) if is_set}
-        link = h.a(href=mites.carry(scene.settings, "/", {"data": text} | hunger | view))
+        link = h.a(
+            href=mites.link_with_predator(scene.settings, "/", {"data": text} | hunger | view)
+        )
     return h.p[link["Lay these trials over the satiation model"]]

@@ -138,7 +138,7 @@ def doubts(found: Inspection, keep_last: bool, are_dropped: bool | None) -> h.No
     sheets = h.button(type="button", data_place="sheet", value=EVERY_SHEET)["Take sheets as groups"]
     items = [_warning(warning, sheets) for warning in found.table.warnings]
     if found.repeats is not None or keep_last:
-        items.insert(0, _warning(found.on_repeats(keep_last), keep))
+        items.insert(0, _warning(found.note_on_repeats(keep_last), keep))
     items += [_warning(each.text, _offers(each, found.guess)) for each in found.findings]
     more = items[WARNINGS_SHOWN:]
     return [

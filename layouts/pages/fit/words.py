@@ -11,7 +11,7 @@ from layouts.pages.fit.estimates import differing
 from layouts.settings.form import Scene
 from layouts.text import brief, listing, number, p_phrase, percent, verbatim
 from model import fitting
-from model.data.handling_times import WATCHED
+from model.data.handling_times import OBSERVED_HANDLING
 from model.fitting import MODELS, Fit, Quantity
 from model.fitting.groups import where_they_differ
 from model.fitting.options import has_controls
@@ -59,7 +59,7 @@ def _real_handling(scene: Scene, fit: Fit) -> str:
     if source.kind == "virtual":
         cause = "her gut and the efficiency factor" if s["eta"] and s["q"] else "her gut"
         text = f"Yet **this simulated mite has no handling time at all**, only {cause}. "
-    watched = WATCHED[s["preset"] if source.kind == "virtual" else s["source"]]
+    watched = OBSERVED_HANDLING[s["preset"] if source.kind == "virtual" else s["source"]]
     least, most = watched.minutes
     minutes = fitted * DAYS_PER_UNIT[source.trials.time_unit] / DAYS_PER_UNIT["minute"]
     if minutes > most:

@@ -10,12 +10,12 @@ from layouts.pages.handling.settings import hunter
 from layouts.settings.form import Scene
 from layouts.text import brief, equation, number, percent, prose
 from model.data import jeschke
-from model.handling import Hunter, mean_handling_time, sss, summit
+from model.handling import Hunter, curve_maximum, mean_handling_time, sss
 
 
 def _shape_sentence(predator: Hunter, axis_end: float) -> str:
     """Return a sentence on the shape of the curve, and on what sets its highest rate."""
-    top = summit(predator)
+    top = curve_maximum(predator)
     if math.isinf(top.rate):
         return "With no handling and no digestion nothing limits it: **the curve is a line**."
     most = f"**{number(top.rate)}** prey a day"

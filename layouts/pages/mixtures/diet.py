@@ -140,7 +140,7 @@ def diet_chart(scene: Scene) -> Chart:
             Mark("points", "Measured, 95% interval", at - 0.12, mean, "ink", error=margin),
             points("Sabelis's prediction", at + 0.14, paper, "x-thin", 8),
         ]
-        marks += [replace(mark, passing=True) for mark in measured]
+        marks += [replace(mark, fades=True) for mark in measured]
         note = (
             f"The points are for {PREDATORS[experiment.predator].temperature:g} °C, scaled from "
             f"{experiment.hours:g} hours to a day."
@@ -153,7 +153,7 @@ def success_chart(scene: Scene) -> Chart:
     """Draw the share of contacts that end in a kill against gut fullness, for each stage."""
     predator, fullness = scene.settings["predator"], chosen_diet(scene).fullness[0]
     marks = [Mark("line", "Her mean fullness", [fullness] * 2, [0, 1], "ink", width=1.5, live=True)]
-    for stage in () if scene.draft else STAGES:
+    for stage in () if scene.is_preview else STAGES:
         ratio = success_ratio(predator, stage, _FULLNESS)
         mark = Mark("line", PLURALS[stage].title(), _FULLNESS, ratio, COLOURS[stage], DASHES[stage])
         marks.append(

@@ -106,7 +106,7 @@ def chart(scene: Scene) -> Chart:
             Mark("line", f"{name}, quoted by Metz", ends, [level] * 2, colour, dash)
             for name, level, colour, dash in _QUOTED
         ]
-    if not scene.draft and (data := measured(preset)):
+    if not scene.is_preview and (data := measured(preset)):
         marks += _trial_marks(scene, data)
     y = Axis("Variance ÷ mean (log scale)", "log", least=(0.1, 1.5), ticks=_TICKS)
     return Chart(axis, y, marks)
@@ -120,7 +120,7 @@ def _trial_marks(scene: Scene, data: Ratios) -> list[Mark]:
     model = points(f"Model, simulated {trials}", data.density, simulated(scene, data), "square")
     return [
         Mark("line", "", x, y, "ink", width=1.3, legend=False),
-        replace(model, colour="variance", passing=True),
+        replace(model, colour="variance", fades=True),
         points(
             f"Sabelis 1990: measured in {trials}, 95% interval", data.density, data.ratio, "circle"
         ),

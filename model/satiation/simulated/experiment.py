@@ -20,7 +20,9 @@ def virtual_trials(
     """
     wanted = density * protocol.area
     offered = wanted if protocol.replaced else np.maximum(wanted.round(), 1)
-    effective_density = np.concatenate([protocol.met(n, np.zeros(1)) for n in offered.tolist()])
+    effective_density = np.concatenate(
+        [protocol.effective_density(n, np.zeros(1)) for n in offered.tolist()]
+    )
     budget = MOST_CAPTURES // len(effective_density)
     days = np.minimum(
         protocol.days, budget / np.maximum(1, solve(parameters, effective_density).predation)
@@ -34,9 +36,9 @@ def virtual_trials(
             seed=seed * 1000 + i,
             most_captures=budget,
             start=protocol.start,
-            dwindling=None
+            density_after_kills=None
             if protocol.replaced
-            else protocol.met(n, np.arange(min(n, 2 * budget) + 1)),
+            else protocol.effective_density(n, np.arange(min(n, 2 * budget) + 1)),
         ).catches
         for i, (n, x, span) in enumerate(np.array([offered, effective_density, days]).T.tolist())
     ]

@@ -46,13 +46,13 @@ def simulate(
     cv: float = 0.0,
     most_captures: int = MOST_CAPTURES,
     start: float | None = None,
-    dwindling: Floats | None = None,
+    density_after_kills: Floats | None = None,
 ) -> Population:
     """Simulate `predators` individuals for `days`, or fewer if they would catch too many prey.
 
     `density` is in prey per cm². Each predator starts in the steady state, or at the satiation
-    `start` if that is given. If prey are depleted, `dwindling` holds the density after each number
-    of kills.
+    `start` if that is given. If prey are depleted, `density_after_kills` holds the density after
+    each number of kills.
 
     With `cv`, time runs at a different pace for each predator but the first. The pace is drawn from
     a gamma distribution with mean 1 and that coefficient of variation, which adds (cv·mean)² to the
@@ -62,7 +62,7 @@ def simulate(
     satiation_at, rate = steady_quantiles(parameters, density)
     count = max(1, min(predators, int(most_captures / (1 + rate * days))))
     starts = satiation_at(random.random(count)) if start is None else np.full(count, float(start))
-    densities = np.array([float(density)]) if dwindling is None else dwindling
+    densities = np.array([float(density)]) if density_after_kills is None else density_after_kills
     paces = np.ones(count)
     if cv > 1e-6:
         paces[1:] = random.gamma(cv**-2, cv**2, count - 1)

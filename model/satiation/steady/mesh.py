@@ -18,7 +18,7 @@ from model.satiation.capture import LOWER, UPPER, Case, capture_rate
 # panel, as a multiple of its distance from s = 0.
 MeshAccuracy = tuple[float, float, float]
 FINE: MeshAccuracy = (15.0, 1.5, 1.25)
-DRAFT: MeshAccuracy = (6.0, 5.0, 6.0)
+COARSE: MeshAccuracy = (6.0, 5.0, 6.0)
 
 MOST_BREAKPOINTS = 24  # approaching the pole of Eq. 2 at z = −0.999999 takes 15
 THINNEST = 1e-14  # the least step, relative to s; a smaller one would be lost to rounding

@@ -8,7 +8,7 @@ from model.adaptive import Sampling, adaptive_curves
 from model.arrays import Floats, Integers
 from model.satiation.capture import Shape
 from model.satiation.parameters import Batch
-from model.satiation.steady.mesh import DRAFT
+from model.satiation.steady.mesh import COARSE
 from model.satiation.steady.solver import SteadyState, solve_all, unpacked
 
 SAMPLING = Sampling(first_intervals=9, tolerance=5e-4, floor=1.0)
@@ -35,7 +35,7 @@ def _cached_curves(
 
     def solve(rows: Integers, columns: Integers) -> Floats:
         chosen = rising[rows, columns].reshape(-1, 1)
-        found = solve_all(cases[rows % len(cases)], chosen, table, DRAFT, variance)[..., 0]
+        found = solve_all(cases[rows % len(cases)], chosen, table, COARSE, variance)[..., 0]
         return found if variance else found[:3]
 
     curves = adaptive_curves(solve, rising, density, SAMPLING)

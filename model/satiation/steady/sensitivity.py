@@ -42,7 +42,7 @@ def _changes(response: str) -> tuple[Floats, Floats]:
 
 
 def sensitivity(
-    batch: Batch, density: Floats, response: str, *, draft: bool = False
+    batch: Batch, density: Floats, response: str, *, is_preview: bool = False
 ) -> Sensitivity:
     """Return `response` over its default value when each parameter is halved and doubled.
 
@@ -57,7 +57,7 @@ def sensitivity(
     if len(density) > 1:
         cases = np.broadcast_to(cases, (len(density), *slopes.shape))
         density = density.repeat(len(slopes), axis=0)
-    results = solve_cases(cases.reshape(-1, 8), density, batch.shape, draft, variance=False)
+    results = solve_cases(cases.reshape(-1, 8), density, batch.shape, is_preview, variance=False)
     rates, surplus = results[:2].reshape(2, len(cases), len(slopes), -1)
     if response == "oviposition":
         rates = batch.omega[:, None] * np.where(surplus > NEGLIGIBLE, surplus, 0)

@@ -11,7 +11,7 @@ from model.jit import brief_kernel, kernel
 from model.satiation.capture import Shape, table_of
 from model.satiation.parameters import Batch, Parameters
 from model.satiation.steady.march import solve_case
-from model.satiation.steady.mesh import DRAFT, FINE, MeshAccuracy
+from model.satiation.steady.mesh import COARSE, FINE, MeshAccuracy
 from model.tabular import Tabular
 
 # The cache keeps this many results, each of up to this many densities: at most about 10 MB.
@@ -107,26 +107,26 @@ def steady_state(parameters: Parameters, density: ArrayLike) -> SteadyState:
 
 
 def solve(
-    parameters: Parameters, density: Floats, *, draft: bool = False, variance: bool = True
+    parameters: Parameters, density: Floats, *, is_preview: bool = False, variance: bool = True
 ) -> SteadyState:
     """As `steady_state`, for densities that are known to be valid.
 
-    With `draft` the result is a preview, good to about 0.2%. The variance takes a third of the
+    With `is_preview` the result is a preview, good to about 0.2%. The variance takes a third of the
     time, and is NaN unless `variance` is true.
     """
     cases = np.array([parameters.case()])
-    results = solve_cases(cases, density[None], parameters.shape, draft, variance)
+    results = solve_cases(cases, density[None], parameters.shape, is_preview, variance)
     return SteadyState.of(density, parameters.omega, results[:, 0])
 
 
-def solve_batch(batch: Batch, density: Floats, *, draft: bool) -> SteadyState:
+def solve_batch(batch: Batch, density: Floats, *, is_preview: bool) -> SteadyState:
     """As `solve` without the variance, with a row for each predator or row of `density`."""
-    results = solve_cases(batch.cases, density, batch.shape, draft, variance=False)
+    results = solve_cases(batch.cases, density, batch.shape, is_preview, variance=False)
     return SteadyState.of(density, batch.omega, results)
 
 
 def solve_cases(
-    cases: Floats, density: Floats, shape: Shape | None, draft: bool, variance: bool
+    cases: Floats, density: Floats, shape: Shape | None, is_preview: bool, variance: bool
 ) -> Floats:
     """Return predation, E[max(0, s − ψ)], satiation and variance, by row and density.
 
@@ -135,7 +135,7 @@ def solve_cases(
     """
     rows, points = max(len(cases), len(density)), density.shape[1]
     cached = _cached if rows * points <= CACHED_DENSITIES else _cached.__wrapped__
-    accuracy = DRAFT if draft else FINE
+    accuracy = COARSE if is_preview else FINE
     return cached(
         cases.tobytes(), density.tobytes(), len(density), shape, accuracy, variance
     ).copy()

@@ -14,15 +14,15 @@ import numpy as np
 
 from model.arrays import Floats
 from model.jit import kernel
-from model.sampling import join
+from model.sampling import monotone_cubic
 from model.satiation.parameters import Parameters
 from model.satiation.steady.solver import solve
 from model.satiation.transient.kills import Arena
 
-NODES_PER_DECADE, DRAFT_NODES = 16, 4  # steady states solved for each factor of 10 in density
-ROWS, DRAFT_ROWS = 2000, 400  # entries of the table that is interpolated from those
+NODES_PER_DECADE, PREVIEW_NODES = 16, 4  # steady states solved for each factor of 10 in density
+ROWS, PREVIEW_ROWS = 2000, 400  # entries of the table that is interpolated from those
 # The times of the steps, as shares of the trial. They are closest together at the start.
-TIMES, DRAFT_TIMES = (np.linspace(0, 1, steps) ** 2 for steps in (4000, 200))
+TIMES, PREVIEW_TIMES = (np.linspace(0, 1, steps) ** 2 for steps in (4000, 200))
 
 
 class FluidTrajectory(NamedTuple):
@@ -35,7 +35,7 @@ class FluidTrajectory(NamedTuple):
 
 
 @lru_cache(16)
-def _rate_table(parameters: Parameters, decade: int, draft: bool) -> Floats:
+def _rate_table(parameters: Parameters, decade: int, is_preview: bool) -> Floats:
     """Tabulate the predator's rates against its mean satiation, from its steady states.
 
     The densities run from one at which the gut is all but empty to 10^(`decade` + 1) prey per cm².
@@ -53,11 +53,11 @@ def _rate_table(parameters: Parameters, decade: int, draft: bool) -> Floats:
     )
     ends = min(math.log10(lowest_density), decade - 4), decade + 1
     logs = np.linspace(
-        *ends, math.ceil((DRAFT_NODES if draft else NODES_PER_DECADE) * (ends[1] - ends[0]))
+        *ends, math.ceil((PREVIEW_NODES if is_preview else NODES_PER_DECADE) * (ends[1] - ends[0]))
     )
-    state = solve(parameters, 10**logs, draft=draft, variance=False)
-    fine = np.linspace(*ends, DRAFT_ROWS if draft else ROWS)
-    level, kills = np.exp(join(logs, np.log([state.satiation, state.predation]), fine))
+    state = solve(parameters, 10**logs, is_preview=is_preview, variance=False)
+    fine = np.linspace(*ends, PREVIEW_ROWS if is_preview else ROWS)
+    level, kills = np.exp(monotone_cubic(logs, np.log([state.satiation, state.predation]), fine))
     level = np.maximum.accumulate(level)
     fluctuation_surplus = state.oviposition / (parameters.omega or 1) - np.maximum(
         state.satiation - psi, 0
@@ -69,14 +69,14 @@ def _rate_table(parameters: Parameters, decade: int, draft: bool) -> Floats:
     return np.hstack([empty, table, sated])
 
 
-def solve_fluid(parameters: Parameters, design: Arena, *, draft: bool) -> FluidTrajectory:
+def solve_fluid(parameters: Parameters, design: Arena, *, is_preview: bool) -> FluidTrajectory:
     """Return the trajectory of one trial, whose first satiation must be a number and not NaN."""
     offered, area, days, start, replaced, eta0, q = map(float, design)
     density = offered / area
     arena = density, 0.0 if replaced else 1 / area, eta0, q
     decade = max(3, math.ceil(math.log10(density * eta0 / (1 + q * density))))
-    times = days * (DRAFT_TIMES if draft else TIMES)
-    rates = _rate_table(parameters, decade, draft)
+    times = days * (PREVIEW_TIMES if is_preview else TIMES)
+    rates = _rate_table(parameters, decade, is_preview)
     a = float(parameters.a)
     psi = float(parameters.psi)
     return FluidTrajectory(times, *_integrate(rates, a, psi, arena, times, start))

@@ -22,7 +22,7 @@ from model.arrays import Floats
 from model.jit import brief_kernel, inner_kernel, kernel
 from model.satiation.capture import UPPER, Case, capture_rate
 from model.satiation.steady.march import solve_case
-from model.satiation.steady.mesh import DRAFT, MeshAccuracy
+from model.satiation.steady.mesh import COARSE, MeshAccuracy
 from model.satiation.transient.waiting import (
     BUFFER_TOO_SMALL,
     WORK_ARRAYS,
@@ -112,7 +112,7 @@ def estimate_kills(trials: Floats, table: Floats, above: float) -> Floats:
         if not arena.replaced:
             most[i] = min(most[i], arena.offered)
         if most[i] > above:
-            rate = solve_case(case, table, DRAFT, no_cuts, False)[2]
+            rate = solve_case(case, table, COARSE, no_cuts, False)[2]
             most[i] = min(most[i], case[2] / case[4] + rate * arena.days)
     return most
 

@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 from model.arrays import MAX_DENSITY, Floats, as_numbers, check_range
 from model.satiation.capture import Case, Shape, table_of
 from model.satiation.parameters import COLUMNS, Batch, Parameters, efficiency
-from model.satiation.steady.mesh import DRAFT, FINE
+from model.satiation.steady.mesh import COARSE, FINE
 from model.satiation.steady.solver import solve, solve_all
 from model.satiation.transient import kills
 from model.satiation.transient.fluid import FluidTrajectory, solve_fluid
@@ -50,7 +50,7 @@ EXACT = Accuracy(
     Resolution(GridAccuracy(6.0, 32.0, 3.0, 1.5, 1e-8), 2.5, 1.0, FINE, 25, 12), 400, 400
 )
 PREVIEW = Accuracy(
-    Resolution(GridAccuracy(1.3, 12.0, 3.0, 3.0, 1e-5), 1.0, 10.0, DRAFT, 5, 3), 60, 10
+    Resolution(GridAccuracy(1.3, 12.0, 3.0, 3.0, 1e-5), 1.0, 10.0, COARSE, 5, 3), 60, 10
 )
 
 
@@ -67,7 +67,7 @@ class Protocol(NamedTuple):
     eta0: Any = 1.0  # η0 and q are the parameters of the efficiency factor
     q: Any = 0.0
 
-    def met(self, offered: float, eaten: Floats) -> Floats:
+    def effective_density(self, offered: float, eaten: Floats) -> Floats:
         """Return the effective density, in prey per cm², after each number of kills in `eaten`."""
         density = np.maximum(offered - eaten * (not self.replaced), 0) / self.area
         return density * efficiency(density, self.eta0, self.q)
@@ -302,7 +302,7 @@ def fluid_trajectories(
         arena = Arena(*trials[i, ARENA].tolist())
         if math.isnan(arena.start):
             arena = arena._replace(start=_steady_state(trials[i : i + 1], shape, accuracy)[2, 0])
-        fluid = solve_fluid(mite, arena, draft=accuracy.resolution.mesh == DRAFT)
+        fluid = solve_fluid(mite, arena, is_preview=accuracy.resolution.mesh == COARSE)
         if fluid.eaten[-1] > most[i]:
             fluids[i] = fluid
     return fluids
@@ -339,7 +339,9 @@ def _fluid_variance(trial: Floats, shape: Shape | None, fluid: FluidTrajectory) 
     later_kills = early_kills + (fluid.eaten[-1] - early_kills) * np.array(
         [0, *(np.arange(64) + 0.5) / 64, 1]
     )
-    density = Protocol(area, days, None, bool(replaced), eta0, q).met(offered, later_kills)
+    density = Protocol(area, days, None, bool(replaced), eta0, q).effective_density(
+        offered, later_kills
+    )
     state = solve(_predator(tuple(trial[CASE].tolist()), shape), density)
     rate, variance_rate = state.predation, state.variance[1:-1]
     added = (later_kills[-1] - early_kills) * np.mean(variance_rate / rate[1:-1] ** 3)

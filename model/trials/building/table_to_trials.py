@@ -248,7 +248,7 @@ def trials_from(inspection: Inspection, reading: Reading) -> Trials:
     )
     values_warning = _check_values_are_counts(trials, rows)
     notes = (
-        inspection.on_repeats(reading.keep_last),
+        inspection.note_on_repeats(reading.keep_last),
         *map(Caution, table.warnings),
         inspection.note_on_formulas(),
         Caution(values_warning),

@@ -21,7 +21,7 @@ class Inspection:
     repeats: Repeats | None = None
     findings: tuple[Finding, ...] = ()
 
-    def on_repeats(self, keep_last: bool) -> str:
+    def note_on_repeats(self, keep_last: bool) -> str:
         """Return a note on what was done with repeated counts, or "" if there are none."""
         if not (repeats := self.repeats):
             return ""
