@@ -30,7 +30,7 @@ async def _ask(who: Student, route: str, body: dict[str, Any], key: str = "") ->
 
 async def answer(server: Server) -> dict[str, float]:
     """Have each student send a choice and a sketch of 81 points, which also joins the class."""
-    lesson, log, luck = lesson_catalogue().lessons["types"], Log.empty(), random.Random(1)
+    lesson, log, rng = lesson_catalogue().lessons["types"], Log.empty(), random.Random(1)
     question, projector = question_number(lesson, lesson.steps[0]), Student(server.url, Log.empty())
     started, before = await _ask(projector, "start", {}), cpu_seconds(server)
     sent_at: dict[int, float] = {}
@@ -40,7 +40,7 @@ async def answer(server: Server) -> dict[str, float]:
         # The first point's height tells the projector whose sketch it is.
         sketch = [
             [0, number / 10],
-            *([1.25 * i, round(luck.uniform(0, 99), 3)] for i in range(1, 81)),
+            *([1.25 * i, round(rng.uniform(0, 99), 3)] for i in range(1, 81)),
         ]
         body = {"code": started["code"], "device": number, "question": question, "sketch": sketch}
         student, sent_at[number] = Student(server.url, log), time.perf_counter() + delay
@@ -58,7 +58,7 @@ async def answer(server: Server) -> dict[str, float]:
                 after, seen_at[round(10 * sketch[0][1])] = number, time.perf_counter()
             await asyncio.sleep(0 if found["hasMore"] else POLL_SECONDS)
 
-    everyone = (one_student(i, luck.uniform(0, WITHIN_SECONDS)) for i in range(STUDENTS))
+    everyone = (one_student(i, rng.uniform(0, WITHIN_SECONDS)) for i in range(STUDENTS))
     await asyncio.gather(watch(), *everyone)
     projector.leave()
     lag = max(seen_at[number] - sent_at[number] for number in seen_at)
@@ -72,7 +72,7 @@ async def answer(server: Server) -> dict[str, float]:
 
 async def play(server: Server, seconds: float) -> dict[str, float]:
     """Have each student send a round every 25 s, and fetch the graph with the class's rounds."""
-    log, luck, projector = Log.empty(), random.Random(2), Student(server.url, Log.empty())
+    log, rng, projector = Log.empty(), random.Random(2), Student(server.url, Log.empty())
     started, count = await _ask(projector, "start", {}), max(1, round(seconds / ROUND_SECONDS))
     confirmed_at: list[float] = []
     lags = [0.0]
@@ -86,7 +86,7 @@ async def play(server: Server, seconds: float) -> dict[str, float]:
         for serial in range(count):
             await asyncio.sleep(ROUND_SECONDS if serial else delay)
             discs = DENSITIES[(number + serial) % len(DENSITIES)]
-            own.append(carried(discs, max(0, round(luck.gauss(discs / (1.25 + 0.06 * discs), 2)))))
+            own.append(carried(discs, max(0, round(rng.gauss(discs / (1.25 + 0.06 * discs), 2)))))
             await _ask(student, "round", identity | {"serial": serial, "round": own[-1]})
             confirmed_at.append(time.perf_counter())
             await _ask(student, "rounds", identity | {"rounds": own})
@@ -103,7 +103,7 @@ async def play(server: Server, seconds: float) -> dict[str, float]:
             await asyncio.sleep(POLL_SECONDS)
 
     playing = asyncio.gather(
-        *(one_student(i, luck.uniform(0, ROUND_SECONDS)) for i in range(STUDENTS))
+        *(one_student(i, rng.uniform(0, ROUND_SECONDS)) for i in range(STUDENTS))
     )
     await asyncio.gather(playing, watch())
     projector.leave()

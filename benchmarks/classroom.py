@@ -96,7 +96,7 @@ async def _within(
     room: Room, spread: float, label: str, act: Callable[[Student, int], Awaitable[None]]
 ) -> Figures:
     """Have 300 students each do one thing, starting within `spread` seconds, and stay connected."""
-    log, totals, luck = Log.empty(), [], random.Random(1)
+    log, totals, rng = Log.empty(), [], random.Random(1)
     students = [Student(room.server.url, log) for _ in range(300)]
 
     async def begin(number: int, delay: float) -> None:
@@ -105,7 +105,7 @@ async def _within(
         await act(students[number], number)
         totals.append(time.perf_counter() - start)
 
-    await asyncio.gather(*(begin(i, luck.uniform(0, spread)) for i in range(len(students))))
+    await asyncio.gather(*(begin(i, rng.uniform(0, spread)) for i in range(len(students))))
     for student in students:
         student.leave()
     high = log._replace(times=totals).report(
@@ -147,7 +147,7 @@ async def drag(room: Room) -> Figures:
 
 async def costs(room: Room) -> Figures:
     """One student drags each slider from its preset, on each model page in turn."""
-    luck, spent = random.Random(1), Counter[str]()
+    rng, spent = random.Random(1), Counter[str]()
     students = {
         link: Student(room.server.url, Log.empty())
         for link, recording in room.recordings.items()
@@ -157,7 +157,7 @@ async def costs(room: Room) -> Figures:
         for link, student in students.items():
             before, recording = cpu_seconds(room.server), room.recordings[link]
             for key in recording.drags:
-                await student.drag(recording, key, first_state(recording, luck, key), luck, 0.02)
+                await student.drag(recording, key, first_state(recording, rng, key), rng, 0.02)
             spent[link] += (cpu_seconds(room.server) - before) / len(recording.drags) / ROUNDS
     for link, student in students.items():
         student.leave()

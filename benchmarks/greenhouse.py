@@ -13,21 +13,21 @@ BUG, LEAVES = Bug(), prey_per_leaf(0.55, "late")
 
 
 def plain_python(days: int) -> float:
-    luck, cumulative, eaten = random.Random(1), LEAVES.tolist(), 0
+    rng, cumulative, eaten = random.Random(1), LEAVES.tolist(), 0
     for _ in range(days):
         now = 0.0
         while now < BUG.day_length:
-            prey, arrival = bisect(cumulative, luck.random()), now
+            prey, arrival = bisect(cumulative, rng.random()), now
             presence = BUG.beta_presence * (prey > 0)
             while True:
                 urge = math.exp(presence + BUG.beta_time * (now - arrival) / 60) / BUG.leaving_time
-                leaving = luck.expovariate(urge)
-                meeting = luck.expovariate(1 / BUG.encounter_time) if prey else math.inf
+                leaving = rng.expovariate(urge)
+                meeting = rng.expovariate(1 / BUG.encounter_time) if prey else math.inf
                 if leaving <= meeting or now + meeting >= BUG.day_length:
                     break
                 prey, eaten = prey - 1, eaten + 1
-                now += meeting + luck.expovariate(1 / BUG.handling_time)
-            now += leaving + luck.expovariate(1 / BUG.travel_time)
+                now += meeting + rng.expovariate(1 / BUG.handling_time)
+            now += leaving + rng.expovariate(1 / BUG.travel_time)
     return eaten / days
 
 

@@ -36,11 +36,11 @@ def make_rows(rows: int, columns: int) -> list[list[object]]:
 
 def counted_again(rows: int) -> list[list[object]]:
     """Return arenas that were each counted four times, with controls and an unused treatment."""
-    luck = np.random.default_rng(1)
+    rng = np.random.default_rng(1)
     table: list[list[object]] = [["arena", "leaf", "hours", "predators", "offered", "eaten"]]
     for arena in range(rows // 4):
         leaf, offered = arena % 2, 10 * (1 + arena % 5)
-        counts = luck.binomial(offered // 4, 0.3 + 0.3 * leaf, 4).cumsum().tolist()
+        counts = rng.binomial(offered // 4, 0.3 + 0.3 * leaf, 4).cumsum().tolist()
         table += [
             [arena, "ab"[leaf], 6 * k, arena % 3, offered, n] for k, n in enumerate(counts, 1)
         ]

@@ -58,11 +58,11 @@ def against_upwind() -> None:
 
 
 def across_the_sliders() -> None:
-    density, luck = np.geomspace(0.001, 1000, 100), np.random.default_rng(1)
+    density, rng = np.geomspace(0.001, 1000, 100), np.random.default_rng(1)
     slowest, errors = 0.0, np.zeros(4)
-    for positions in (*product((0, 1), repeat=5), *luck.uniform(-0.1, 1.1, (1500, 5)).clip(0, 1)):
+    for positions in (*product((0, 1), repeat=5), *rng.uniform(-0.1, 1.1, (1500, 5)).clip(0, 1)):
         p = Parameters(
-            *(s.at(at) for s, at in zip(CAPTURE, positions, strict=True)), luck.random(), 1
+            *(s.at(at) for s, at in zip(CAPTURE, positions, strict=True)), rng.random(), 1
         )
         slowest = max(slowest, best_time(partial(uncached, p, density), 1))
         exact = solve_all(np.array([p.case()]), density[None, ::4].copy(), NO_TABLE, FINEST, True)[

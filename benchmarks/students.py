@@ -150,22 +150,22 @@ class Student:
         while self.idle:
             self.idle.pop()[1].close()
 
-    async def work(self, recording: Recording, luck: random.Random, seconds: float) -> int:
+    async def work(self, recording: Recording, rng: random.Random, seconds: float) -> int:
         """Make a gesture every few seconds, and return how many.
 
         Each moves some slider to anywhere along it, so the settings drift far from the preset.
         On the fit page it is a slider of the virtual predator, whose new trials are then fitted.
         """
-        start, times = time.perf_counter() + luck.uniform(0, PERIOD), np.arange(0, seconds, PERIOD)
-        state = first_state(recording, luck) if recording.drags else {"source": "virtual"}
+        start, times = time.perf_counter() + rng.uniform(0, PERIOD), np.arange(0, seconds, PERIOD)
+        state = first_state(recording, rng) if recording.drags else {"source": "virtual"}
         for due in times:
             await asyncio.sleep(start + due - time.perf_counter())
             if recording.drags:
-                key = luck.choice([*recording.drags])
-                state = await self.drag(recording, key, state, luck, DRAG_SECONDS)
+                key = rng.choice([*recording.drags])
+                state = await self.drag(recording, key, state, rng, DRAG_SECONDS)
             else:
-                slider = luck.choice(mites.CAPTURE)
-                state[slider.key] = f"{slider.at(luck.random()):.4g}"
+                slider = rng.choice(mites.CAPTURE)
+                state[slider.key] = f"{slider.at(rng.random()):.4g}"
                 await self.fit(urlencode(state))
         return len(times)
 
@@ -174,16 +174,16 @@ class Student:
         recording: Recording,
         key: str,
         state: dict[str, Any],
-        luck: random.Random,
+        rng: random.Random,
         seconds: float,
     ) -> dict[str, Any]:
         """Take hold of a slider, release it anywhere after `seconds`, and return the new state."""
         released = time.perf_counter() + seconds
-        sweep, release = recording.drags[key]
-        seen = {graph: state["ranges"][graph] for graph in _question(sweep)["ranges"]}
-        await self.send(sweep.target, _with(sweep, state | {"ranges": seen}))
+        frames, release = recording.drags[key]
+        seen = {graph: state["ranges"][graph] for graph in _question(frames)["ranges"]}
+        await self.send(frames.target, _with(frames, state | {"ranges": seen}))
         await asyncio.sleep(released - time.perf_counter())
-        value = PAGES[_question(sweep)["name"]].sliders[key].at(luck.random())
+        value = PAGES[_question(frames)["name"]].sliders[key].at(rng.random())
         change = {"changes": [[key, f"{value:.4g}"]]}
         if body := await self.send(release.target, _with(release, state | change)):
             view = _view(body)
@@ -213,13 +213,13 @@ class Student:
         self.log.errors.append("unfinished")
 
 
-def first_state(recording: Recording, luck: random.Random, dragged: str = "") -> dict[str, Any]:
+def first_state(recording: Recording, rng: random.Random, dragged: str = "") -> dict[str, Any]:
     """Return what a browser holds, with another slider slightly moved so that no cache knows it."""
     key = next(key for key in recording.drags if key != dragged)
     release = recording.drags[key][1]
     asked, first = _question(release), _question(next(iter(recording.drags.values()))[1])
     slider = PAGES[asked["name"]].sliders[key]
-    position = slider.position(float(asked["changes"][0][1])) * luck.uniform(0.97, 1)
+    position = slider.position(float(asked["changes"][0][1])) * rng.uniform(0.97, 1)
     link = urlencode(dict(parse_qsl(first["link"])) | {key: f"{slider.at(position):.6g}"})
     return {"link": link, "ranges": first["ranges"], "fingerprints": first["fingerprints"]}
 

@@ -75,17 +75,17 @@ def heavy_links(url: str) -> None:
 
 def large_table(width: int = 0) -> bytes:
     """Return 50,000 trials, nearly all with a design of their own, in rows padded to `width`."""
-    luck = np.random.default_rng(1)
-    offered = luck.integers(5, 900, 50_000)
+    rng = np.random.default_rng(1)
+    offered = rng.integers(5, 900, 50_000)
     rows = zip(
         offered,
-        luck.binomial(offered, 0.6 / (1 + 0.02 * offered)),
-        luck.uniform(1, 2, 50_000),
+        rng.binomial(offered, 0.6 / (1 + 0.02 * offered)),
+        rng.uniform(1, 2, 50_000),
         strict=True,
     )
     lines = [f"{n},{e},{t:.4f},g{n % 5}" for n, e, t in rows]
     more = range((width - 18) // 6)  # columns that the reader must pass over
-    extra = luck.integers(10_000, 100_000, (len(lines), len(more))).astype(str).tolist()
+    extra = rng.integers(10_000, 100_000, (len(lines), len(more))).astype(str).tolist()
     heading = ",".join(["offered,eaten,days,group", *(f"note {i}" for i in more)])
     body = (",".join([line, *cells]) for line, cells in zip(lines, extra, strict=True))
     return "\n".join([heading, *body]).encode()
@@ -114,10 +114,10 @@ def large_fit(url: str) -> None:
 
 def memory() -> None:
     with serving("--port=0", "--workers=1") as server:
-        luck, sizes = np.random.default_rng(1), []
+        rng, sizes = np.random.default_rng(1), []
         for i in range(10_001):
             link = "&".join(
-                f"{k}={s.at(luck.random())}" for k, s in PAGES["explore"].sliders.items()
+                f"{k}={s.at(rng.random())}" for k, s in PAGES["explore"].sliders.items()
             )
             ask(server.url, "view", name="explore", link=link)
             if i % 5000 == 0:

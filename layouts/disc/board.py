@@ -22,8 +22,8 @@ _RULES = {
 
 def _sandpaper() -> str:
     """Return a disc with a radius of 4.4, and a grain that is always the same."""
-    luck = random.Random(1959)
-    spots = [(luck.uniform(-4, 4), luck.uniform(-4, 4)) for _ in range(70)]
+    rng = random.Random(1959)
+    spots = [(rng.uniform(-4, 4), rng.uniform(-4, 4)) for _ in range(70)]
     grain = "".join(f"M{x:.1f} {y:.1f}h0" for x, y in spots if x * x + y * y < 14)
     return f'<g id="disc"><circle r="4.4" class="paper"/><path class="grain" d="{grain}"/></g>'
 

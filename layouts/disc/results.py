@@ -12,7 +12,7 @@ from layouts.settings.links import query_string
 from layouts.text import number, rich
 from model.disc import DENSITIES, FEWEST_DENSITIES, Kind, Round, as_trials
 
-SETTLED = 2 * len(DENSITIES)  # rounds, below which the sentence warns of luck
+SETTLED = 2 * len(DENSITIES)  # rounds, below which the sentence warns of rng
 
 
 def results(rounds: Sequence[Round], pool: Pool | None = None) -> h.Node:
@@ -51,7 +51,7 @@ def _sentence(series: Series | None, whose: str) -> str:
     if not handling > 0:
         return "These points do not level off yet, so the fit finds no handling time."
     reported = f"**{number(handling, 2)} s** of handling for each disc"
-    luck = " With so few rounds, luck moves a fit a lot." if len(series.rounds) < SETTLED else ""
+    rng = " With so few rounds, rng moves a fit a lot." if len(series.rounds) < SETTLED else ""
     if series.kind == Kind.GUT:
         return (
             f"Nothing was carried, yet the fit reports {reported}. **Nobody spent that time:** a "
@@ -60,7 +60,7 @@ def _sentence(series: Series | None, whose: str) -> str:
     text = f"From {whose} points alone, the fit finds {reported}."
     if series.kind == Kind.CARRYING:
         text += f" The page timed **{number(series.timed.handling_time, 2)} s**."
-    return text + luck
+    return text + rng
 
 
 def _next_step(own: Sequence[Series]) -> str:

@@ -12,7 +12,6 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from scipy.optimize import curve_fit
 from scipy.spatial import KDTree
-from tests.app.test_frames import decoded, interpolate
 
 from layouts.charts.ticks import rulers
 from layouts.pages import PAGES, mites
@@ -21,6 +20,7 @@ from layouts.settings.links import query_string
 from model import steady_state
 from model.populations.cycles import by_capacity
 from model.populations.trajectory import DAY, U, V, solve_trajectory
+from tests.app.test_frames import decoded, interpolate
 from tests.claims import cautioned, claimed, said, scene_at, sliders
 from tests.reference import rows
 

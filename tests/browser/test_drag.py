@@ -5,9 +5,9 @@ import re
 
 import numpy as np
 import pytest
-from tests.app.test_frames import interpolate
 
 from layouts.charts.ticks import even_ruler
+from tests.app.test_frames import interpolate
 from tests.browser.plots import HEIGHTS, TICKS
 from tests.harness import PHONE, settle, thumb
 

@@ -12,10 +12,10 @@ from model import disc
 from model.disc import Kind, Round
 
 
-def simulated_catch(luck, discs, search_rate, seconds, pause, places):
+def simulated_catch(rng, discs, search_rate, seconds, pause, places):
     free_at, caught, now = [0.0] * places, 0, 0.0
-    while (now := now + luck.expovariate(search_rate * discs)) < seconds:
-        place = luck.randrange(places)
+    while (now := now + rng.expovariate(search_rate * discs)) < seconds:
+        place = rng.randrange(places)
         if free_at[place] <= now:
             free_at[place], caught = now + pause, caught + 1
     return caught
@@ -24,8 +24,8 @@ def simulated_catch(luck, discs, search_rate, seconds, pause, places):
 @pytest.mark.parametrize("rules", [(0.04, 20, 1.2, 1), (0.04, 20, 5, 4), (0.1, 5, 20, 4)])
 @pytest.mark.parametrize("discs", [4, 64])
 def test_the_expected_catch_is_the_mean_of_simulated_rounds(discs, rules):
-    luck = random.Random(1)
-    catches = [simulated_catch(luck, discs, *rules) for _ in range(4000)]
+    rng = random.Random(1)
+    catches = [simulated_catch(rng, discs, *rules) for _ in range(4000)]
     allowed = 4 * np.std(catches) / math.sqrt(len(catches)) + 1e-3
     assert disc.expected_catch(np.array([discs]), *rules) == pytest.approx(
         np.mean(catches), abs=allowed

@@ -127,7 +127,7 @@ def _trial_marks(scene: Scene, data: Ratios) -> list[Mark]:
     ]
 
 
-def evidence(scene: Scene) -> h.Node:
+def comparison(scene: Scene) -> h.Node:
     """Return a table of the measured and the simulated ratios, and the text that explains it."""
     preset = scene.settings["preset"]
     data = measured(preset)
@@ -177,5 +177,5 @@ def _what_metz_quotes(preset: str) -> list[str]:
 TAB = Section(
     "real",
     "Real mites",
-    (Graph("ratio", "How much real catches vary", chart, wide=True), Slot("ratios", evidence)),
+    (Graph("ratio", "How much real catches vary", chart, wide=True), Slot("ratios", comparison)),
 )
