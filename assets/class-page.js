@@ -97,7 +97,7 @@ on(lecturer.querySelector("[data-slot=downloads]"), "click", async ({ target }) 
   Object.assign(document.createElement("a"), { href: URL.createObjectURL(file), download: `class-${code}-${target.value}.csv` }).click();
 });
 
-on(lecturer.querySelector("[data-slot=wild]"), "click", async ({ target }) => {
+on(lecturer.querySelector("[data-slot=outliers]"), "click", async ({ target }) => {
   if (target.value) await askAsLecturer("leave-out", { number: +target.value, is_left_out: "leaveOut" in target.dataset });
 });
 // The graph is replaced as rounds arrive, so a click might never end on the element where it began.

@@ -9,7 +9,7 @@ import "./lesson.js";
 import "./play.js";
 import { dashIsReady } from "./server.js";
 import { settled, start } from "./session.js";
-import "./steady.js";
+import "./scroll-anchor.js";
 import "./toolbar.js";
 import { catchUp } from "./trials.js";
 import "./upload.js";

@@ -42,6 +42,7 @@ PAGES = (
     "/patches",
     "/dynamics",
     "/dynamics?lookalike=1",
+    "/disc-model",
     "/fit?source=virtual",
 )
 LESSONS = tuple(  # the first step of each that has a slider to drag

@@ -87,7 +87,7 @@ def _lecturer(days_kept: int) -> h.Element:
                 _button("fresh-set", "Start a fresh set"),
             ],
             h.div(data_slot="rounds"),
-            h.details[h.summary["Wild points"], h.div(data_slot="wild")],
+            h.details[h.summary["Outliers"], h.div(data_slot="outliers")],
         ],
         h.section(".answered", aria_labelledby="answered-title")[
             h.h2("#answered-title")["Lessons", h.span(".quiet")[" right / all answers, by step"]],
@@ -144,7 +144,7 @@ def overview(students: int, answers: AnswerCounts, pool: Pool, kinds: set[Kind])
     slots: dict[str, h.Node] = {
         "students": [h.b[f"{students:,}"], " has joined" if students == 1 else " have joined"],
         "rounds": class_results(pool),
-        "wild": _wild_points(pool),
+        "outliers": _outliers(pool),
         "lessons": h.ol[
             [
                 _lesson(n, each, answers)
@@ -177,7 +177,7 @@ def _lesson(position: int, lesson: Lesson, answers: AnswerCounts) -> h.Element:
     ]
 
 
-def _wild_points(pool: Pool) -> h.Node:
+def _outliers(pool: Pool) -> h.Node:
     """List the rounds that stand out most, and those that were left out last.
 
     Rounds beyond the graph's axes come first, and then those with the largest Pearson residuals.

@@ -118,12 +118,12 @@ class Summary:
     cautions: Callable[[Scene], Iterable[h.Node]] = lambda scene: ()
     most_frames: int = MOST_FRAMES
     # Returns the less important notes, which stay folded until the user opens them.
-    folded: Callable[[Scene], Sequence[str]] = lambda scene: ()
+    minor_notes: Callable[[Scene], Sequence[str]] = lambda scene: ()
     id = "sentence"
 
     def write(self, scene: Scene) -> h.Node:
         notes = [html(h.p(".quiet")[note]) for note in self.cautions(scene) if note]
-        if more := self.folded(scene):
+        if more := self.minor_notes(scene):
             count = f"{len(more)} {'more ' if notes else ''}note{'s' if more[1:] else ''}"
             items = [h.p[note] for note in more]
             notes.append(html(h.details(".quiet")[h.summary[count], items]))

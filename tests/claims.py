@@ -33,7 +33,9 @@ def said(page, scene):
 
 
 def cautioned(page, scene):
-    return re.sub("<.*?>", "", html([*page.summary.cautions(scene), *page.summary.folded(scene)]))
+    return re.sub(
+        "<.*?>", "", html([*page.summary.cautions(scene), *page.summary.minor_notes(scene)])
+    )
 
 
 def claimed(pattern, text):

@@ -71,7 +71,7 @@ def by_kind(rounds: Sequence[Round]) -> list[Series]:
 def pooled(rounds: list[PooledRound]) -> Pool:
     """Fit a class's rounds, and choose those to draw.
 
-    The newest round with each result is drawn first, so that a wild point is never hidden. Other
+    The newest round with each result is drawn first, so that an outlier is never hidden. Other
     rounds fill the room that is left, the newest first.
     """
     newest = {(*each.round[:4], each.is_left_out): each.number for each in rounds}

@@ -114,7 +114,7 @@ def withheld_menu(withheld: Withheld, link: str | None) -> h.Node:
             h.button("#copy-means.primary", type="button")["Copy a link with the means"],
             h.a(href=f"?{link}", target="_blank")["Preview it"],
         ],
-        h.p(".quiet")[withheld.terms],
+        h.p(".quiet")[withheld.explanation],
     ]
 
 
@@ -126,7 +126,7 @@ def withheld_from_code(withheld: Withheld, link: str | None, is_short: bool) -> 
     """
     remedy: h.Node = "" if link is None else "Their means are too many for one: use Copy link."
     if link is not None and is_short:
-        remedy = h.a(href=f"?{link}", title=withheld.terms)["Put the means in it"]
+        remedy = h.a(href=f"?{link}", title=withheld.explanation)["Put the means in it"]
     return h.p(".caution")["This code does not hold your trials. ", remedy]
 
 

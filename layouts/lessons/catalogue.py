@@ -1,5 +1,6 @@
 """The lessons on offer: those that ship, and those in a deployment's own folder."""
 
+import math
 import os
 import re
 from functools import lru_cache
@@ -29,9 +30,8 @@ def lesson_catalogue() -> LessonCatalogue:
     found = LessonCatalogue({}, [])
     for folder in filter(None, (str(BUILT_IN), os.environ.get(FOLDER_VARIABLE))):
         try:
-            paths = [
-                p for p in sorted(Path(folder).iterdir()) if p.suffix.lower() in (".txt", ".md")
-            ]
+            files = sorted(Path(folder).iterdir(), key=_position)
+            paths = [path for path in files if path.suffix.lower() in (".txt", ".md")]
             sets = None if folder == str(BUILT_IN) else edition()
             results = [_load(p, p.stat().st_mtime_ns, sets) for p in paths if p.name[0] != "."]
         except OSError as error:
@@ -42,6 +42,12 @@ def lesson_catalogue() -> LessonCatalogue:
             else:
                 found.lessons[result.name] = result
     return found
+
+
+def _position(path: Path) -> tuple[float, str]:
+    """Sort by the number that starts a file's name, so that 10 follows 9, and then by the name."""
+    number = re.match(r"\d+", path.name)
+    return int(number[0]) if number else math.inf, path.name
 
 
 @lru_cache(256)

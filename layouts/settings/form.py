@@ -79,7 +79,7 @@ class Withheld(NamedTuple):
     without: Settings  # The changes of settings for a link without the trials.
     # The changes for a link that holds the trials' means, if such a link is possible.
     with_means: Settings | None = None
-    terms: str = ""  # Prose on what that link holds and loses, or on why there is none.
+    explanation: str = ""  # Prose on what that link holds and loses, or on why there is none.
 
 
 class Rules(NamedTuple):

@@ -1,7 +1,7 @@
 """The three families of formulae that cover the classic curves, at a constant prey density.
 
 The share of prey eaten depends on two dimensionless numbers and a shape. Let α be the attack rate
-at the first density x. Then:
+at the initial density x. Then:
 
 - `encounters` = α·predators·duration/area is the number of times that each prey would be
   encountered if the predators spent all their time searching.

@@ -125,6 +125,6 @@ def _nested_maximum(trials: Trials, surface: Surface) -> Floats | None:
 
 def _contradicted(surface: Surface, point: Floats) -> int:
     """Count the rows with prey left where the curve leaves none."""
-    left = outcome(surface.setting, point, surface.cells)[1, surface.cell]
+    left = outcome(surface.specification, point, surface.cells)[1, surface.cell]
     emptied = left * np.maximum(surface.offered, 1) < FEWEST_LEFT
     return int((emptied & (surface.eaten < surface.offered)).sum())

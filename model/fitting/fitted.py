@@ -1,5 +1,7 @@
 """A fitted model: its estimates, its predictions, and its conversion to and from JSON."""
 
+from __future__ import annotations  # so that help() shows ArrayLike by its name
+
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields
 from functools import cached_property
@@ -158,7 +160,7 @@ class Fit(Tabular):
 
     @cached_property
     def curve(self) -> Model:
-        """The model, with the extras and slopes that this fit has."""
+        """The model, with any interference, mortality and slopes that this fit has."""
         return model_named(self.model).having(self.parameters)
 
     @property
@@ -415,7 +417,7 @@ class Fit(Tabular):
         return plain | {name: list(plain[name]) for name in (*_LISTS, "arena")}
 
     @classmethod
-    def from_json(cls, plain: dict[str, Any]) -> "Fit":
+    def from_json(cls, plain: dict[str, Any]) -> Fit:
         """Rebuild a fit from the result of `to_json`, checking its values again.
 
         Parameters

@@ -34,11 +34,11 @@ FEWEST_LEFT = 1e-6
 
 # The curve's family, whether prey are replaced, the likelihood, and the slot of the parameter that
 # each slope acts on.
-Setting = tuple[int, bool, int, Integers]
+Specification = tuple[int, bool, int, Integers]
 
 
 @kernel
-def outcome(setting: Setting, point: Floats, cells: Floats) -> Floats:
+def outcome(specification: Specification, point: Floats, cells: Floats) -> Floats:
     """Return two rows, with a column for each cell: the share of prey dead, and the share left.
 
     The search uses two coordinates that differ from those of `shares`. Its rate is the attack rate
@@ -50,17 +50,17 @@ def outcome(setting: Setting, point: Floats, cells: Floats) -> Floats:
         point = point.copy()
         point[LOG_RATE] += point[INTERFERENCE]
         point[INTERFERENCE] = expm1(point[INTERFERENCE])
-    return shares(setting[0], setting[1], point, setting[3], cells)
+    return shares(specification[0], specification[1], point, specification[3], cells)
 
 
 @kernel
-def links(setting: Setting, point: Floats, cells: Floats) -> Floats:
+def links(specification: Specification, point: Floats, cells: Floats) -> Floats:
     """Return the link η of each cell.
 
     This is the logit of the share dead for the binomial likelihood, the logarithm of the number
     dead for the Poisson and the lognormal, and the number itself for the others.
     """
-    likelihood, both = setting[2], outcome(setting, point, cells)
+    likelihood, both = specification[2], outcome(specification, point, cells)
     link = both[0]
     for i in range(len(link)):
         eaten, offered = max(both[0, i], 1e-200), cells[OFFERED, i]
@@ -107,9 +107,11 @@ def moments(likelihood: int, link: Floats) -> Floats:
 
 
 @kernel
-def losses(setting: Setting, points: Floats, cells: Floats) -> Floats:
+def losses(specification: Specification, points: Floats, cells: Floats) -> Floats:
     """Return the loss at each of some points."""
     result = np.empty(len(points))
     for i in range(len(points)):
-        result[i] = loss(setting[2], links(setting, points[i], cells), cells[SIZE], cells[TOTAL])
+        result[i] = loss(
+            specification[2], links(specification, points[i], cells), cells[SIZE], cells[TOTAL]
+        )
     return result

@@ -17,7 +17,7 @@ from model.curves.compiled import LARGEST_EFFECT
 from model.curves.families import IVLEV, POWER, SSS
 from model.fitting.curvature import curvature_at, mean_freedom
 from model.fitting.fitted import Fit
-from model.fitting.likelihood import LEAST_SQUARES, NAMES, SIZE, TOTAL, Setting, moments
+from model.fitting.likelihood import LEAST_SQUARES, NAMES, SIZE, TOTAL, Specification, moments
 from model.fitting.scoring import bounded_step, fisher_scoring
 from model.fitting.surface import Surface
 from model.jit import kernel
@@ -216,12 +216,19 @@ def _drawn_means(surface: Surface, seed: int, which: range, fit: Fit) -> Iterato
 
 def _full_refits(surface: Surface, point: Floats, blocks: Iterator[Counts]) -> Iterator[Floats]:
     for sizes, totals in blocks:
-        yield from _refit_each(surface.setting, point, surface.limits, surface.cells, sizes, totals)
+        yield from _refit_each(
+            surface.specification, point, surface.limits, surface.cells, sizes, totals
+        )
 
 
 @kernel
 def _refit_each(
-    setting: Setting, point: Floats, limits: Floats, cells: Floats, sizes: Floats, totals: Floats
+    specification: Specification,
+    point: Floats,
+    limits: Floats,
+    cells: Floats,
+    sizes: Floats,
+    totals: Floats,
 ) -> Floats:
     """Return the maximum of the likelihood for each resample, by Fisher scoring from `point`.
 
@@ -237,7 +244,7 @@ def _refit_each(
             drawn[SIZE, i], drawn[TOTAL, i] = sizes[n, cell], totals[n, cell]
         for j in range(len(point)):
             points[n, j] = point[j]
-        fisher_scoring(setting, points[n], limits, drawn, STEPS, TOLERANCE)
+        fisher_scoring(specification, points[n], limits, drawn, STEPS, TOLERANCE)
     return points
 
 

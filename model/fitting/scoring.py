@@ -4,7 +4,7 @@ import numpy as np
 
 from model.arrays import Floats
 from model.curves.compiled import INTERFERENCE, LOG_RATE, MORTALITY, TIME
-from model.fitting.likelihood import SIZE, TOTAL, Setting, links, loss, moments
+from model.fitting.likelihood import SIZE, TOTAL, Specification, links, loss, moments
 from model.jit import kernel
 
 FREE, AT_LOW, AT_HIGH = 0, -1, 1
@@ -78,7 +78,7 @@ def _eliminate(system: Floats) -> None:
 
 @kernel
 def _score(
-    setting: Setting, point: Floats, limits: Floats, cells: Floats, link: Floats
+    specification: Specification, point: Floats, limits: Floats, cells: Floats, link: Floats
 ) -> tuple[Floats, Floats]:
     """Return the score and the expected information, by one-sided differences of the links."""
     free = np.flatnonzero(limits[0] < limits[1])
@@ -86,12 +86,12 @@ def _score(
     for j, at in enumerate(free):
         original, step = point[at], 1e-7 if point[at] + 1e-7 < limits[1, at] else -1e-7
         point[at] += step
-        moved = links(setting, point, cells)
+        moved = links(specification, point, cells)
         point[at] = original
         for i in range(len(link)):
             jacobian[j, i] = (moved[i] - link[i]) / step
     score, information = np.zeros(len(point)), np.zeros((len(point), len(point)))
-    expected = moments(setting[2], link)
+    expected = moments(specification[2], link)
     for j, at in enumerate(free):
         for i in range(len(link)):
             score[at] += (cells[TOTAL, i] - cells[SIZE, i] * expected[0, i]) * jacobian[j, i]
@@ -105,7 +105,7 @@ def _score(
 
 @kernel
 def _scale(point: Floats, coordinate: int) -> float:
-    """Return the trust region's unit of length in one coordinate, which is a large step in it."""
+    """Return the longest step in one coordinate that a trust region of radius 1 allows."""
     if coordinate == TIME:
         return max(point[TIME], 0.25)
     if coordinate == MORTALITY:
@@ -115,26 +115,33 @@ def _scale(point: Floats, coordinate: int) -> float:
 
 @kernel
 def fisher_scoring(
-    setting: Setting, point: Floats, limits: Floats, cells: Floats, steps: int, tolerance: float
+    specification: Specification,
+    point: Floats,
+    limits: Floats,
+    cells: Floats,
+    steps: int,
+    tolerance: float,
 ) -> tuple[float, bool]:
     """Move `point`, in place, to a local maximum of the likelihood, in at most `steps` steps.
 
     Each step maximises the quadratic model given by the score and the expected information, within
     the `limits` (a row of lower and a row of upper bounds) and a box-shaped trust region. The
-    region grows if the actual gain is over 0.7 of the predicted gain, and shrinks if it is under
-    0.3.
+    region's radius starts at 1. If the actual gain is over 0.7 of the predicted gain, it becomes at
+    least twice the step, up to 4. If the gain is under 0.3 of it, the radius shrinks. A step that
+    does not lower the loss is rejected, but counts towards `steps`. The module `likelihood`
+    describes `specification`, `point` and `cells`.
 
-    Return the final `loss`, and whether the search converged, which means that the predicted gain
-    in log-likelihood fell below `tolerance`.
+    Return the final `loss`, and whether the search ended because no gain in log-likelihood above
+    `tolerance` was predicted within the current region. That includes a search that has stalled.
     """
-    n, link = len(point), links(setting, point, cells)
-    value = loss(setting[2], link, cells[SIZE], cells[TOTAL])
+    n, link = len(point), links(specification, point, cells)
+    value = loss(specification[2], link, cells[SIZE], cells[TOTAL])
     bounds, step, trial = np.empty((2, n)), np.zeros(n), np.empty(n)
     score, information = np.empty(n), np.empty((n, n))
     radius, moved = 1.0, True
     for _ in range(steps):
         if moved:
-            score, information = _score(setting, point, limits, cells, link)
+            score, information = _score(specification, point, limits, cells, link)
         for j in range(n):
             bounds[0, j] = max(limits[0, j] - point[j], -radius * _scale(point, j))
             bounds[1, j] = min(limits[1, j] - point[j], radius * _scale(point, j))
@@ -145,8 +152,8 @@ def fisher_scoring(
         for j in range(n):
             trial[j] = min(max(point[j] + step[j], limits[0, j]), limits[1, j])
             length = max(length, abs(step[j]) / _scale(point, j))
-        trial_link = links(setting, trial, cells)
-        trial_value = loss(setting[2], trial_link, cells[SIZE], cells[TOTAL])
+        trial_link = links(specification, trial, cells)
+        trial_value = loss(specification[2], trial_link, cells[SIZE], cells[TOTAL])
         gain_ratio = (value - trial_value) / predicted_gain
         moved = gain_ratio > 0
         if moved:

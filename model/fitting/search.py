@@ -31,23 +31,23 @@ def maximise(
     starts = np.vstack([*_starts(surface, coarse_cells), *([] if hint is None else [hint])])
     points = np.vstack([starts, *_high_rate_starts(surface, coarse_cells)])
     for point in points:
-        fisher_scoring(surface.setting, point, surface.limits, coarse_cells, 40, TOLERANCE)
+        fisher_scoring(surface.specification, point, surface.limits, coarse_cells, 40, TOLERANCE)
     # The small sample may miss the few rows where prey were eaten, so the unrefined starts remain
     # candidates.
     medium_cells = _sample(surface.cells, MEDIUM_CELLS)
     points = np.vstack([starts, points])
-    found = losses(surface.setting, points, medium_cells)
+    found = losses(surface.specification, points, medium_cells)
     found[2 * len(starts) :] += 1e-6  # a tie goes to the lower attack rate
     point = points[np.argmin(found)].copy()
     if medium_cells.shape != surface.cells.shape:
-        fisher_scoring(surface.setting, point, surface.limits, medium_cells, 30, 1e-3)
+        fisher_scoring(surface.specification, point, surface.limits, medium_cells, 30, 1e-3)
     cells = surface.cells.shape[1]
-    has_mortality = "mortality" in surface.model.places and not surface.setting[1]
+    has_mortality = "mortality" in surface.model.places and not surface.specification[1]
     work = cells * (surface.count + 1) * (MORTALITY_WORK if has_mortality else 1)
     steps = int(np.clip(effort * FINAL_WORK / work, FEWEST_STEPS, MOST_STEPS))
     estimate_sigma(surface, point)
     _, converged = fisher_scoring(
-        surface.setting, point, surface.limits, surface.cells, steps, TOLERANCE * cells
+        surface.specification, point, surface.limits, surface.cells, steps, TOLERANCE * cells
     )
     estimate_sigma(surface, point)
     return point, converged
@@ -89,7 +89,7 @@ def _local_minima(surface: Surface, lines: Floats, cells: Floats, most: int) -> 
     The axes of `lines` are the line, the position along it, and the coordinate of the point.
     """
     flat = np.ascontiguousarray(lines.reshape(-1, lines.shape[2]))
-    found = losses(surface.setting, flat, cells).reshape(lines.shape[:2])
+    found = losses(surface.specification, flat, cells).reshape(lines.shape[:2])
     around = np.pad(found, [(0, 0), (1, 1)], constant_values=np.inf)
     is_minimum = (found < around[:, :-2]) & (found <= around[:, 2:])
     return np.asarray(lines[is_minimum][np.argsort(found[is_minimum])[:most]])
@@ -116,7 +116,7 @@ def _high_rate_starts(surface: Surface, cells: Floats) -> list[Floats]:
     The likelihood then also has a local maximum between each two densities, but along the time per
     prey. Curves with no time per prey, and trials with replacement, need no such starts.
     """
-    if len(surface.model.own) == 1 or surface.setting[1]:
+    if len(surface.model.own) == 1 or surface.specification[1]:
         return []
     rates, times = np.array([3, HIGH_LOG_RATE]), np.geomspace(0.1, 4, 32)
     lines = _grid(surface, rates, times, surface.model.shapes[0]).swapaxes(0, 1)

@@ -103,7 +103,7 @@ class Surface:
         self.likelihood = (
             NAMES.index(likelihood) if likelihood in UNITLESS else usual_likelihood(trials)
         )
-        self.setting = (model.family, bool(trials.replaced), self.likelihood, model.owners)
+        self.specification = (model.family, bool(trials.replaced), self.likelihood, model.owners)
         self.used = trials.has_prey & has_values(trials, self.covariates.values())
         if not self.used.any():
             raise ValueError("offered = 0 in every row: a fit needs a trial with prey")
@@ -251,7 +251,7 @@ class Surface:
 
     def links(self, point: Floats) -> Floats:
         """Return the link of each cell."""
-        return links(self.setting, point, self.cells)
+        return links(self.specification, point, self.cells)
 
     def residuals(self, link: Floats) -> Floats:
         """Return the Pearson residual of each row."""

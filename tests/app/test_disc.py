@@ -102,4 +102,4 @@ def test_one_wild_round_does_not_flatten_the_graph_of_a_class():
     assert 0.2 < heights[1] < heights[5] <= 1
     assert "1 lies beyond" in slots["rounds"]
     assert "fit finds 1.2 s" in sentence(slots["rounds"])
-    assert re.search(r'value="(\d+)"', slots["wild"])[1] == "5"
+    assert re.search(r'value="(\d+)"', slots["outliers"])[1] == "5"

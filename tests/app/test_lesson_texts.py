@@ -10,10 +10,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from layouts.lessons.catalogue import BUILT_IN
+from layouts.lessons.catalogue import lesson_catalogue
 from layouts.lessons.checks import verify, verify_lesson
 from layouts.lessons.claims import numbers_in, read_claim
-from layouts.lessons.reading import paragraphs, read_lesson
+from layouts.lessons.reading import paragraphs
 from layouts.pages import PAGES
 from layouts.pages.dynamics.settings import fitted_at, system, systems
 from layouts.pages.dynamics.styles import log_axis
@@ -25,10 +25,7 @@ from model.patches.greenhouse import one_day
 from tests.app.fitted import fitted
 from tests.claims import scene_at
 
-LESSONS = {
-    path.stem[2:]: read_lesson(path.stem[2:], path.read_text())
-    for path in sorted(BUILT_IN.iterdir())
-}
+LESSONS = lesson_catalogue().lessons  # test_lessons.py checks that no file was left out
 every_step = pytest.mark.parametrize(
     ("name", "index"),
     [(name, i) for name, lesson in LESSONS.items() for i in range(len(lesson.steps))],

@@ -127,9 +127,18 @@ def test_a_worksheet_holds_no_answers_and_the_notes_do(client):
     assert "Hardly any more" in worksheet
     assert feedback not in worksheet
     assert feedback in client.get("/lessons?lesson=satiation&show=notes").text
-    assert client.get("/lessons?lesson=satiation&show=text").text == FILES[2].read_text()
+    assert (
+        client.get("/lessons?lesson=satiation&show=text").text
+        == (BUILT_IN / "3-satiation.txt").read_text()
+    )
 
 
 def test_a_step_that_does_not_exist_is_explained(client):
     assert client.get("/lessons?lesson=types&step=9").status_code == 404
     assert "There is no step 1 of a lesson “gone”" in client.get("/?lesson=gone").text
+
+
+def test_files_are_ordered_by_their_numbers(own):
+    for name in ("last", "10-ten", "9-nine"):
+        own.with_stem(name).write_text(EXAMPLE)
+    assert list(lesson_catalogue().lessons)[-3:] == ["nine", "ten", "last"]

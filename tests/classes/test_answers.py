@@ -173,7 +173,7 @@ def test_rounds_are_pooled_and_a_wild_one_can_be_left_out(site, tmp_path):
     assert fitted_on_projector(group) == "1.2"
     group.play(64, 90, device=9)
     assert "finds no handling time" in group.lecturer("overview").json["slots"]["rounds"]
-    wild = group.lecturer("overview").json["slots"]["wild"]
+    wild = group.lecturer("overview").json["slots"]["outliers"]
     assert re.search(r'value="(\d+)"', wild)[1] == "16"
     group.lecturer("leave-out", number=16, is_left_out=True)
     assert fitted_on_projector(group) == "1.2"

@@ -99,7 +99,7 @@ def curves(draw, models=tuple(MODELS)):
 
 @pytest.mark.parametrize("name", MODELS)
 @given(data=st.data(), density=sizes)
-def test_each_compiled_twin_eats_at_the_declared_rate(name, data, density):
+def test_each_compiled_formula_eats_at_the_declared_rate(name, data, density):
     curve = data.draw(curves((name,)))
     declared = MODELS[name].rate(np.array([density]), *curve[1].values())
     assert predict(curve, density, 1, 1, True) == pytest.approx(declared, rel=1e-9, abs=0)
@@ -107,7 +107,7 @@ def test_each_compiled_twin_eats_at_the_declared_rate(name, data, density):
 
 @pytest.mark.parametrize("name", MODELS)
 @given(data=st.data(), offered=sizes, share=st.floats(0.01, 0.99))
-def test_each_compiled_twin_runs_the_prey_down_at_the_declared_rate(name, data, offered, share):
+def test_each_compiled_formula_runs_the_prey_down_at_the_declared_rate(name, data, offered, share):
     curve = data.draw(curves((name,)))
 
     def pace(eaten):

@@ -153,11 +153,11 @@ def withheld(scene: Scene) -> Withheld | None:
     """Return the links to offer for sharing while the browser's own trials are shown, or None."""
     if not (scene.settings["observed"] == "mine" and scene.data.get("means")):
         return None
-    terms = (
+    explanation = (
         "That link holds the mean, SE and number of arenas at each density, which is all that this "
         "page uses. Anyone who has the link can read it."
     )
-    return Withheld({"data": ""}, share(scene), terms)
+    return Withheld({"data": ""}, share(scene), explanation)
 
 
 def implied(given: Settings) -> Settings:

@@ -108,7 +108,7 @@ PAGE = Page(
         Graph("fit", "Trials and fit", sources.credited(charts.fit_chart), live=False),
         Graph("residuals", "Residuals", sources.credited(charts.residual_chart), live=False),
     ),
-    summary=Summary(words.sentence, words.cautions, folded=words.other_notes),
+    summary=Summary(words.sentence, words.cautions, minor_notes=words.other_notes),
     below=[
         Graph(key, title, partial(covariate_charts.parameter_chart, key), live=False)
         for key, title in covariates.PARAMETERS.items()

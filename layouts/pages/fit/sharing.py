@@ -38,18 +38,18 @@ def withheld(scene: Scene) -> Withheld | None:
     plain = Withheld({"omitted": fingerprint(source.trials), "means": ""})
     is_busy = analysis.progress()[0] < 1 and not scene.data.get("paused")
     if analysis.fit is None or (is_busy and len(analysis.trials) > MOST_ROWS_WHILE_BUSY):
-        return plain._replace(terms="A link can hold their means once they are fitted.")
+        return plain._replace(explanation="A link can hold their means once they are fitted.")
     if analysis.fit.covariates or analysis.fit.individuals:
-        return plain._replace(terms=_LOSES_COLUMNS)
+        return plain._replace(explanation=_LOSES_COLUMNS)
     found = pooled(analysis.trials, analysis.fit, MOST_ROWS)
     text = write_trials(*found) if found else ""
     linked = _read(text) if len(quote(text, safe=",:")) <= MOST_CHARACTERS else None
     if not (found and linked):
-        return plain._replace(terms=_TOO_VARIED)
+        return plain._replace(explanation=_TOO_VARIED)
     changes = {"source": "link", "means": text, "omitted": "", "group": 0}
     agreement = "should be close to" if is_busy else _agreement(analysis, analysis.fit, linked)
-    terms = _description(analysis, found, scene.work.group, agreement)
-    return plain._replace(with_means=changes | _options(analysis), terms=terms)
+    explanation = _description(analysis, found, scene.work.group, agreement)
+    return plain._replace(with_means=changes | _options(analysis), explanation=explanation)
 
 
 def _read(text: str) -> Trials | None:

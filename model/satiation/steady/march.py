@@ -76,11 +76,11 @@ def _march(work: Floats, period: int, from_floor: float) -> tuple[float, float]:
     """Solve Y(s) = SOURCE(s) + ∫λ·Y du, over u from s − w_p to s, and store Y in FLUX.
 
     `period` is the number of panels in one meal, and `from_floor` is the flow of captures out of
-    the floor. The results are all captures, which are that flow plus ∫λ·Y, and ∫Y/(a·s), both over
-    the whole mesh. Neither is normalised. `window` holds the captures within one meal below the
-    start of the current panel.
+    the floor. Return two totals over the whole mesh, neither normalised: the captures, which
+    are that flow plus ∫λ·Y, and the probability, ∫Y/(a·s). `window` holds the captures within one
+    meal below the start of the current panel.
     """
-    window, captures, time = from_floor, from_floor, 0.0
+    window, captures, probability = from_floor, from_floor, 0.0
     for p in range(len(work)):
         if p == period:
             window -= from_floor
@@ -100,19 +100,19 @@ def _march(work: Floats, period: int, from_floor: float) -> tuple[float, float]:
             work[p, CAUGHT, q] = carried - base
             work[p, FLUX, q] = carried + work[p, FORCING, q]
             total += WEIGHTS[q] * work[p, HAZARD, q] * work[p, FLUX, q]
-            time += WEIGHTS[q] * work[p, DWELL, q] * work[p, FLUX, q]
+            probability += WEIGHTS[q] * work[p, DWELL, q] * work[p, FLUX, q]
         work[p, TOTAL, 0] = total
         captures += total
         window += total - (work[p - period, TOTAL, 0] if p >= period else 0.0)
-    return captures, time
+    return captures, probability
 
 
 @inner_kernel
-def _variance(work: Floats, period: int, from_floor: float, predation: float) -> float:
+def _covariance(work: Floats, period: int, from_floor: float, predation: float) -> float:
     """Return the unnormalised COV(N, x·g) of Metz's Eqs. 13 and 14, overwriting FLUX.
 
     Integrated once, Eq. 14 is the steady-state equation with the source F·P(s) − K(s − w_p),
-    where P and K sum the probability and the captures up to a level.
+    where F is the predation rate, and P and K sum the probability and the captures up to a level.
     """
     balance = predation - from_floor  # F·P(s) − K(s), and K(s − w_p) = K(s) − Q(s)
     for p in range(len(work)):
@@ -124,8 +124,8 @@ def _variance(work: Floats, period: int, from_floor: float, predation: float) ->
         for q in range(ORDER):
             excess = predation * work[p, DWELL, q] - work[p, HAZARD, q]
             balance += WEIGHTS[q] * excess * work[p, FLUX, q]
-    captures, time = _march(work, period, 0.0)
-    return captures - predation * time
+    captures, total = _march(work, period, 0.0)
+    return captures - predation * total
 
 
 @kernel
@@ -134,8 +134,9 @@ def solve_case(
 ) -> tuple[Floats, Floats, float, float]:
     """Return satiation levels, their probabilities, predation and the variance rate of the catch.
 
-    Both rates are per day, and the variance is NaN unless it is asked for. No panel straddles any
-    of the levels in `cuts`, so the probability between two of them is a plain sum.
+    Both rates are per day, and both are 0 if nothing can be caught. Otherwise the variance is NaN
+    unless it is asked for. No panel straddles any of the levels in `cuts`, so the probability
+    between two of them is a plain sum.
     """
     x = case[7]
     if not x * capture_rate(0.0, case, table, EXACT) > 0:
@@ -143,23 +144,23 @@ def solve_case(
     floor, edges, panels = build_mesh(case, table, accuracy, cuts)
     work = _work_array(case, table, floor, edges, panels)
 
-    # Below the floor p(s) is proportional to s^(k − 1), which gives the mean level of the predators
-    # there. Their probability is taken as 1 until the total, `time`, is known.
+    # Below the floor p(s) is proportional to s^(k − 1), with k = x·g/a. That gives the mean level
+    # of the predators there. Their probability is taken as 1 until the `total` is known.
     k = floor * hazard(floor, case, table, EXACT)
     lowest = floor * k / (k + 1)
     from_floor = x * capture_rate(lowest, case, table, EXACT)
-    captures, time = _march(work, len(edges) - 1, from_floor)
-    time += 1.0
+    captures, total = _march(work, len(edges) - 1, from_floor)
+    total += 1.0
 
     levels, shares = np.empty(panels * ORDER + 1), np.empty(panels * ORDER + 1)
-    levels[0], shares[0] = lowest, 1 / time
+    levels[0], shares[0] = lowest, 1 / total
     for p in range(panels):
         for q in range(ORDER):
             dwell = WEIGHTS[q] * work[p, DWELL, q] * work[p, FLUX, q]
             levels[1 + p * ORDER + q] = work[p, LEVEL, q]
             shares[1 + p * ORDER + q] = max(0.0, dwell * shares[0])
-    predation = captures / time
+    predation = captures / total
     if not with_variance:
         return levels, shares, predation, math.nan
-    covariance = _variance(work, len(edges) - 1, from_floor, predation) / time
+    covariance = _covariance(work, len(edges) - 1, from_floor, predation) / total
     return levels, shares, predation, max(0.0, predation + 2 * covariance)

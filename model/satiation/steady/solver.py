@@ -1,5 +1,7 @@
 """Predation, oviposition, satiation and variance in the steady state."""
 
+from __future__ import annotations  # so that help() shows ArrayLike by its name
+
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -59,11 +61,11 @@ class SteadyState(Tabular):
     variance: Floats
 
     @classmethod
-    def of(cls, density: Floats, omega: Floats | float, results: Floats) -> "SteadyState":
+    def of(cls, density: Floats, omega: Floats | float, results: Floats) -> SteadyState:
         """Build a result from the array that `solve_cases` returns, scaling the eggs by `omega`."""
         return cls(density, results[0], omega * results[1], results[2], results[3])
 
-    def row(self, i: int) -> "SteadyState":
+    def row(self, i: int) -> SteadyState:
         """Return one predator's part of a batch's result."""
         return SteadyState(*[rows[i % len(rows)] for rows in vars(self).values()])
 

@@ -45,7 +45,7 @@ class Arena(NamedTuple):
     offered: Any  # the number of prey at the start
     area: Any  # cm²
     days: Any
-    start: Any  # the first satiation, or NaN for a predator that is adapted to the first density
+    start: Any  # the first satiation, or NaN for a predator that is adapted to its initial density
     replaced: Any  # 1 or 0
     eta0: Any  # η0 and q are the parameters of the efficiency factor
     q: Any
@@ -223,7 +223,7 @@ def _first_satiation(
 ) -> tuple[Floats, Floats]:
     """Return the satiations that the predator may start at, highest first, and their chances.
 
-    An adapted predator starts in the steady state of the first density.
+    An adapted predator starts in the steady state of its initial density.
     """
     if not math.isnan(arena.start):
         levels, shares = np.empty(1), np.empty(1)

@@ -5,6 +5,8 @@ pass it to `outcomes`, which chooses a method for each: the steady state, `kills
 surplus is ∫max(0, s − ψ)dt over the trial, in days. Multiplied by ω it gives the eggs laid.
 """
 
+from __future__ import annotations  # so that help() shows ArrayLike by its name
+
 import math
 from dataclasses import dataclass
 from functools import lru_cache
@@ -138,7 +140,7 @@ def feeding_trial(
     start : float or None
         The predator's satiation at the start, from 0 (an empty gut) to 1 (a full one). Starving for
         t days from a full gut gives exp(−a·t). None means that the predator is adapted: it starts
-        in the steady state of the trial's first density.
+        in the steady state of the density at which its own trial begins.
     replaced : bool
         Whether each prey that is killed is replaced, so that the density stays the same.
 

@@ -1,7 +1,7 @@
 """From the distribution of one kill to that of the next.
 
-Hunger u = −ln(s)/a is in days, as `kills` explains. A predator that is hunting kills at the rate
-x·g(s), and while it waits both u and the time t grow at the same pace, so t − u stays constant.
+Hunger u = −ln(s)/a is in days, as the module `kills` explains. A hunting predator kills at the
+rate x·g(s). While it waits, both u and the time t grow at the same pace, so t − u stays constant.
 This is the method of characteristics: `next_kill` passes once along u, in short intervals called
 cells, and carries the predators that are still hunting on a lattice (an evenly spaced grid) of
 t − u. The kills in each cell are placed at its three Gauss–Legendre nodes.
@@ -117,8 +117,9 @@ def next_kill(
 
     `rows` describes predators that are ready to hunt, at times that are `old_spacing` apart. The
     new rows have times that are `spacing` apart, up to `end`, and each has the hunger just before
-    the kill. All of these are in days. `x` is the effective density, in prey per cm², and `work`
-    holds WORK_ARRAYS scratch arrays. The result is BUFFER_TOO_SMALL if the new rows do not fit.
+    the kill. All of these are in days. `x` is the density times any efficiency factor, in prey per
+    cm², and `work` holds WORK_ARRAYS scratch arrays. The result is BUFFER_TOO_SMALL if the new
+    rows do not fit.
     """
     hunger, first, edges, mass = rows
     a, longest, total = case[0], 0.0, 0.0
@@ -126,7 +127,7 @@ def next_kill(
         longest = max(longest, end - time)
     for share in mass:
         total += abs(share)
-    # An upper bound on the chance of a kill, so that the cutoff is in proportion to a rare one.
+    # The cutoff is scaled by an upper bound on the chance of a kill, so that rare kills are kept.
     kill_bound = (
         x * longest * capture_rate(math.exp(-a * (hunger[-1] + longest)), case, table, UPPER)
     )
@@ -202,7 +203,8 @@ def next_kill(
                 count += 1
         next_row, left = last, left + width
     # Restore what was cut from the tails by scaling the rest up. Even a slight loss of probability
-    # at each kill would be a large error in the variance of a thousand kills.
+    # at each kill would be a large error in the variance of a thousand kills. This is skipped if a
+    # tenth or more was cut, which scaling could not repair.
     for j in range(new_edges[count] if abs(lost) < 0.1 * kept else 0):
         new_mass[j] *= 1 + lost / kept
     return count
