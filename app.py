@@ -16,15 +16,16 @@ from callbacks import serving
 FOLDERS = {"lessons": "FR_EXPLORER_LESSONS", "data": "FR_EXPLORER_DATA"}  # by flag
 
 
-def build(*, warmed: bool = True) -> Flask:
+def build(*, for_jobs: bool = False) -> Flask:
     """Build an app, with the data sets that the environment now names, and compile its kernels.
 
-    Unless it is `warmed`, it loads each kernel and checks the lessons only when they are needed,
-    and it opens no database of classes.
+    An app `for_jobs` only reads and fits for another, so it saves memory: it loads each kernel only
+    when that is needed, serves no static files, and opens no database of classes.
     """
     from dash import Dash
 
     from callbacks import classes, datasets, guards, routes, static, warm, wiring
+    from callbacks.serving import jobs
 
     warm.compile_all()
     app = Dash(
@@ -37,11 +38,13 @@ def build(*, warmed: bool = True) -> Flask:
     )
     wiring.connect(app)
     guards.add_guards(app.server)
-    has_classes = classes.add_classes(app.server, serves_them=warmed)
-    routes.add_routes(app.server, static.serve_static(app)._replace(has_classes=has_classes))
+    has_classes = classes.add_classes(app.server, serves_them=not for_jobs)
+    resources = static.serve_static(app, keeps_files=not for_jobs)
+    routes.add_routes(app.server, resources._replace(has_classes=has_classes))
     with datasets.add_data_sets(app.server):
-        if warmed:
+        if not for_jobs:
             warm.warm_up()
+    jobs.release_free_memory()
     gc.freeze()  # forked workers then share these pages, and no collection walks them
     gc.set_threshold(20_000)  # a request makes thousands of objects, and hardly a cycle
     return app.server

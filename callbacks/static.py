@@ -34,8 +34,11 @@ class StaticFile(NamedTuple):
     encodings: dict[str, bytes]
 
 
-def serve_static(app: Dash) -> Resources:
-    """Serve our assets, Plotly and Dash's bundles from memory. Return how a page loads them."""
+def serve_static(app: Dash, *, keeps_files: bool = True) -> Resources:
+    """Serve our assets, Plotly and Dash's bundles from memory. Return how a page loads them.
+
+    An app that only writes pages for another to serve need not keep the files.
+    """
     with app.server.test_request_context():
         index = app.index()
     own = {path.name: path.read_bytes() for path in sorted(ASSETS.iterdir()) if path.is_file()}
@@ -50,6 +53,7 @@ def serve_static(app: Dash) -> Resources:
     files = {
         name: StaticFile(TYPES[Path(name).suffix], content, _encodings(content))
         for name, content in contents.items()
+        if keeps_files
     }
 
     @app.server.before_request

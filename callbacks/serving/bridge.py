@@ -29,8 +29,8 @@ THREADS = 4
 DATABASE_THREADS, MOST_FOR_DATABASE = 2, 1000
 # In bytes. These are generous because a link may carry pins and data.
 LONGEST_ADDRESS, LONGEST_HEAD = 8190, 32_000
-# The limit for all bodies in one worker: four of the largest files, in base 64.
-MOST_BODY_BYTES = 26_000_000
+# The limit for all bodies in one worker: three of the largest files, in base 64.
+MOST_BODY_BYTES = 20_100_000
 SENT_AT_ONCE = 2**16  # In bytes. A connection's buffer holds about twice as much.
 # The seconds that a request may wait in a queue, and the extra seconds for each byte of its body.
 # Our scripts give up on a request after 15 seconds.

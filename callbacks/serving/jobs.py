@@ -74,6 +74,12 @@ def return_large_blocks() -> None:
     _glibc("mallopt", M_ARENA_MAX, 1)
 
 
+def release_free_memory() -> None:
+    """Collect garbage, and have glibc return the memory that is then free to the system."""
+    gc.collect()
+    _glibc("malloc_trim", 0)
+
+
 def _glibc(name: str, *arguments: int) -> None:
     if sys.platform == "linux" and (function := getattr(ctypes.CDLL(None), name, None)):
         function(*arguments)
@@ -116,6 +122,5 @@ def _run(environ: Environ, compressed_body: bytes) -> Answer:
     body = isal_zlib.decompress(compressed_body)
     answer = call(_app, environ, body)
     if len(body) > TRIM_AFTER_BYTES:
-        gc.collect()
-        _glibc("malloc_trim", 0)
+        release_free_memory()
     return answer

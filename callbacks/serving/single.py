@@ -23,7 +23,7 @@ def serve(build: Callable[..., Flask], listener: socket.socket, ready: Callable[
     # Without this, the job process would import modules from the user's current folder.
     os.environ["PYTHONSAFEPATH"] = "1"
     # A spawned process holds its own copy of the whole app, so the two queues share one process.
-    process = JobProcess("spawn", partial(build, warmed=False), SMALL.niceness)
+    process = JobProcess("spawn", partial(build, for_jobs=True), SMALL.niceness)
     proxies = os.environ.get("FORWARDED_ALLOW_IPS", "127.0.0.1,::1")
     config = uvicorn.Config(
         Bridge(server, {SMALL: process, LARGE: process}, proxies),

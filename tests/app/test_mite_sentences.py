@@ -194,7 +194,7 @@ def test_each_ratio_is_drawn_with_its_origin():
 
 
 def test_the_40_percent_is_called_a_fit_to_differences_among_replicates():
-    said = text(ratios.evidence(scene("variance", "metz")))
+    said = text(ratios.comparison(scene("variance", "metz")))
     assert "differences among replicates" in said
     assert "40% for those differences was fitted to these same variances" in said
 

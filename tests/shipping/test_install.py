@@ -71,7 +71,7 @@ def test_the_command_installed_from_a_wheel_or_from_git_serves_the_full_page(tmp
     install(f"git+{source.as_uri()}")
     shutil.rmtree(source)
     missing = lend_compiled_code(packages / "model", but="mixtures")
-    assert sorted(re.findall(r"(\d) of 8: ", start(venv / "bin/fr-explorer"))) == list("12345678")
+    assert sorted(re.findall(r"(\d) of 9: ", start(venv / "bin/fr-explorer"))) == list("123456789")
     assert all(path.exists() for path in missing)
     install(next(tmp_path.glob("*.whl")))
     assert "Compiling" not in start(venv / "bin/fr-explorer")
