@@ -18,6 +18,12 @@ CEILING = 1e100  # prey per cm². With no capacity, a run ends here
 LOG_CEILING = math.log(CEILING)
 # A step is stiff if it is longer than this many times the prey's relaxation time, −1/(∂du/∂u).
 STIFF = 2.5
+# The longer rows of Dormand and Prince's tableau. The last two leave out the second stage, whose
+# weight in them is 0.
+_FIFTH_STAGE = 19372 / 6561, -25360 / 2187, 64448 / 6561, -212 / 729
+_SIXTH_STAGE = 9017 / 3168, -355 / 33, 46732 / 5247, 49 / 176, -5103 / 18656
+_END = 35 / 384, 500 / 1113, 125 / 192, -2187 / 6784, 11 / 84
+_ERROR = 71 / 57600, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40
 
 
 class Point(NamedTuple):
@@ -32,6 +38,14 @@ class Point(NamedTuple):
     vu: float  # ∂dv/∂u
 
 
+class Step(NamedTuple):
+    end: Point
+    days: float
+    # The integral over the step of the Jacobian's trace, ∂du/∂u. By Liouville's formula it is ln of
+    # the factor by which a small area of the (u, v) plane grows.
+    expansion: float
+
+
 @inline_kernel
 def point(u: float, v: float, rates: Rates, table: Floats) -> Point:
     """Evaluate the equations and their Jacobian at (u, v).
@@ -41,8 +55,9 @@ def point(u: float, v: float, rates: Rates, table: Floats) -> Point:
     growth, inverse_capacity, recruitment, mortality = rates
     capped_u = min(u, LOG_CEILING + 20)
     log_risk, slope, per_kill, per_kill_slope = look_up(table, capped_u)
-    prey, cleared = math.exp(capped_u), math.exp(log_risk)
-    crowding, loss = growth * prey * inverse_capacity, cleared * math.exp(min(v, LOG_CEILING + 60))
+    prey, predators = math.exp(capped_u), math.exp(min(v, LOG_CEILING + 60))
+    cleared = math.exp(log_risk)
+    crowding, loss = growth * inverse_capacity * prey, cleared * predators
     fed = recruitment * cleared * prey
     return Point(
         u,
@@ -63,61 +78,79 @@ def first_step(a: Point, tolerance: float, rates: Rates) -> float:
 
 @inner_kernel
 def advance(
-    a: Point, step: float, tolerance: float, rates: Rates, table: Floats
-) -> tuple[Point, float, float]:
-    """Take one step from `a`: of `step` days, or shorter if its error would exceed `tolerance`.
+    a: Point, days: float, tolerance: float, rates: Rates, table: Floats
+) -> tuple[Step, float]:
+    """Take one step from `a`: of `days`, or shorter if its error would exceed `tolerance`.
 
-    Return the new point, the length of the step that was taken, and the length to try next.
+    Return the step that was taken, and the length in days to try next.
     """
     most_growth = 5.0
     while True:
-        if a.uu * step < -STIFF:
-            b, u_error, v_error = _rosenbrock(a, step, rates, table)
+        if a.uu * days < -STIFF:
+            step, errors = _rosenbrock(a, days, rates, table)
         else:
-            b, u_error, v_error = _dormand_prince(a, step, rates, table)
-        error = abs(u_error) / (1 + 0.01 * abs(a.u)) + abs(v_error) / (1 + 0.01 * abs(a.v))
-        factor = 0.85 * (tolerance / error) ** 0.2
-        if error <= tolerance or step < 1e-300:
-            return b, step, step * min(factor, most_growth)
-        step *= factor if factor > 0.2 else 0.2
+            step, errors = _dormand_prince(a, days, rates, table)
+        error = abs(errors.real) / (1 + 0.01 * abs(a.u)) + abs(errors.imag) / (1 + 0.01 * abs(a.v))
+        # The fourth root is that of the stiff method's order. It serves the explicit method too,
+        # since a fifth root takes a tenth of a step's time and saves no steps.
+        factor = 0.815 * math.sqrt(math.sqrt(tolerance / error))
+        if error <= tolerance or days < 1e-300:
+            return step, days * min(factor, most_growth)
+        days *= factor if factor > 0.2 else 0.2
         most_growth = 1.0  # as Hairer, Nørsett & Wanner advise after a rejected step
 
 
 @inline_kernel
-def _dormand_prince(a: Point, h: float, rates: Rates, table: Floats) -> tuple[Point, float, float]:
-    """Take an explicit step of `h` days. Return its end, and the estimated errors in u and v."""
-    k1 = complex(a.du, a.dv)
-    k2 = _slope(a, h * (1 / 5) * k1, rates, table)
-    k3 = _slope(a, h * (3 / 40 * k1 + 9 / 40 * k2), rates, table)
-    k4 = _slope(a, h * (44 / 45 * k1 - 56 / 15 * k2 + 32 / 9 * k3), rates, table)
-    mean = 19372 / 6561 * k1 - 25360 / 2187 * k2 + 64448 / 6561 * k3 - 212 / 729 * k4
-    k5 = _slope(a, h * mean, rates, table)
-    mean = 9017 / 3168 * k1 - 355 / 33 * k2 + 46732 / 5247 * k3 + 49 / 176 * k4 - 5103 / 18656 * k5
-    k6 = _slope(a, h * mean, rates, table)
-    mean = 35 / 384 * k1 + 500 / 1113 * k3 + 125 / 192 * k4 - 2187 / 6784 * k5 + 11 / 84 * k6
-    b = point(a.u + h * mean.real, a.v + h * mean.imag, rates, table)
-    error = 71 / 57600 * k1 - 71 / 16695 * k3 + 71 / 1920 * k4 - 17253 / 339200 * k5
-    error += 22 / 525 * k6 - 1 / 40 * complex(b.du, b.dv)
-    return b, h * error.real, h * error.imag
+def _dormand_prince(a: Point, h: float, rates: Rates, table: Floats) -> tuple[Step, complex]:
+    """Take an explicit step of `h` days. Return it, and the estimated errors in u and v."""
+    p2 = _displaced(a, _move(h, (1 / 5,), (a,)), rates, table)
+    p3 = _displaced(a, _move(h, (3 / 40, 9 / 40), (a, p2)), rates, table)
+    p4 = _displaced(a, _move(h, (44 / 45, -56 / 15, 32 / 9), (a, p2, p3)), rates, table)
+    p5 = _displaced(a, _move(h, _FIFTH_STAGE, (a, p2, p3, p4)), rates, table)
+    p6 = _displaced(a, _move(h, _SIXTH_STAGE, (a, p2, p3, p4, p5)), rates, table)
+    stages = a, p3, p4, p5, p6
+    b = _displaced(a, _move(h, _END, stages), rates, table)
+    expansion = 0.0
+    for i in range(len(stages)):
+        expansion += h * _END[i] * stages[i].uu
+    return Step(b, h, expansion), _move(h, _ERROR, (a, p3, p4, p5, p6, b))
+
+
+@inline_kernel
+def _move(h: float, weights: tuple[float, ...], stages: tuple[Point, ...]) -> complex:
+    """Return the change in (u, v) over `h` days, at a weighted sum of the stages' rates."""
+    u, v = h * weights[0] * stages[0].du, h * weights[0] * stages[0].dv
+    for i in range(1, len(weights)):
+        u += h * weights[i] * stages[i].du
+        v += h * weights[i] * stages[i].dv
+    return complex(u, v)
 
 
 @inner_kernel
-def _rosenbrock(a: Point, h: float, rates: Rates, table: Floats) -> tuple[Point, float, float]:
-    """Take a stiff step of `h` days. Return its end, and the estimated errors in u and v."""
+def _rosenbrock(a: Point, h: float, rates: Rates, table: Floats) -> tuple[Step, complex]:
+    """Take a stiff step of `h` days. Return it, and the estimated errors in u and v.
+
+    Such a step shrinks areas so much that the trapezoidal rule is good enough for its expansion.
+    """
     g1 = _solve_linear(a, h, complex(a.du, a.dv))
     g2 = _solve_linear(a, h, _slope(a, 2 * g1, rates, table) - 8 / h * g1)
     slope = _slope(a, 48 / 25 * g1 + 6 / 25 * g2, rates, table)
     g3 = _solve_linear(a, h, slope + 1 / h * (372 / 25 * g1 + 12 / 5 * g2))
     g4 = _solve_linear(a, h, slope - 1 / h * (112 / 125 * g1 + 54 / 125 * g2 + 2 / 5 * g3))
     move = 19 / 9 * g1 + 1 / 2 * g2 + 25 / 108 * g3 + 125 / 108 * g4
-    error = 17 / 54 * g1 + 7 / 36 * g2 + 125 / 108 * g4
-    return point(a.u + move.real, a.v + move.imag, rates, table), error.real, error.imag
+    b = _displaced(a, move, rates, table)
+    return Step(b, h, h * (a.uu + b.uu) / 2), 17 / 54 * g1 + 7 / 36 * g2 + 125 / 108 * g4
 
 
 @inline_kernel
+def _displaced(a: Point, move: complex, rates: Rates, table: Floats) -> Point:
+    return point(a.u + move.real, a.v + move.imag, rates, table)
+
+
+@inner_kernel
 def _slope(a: Point, move: complex, rates: Rates, table: Floats) -> complex:
     """Return the pair (du, dv) at the point `a` displaced by the pair `move`."""
-    there = point(a.u + move.real, a.v + move.imag, rates, table)
+    there = _displaced(a, move, rates, table)
     return complex(there.du, there.dv)
 
 

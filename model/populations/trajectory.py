@@ -105,7 +105,7 @@ def integrate(
         # Exponential growth is a straight line in ln N, so the error alone would allow a step of
         # any length.
         longest = min(days - day, (ceiling + 1e-9 - here.u) / rates[0], days / span.fewest_steps)
-        here, taken, step = advance(here, min(step, longest), tolerance, rates, table)
+        (here, taken, _), step = advance(here, min(step, longest), tolerance, rates, table)
         day = days if taken == days - day else day + taken
 
 

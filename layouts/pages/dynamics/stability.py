@@ -36,7 +36,7 @@ CAPACITY_LIMITS = (CAPACITY.low, CAPACITY.high)
 HIGHEST_CAPACITY = 1.2 * CAPACITY.high
 # The number of capacities up to and including the onset of cycles, and the number above it.
 STEADY_COUNT, CYCLING_COUNT = 12, 20
-SEARCH = Search(tolerance=3e-7, stride=1.4)
+SEARCH = Search(tolerance=3e-7, stride=1.4, last_step=3e-4)
 # A trough whose natural logarithm is below this lies off the plot, so it need not be accurate.
 LOG_FLOOR = math.log(EXTINCT / 100)
 # Where the capacities lie below and above the onset of cycles, from 0 to 1 on a logarithmic scale.

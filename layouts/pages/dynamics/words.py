@@ -11,7 +11,7 @@ from layouts.pages.dynamics.settings import EXTINCT, fitted_at, start, system, s
 from layouts.settings.form import Scene
 from layouts.text import brief, equation, number, prose
 from model.data import van_rijn
-from model.populations.cycles import PREVIEW, ROUGH, LongRun, Search, long_run, long_runs
+from model.populations.cycles import PREVIEW, LongRun, long_run, long_runs
 from model.populations.stepping import CEILING
 from model.populations.system import Balance, System
 from model.populations.trajectory import solve_trajectory
@@ -43,10 +43,10 @@ class SystemFacts(NamedTuple):
     long_term: LongRun
 
 
-def _facts_by_frame(scene: Scene, system: System, search: Search) -> list[SystemFacts]:
-    """Return the system's facts in each frame. `search` sets the accuracy during a drag."""
+def _facts_by_frame(scene: Scene, system: System) -> list[SystemFacts]:
+    """Return the system's facts in each frame."""
     begin, is_linear = start(scene.settings), system.response.is_linear
-    long_terms = long_runs(system, begin, search) if scene.along else [long_run(system, begin)]
+    long_terms = long_runs(system, begin, PREVIEW) if scene.along else [long_run(system, begin)]
     capacities = np.broadcast_to(np.ravel(system.capacity), len(long_terms)).tolist()
     facts = [
         SystemFacts(capacity, is_linear, Balance(*row[:4]), (row[4], row[5]), long_term)
@@ -150,11 +150,8 @@ def sentence(scene: Scene) -> list[str]:
     accuracy.
     """
     main, lookalike = systems(scene)
-    main_facts = _facts_by_frame(scene, main, PREVIEW)
-    # The sentence gives no number from the look-alike's long run, so a rough search is enough.
-    lookalike_facts = (
-        _facts_by_frame(scene, lookalike, ROUGH) if lookalike else [None] * len(main_facts)
-    )
+    main_facts = _facts_by_frame(scene, main)
+    lookalike_facts = _facts_by_frame(scene, lookalike) if lookalike else [None] * len(main_facts)
     sentences = list(map(_sentence, main_facts, lookalike_facts))
     for i, pair in enumerate(zip(main_facts, lookalike_facts, strict=True)):
         if scene.along and any(one and _is_near_onset(one) for one in pair):
