@@ -322,7 +322,7 @@ def _limit_cycle(
     replaces any step that would leave the bracket.
     """
     u, v = centre
-    equilibrium = Revolution(0.0, u, u, v, v, 0.0)
+    equilibrium, linearity = Revolution(0.0, u, u, v, v, 0.0), math.sqrt(search.last_step)
     if is_stable and height == 0:
         return equilibrium
     height, low, high = max(height, 1e-5), 0.0, math.inf  # the root lies between low and high
@@ -336,7 +336,7 @@ def _limit_cycle(
         is_tiny = revolution.u_high - revolution.u_low < LEAST_AMPLITUDE or revolution.height == 0
         # Close to the equilibrium the map is linear: its slope is the ratio of the two heights.
         ratio = revolution.height / height
-        is_linear = abs(derivatives.height - ratio) < search.last_step * ratio * (1 - ratio)
+        is_linear = abs(derivatives.height - ratio) < linearity * ratio * (1 - ratio)
         if not is_bracketed and is_stable and (is_tiny or is_linear):
             return equilibrium
         if not is_bracketed and is_tiny and gain < 0:

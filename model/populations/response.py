@@ -1,8 +1,8 @@
 """A predator's kills F and offspring R per day, tabulated as piecewise cubics in ln N.
 
-The table holds ln(F/N), the logarithm of the risk to each prey, and the cube root of R/F, the
-offspring per kill. Both stay finite as prey vanish, and the second allows R to be 0. With small
-prey, laying begins abruptly at some density, and the cube root rounds off that corner.
+The table holds ln(F/N), the logarithm of the risk to each prey, and the cube root of R. Both stay
+finite as prey vanish, and the second allows R to be 0. With small prey, laying begins abruptly at
+some density, and the cube root rounds off that corner.
 """
 
 import math
@@ -40,9 +40,10 @@ class Response:
     """A table for one predator, or for each of several. Results then have a row for each.
 
     Row 0 of a table holds, in order: ln N at the first node; the slopes of ln(F/N) against ln N
-    below and above the table; the slope of ln(R/F) above it; and ln(F/N) and R/F at the last node.
-    Row i covers the interval from node i − 1 to node i. It holds four coefficients for ln(F/N) and
-    four for the cube root of R/F, in rising powers of the fraction of that interval.
+    below and above the table; the slope of ln R above it; and ln(F/N) and the cube root of R at the
+    last node. Below the table, R is proportional to F. Row i covers the interval from node i − 1 to
+    node i. It holds four coefficients for ln(F/N) and four for the cube root of R, in rising powers
+    of the fraction of that interval.
     """
 
     tables: Floats
@@ -56,11 +57,10 @@ class Response:
         return np.exp(self._at(prey)[0])
 
     def offspring(self, prey: Floats) -> Floats:
-        log_risk, per_kill = self._at(prey)
-        return prey * np.exp(log_risk) * per_kill
+        return self._at(prey)[1]
 
     def _at(self, prey: Floats) -> Floats:
-        """Return ln(F/N) and R/F at each density of prey."""
+        """Return ln(F/N) and R at each density of prey."""
         found = _look_up_each(self.tables, np.log(np.maximum(np.atleast_2d(prey), 1e-300)))
         return found[:, 0] if prey.ndim == len(self.tables) == 1 else found
 
@@ -73,10 +73,10 @@ def textbook(kind: int, attack_rate: float | Floats, handling_time: float | Floa
     """
     load = np.atleast_2d(attack_rate * handling_time * np.exp(_TEXTBOOK_NODES))
     share = {1: np.ones_like(load), 2: 1 / (1 + load), 3: load / (1 + load**2)}[kind]
-    beyond = np.tile([float(kind == 3), -float(kind > 1), 0.0], (len(load), 1))
-    tables = _hermite_tables(
-        _TEXTBOOK_NODES[0], beyond, np.log(attack_rate * share), np.ones_like(load)
-    )
+    risk = attack_rate * share
+    beyond = np.tile([float(kind == 3), -float(kind > 1), float(kind == 1)], (len(load), 1))
+    roots = np.cbrt(risk * np.exp(_TEXTBOOK_NODES))
+    tables = _hermite_tables(_TEXTBOOK_NODES[0], beyond, np.log(risk), roots)
     return Response(tables, is_linear=kind == 1)
 
 
@@ -86,7 +86,7 @@ def mite(parameters: Parameters, eta: Efficiency | None = None) -> Response:
     batch = parameters.batch()
     places, density = _table_nodes(batch, eta)
     state = solve_batch(batch, density, is_preview=False)
-    return _tabulate(places, state.predation, state.oviposition)
+    return _tabulate(places, state.predation, np.cbrt(state.oviposition))
 
 
 def preview_mites(batch: Batch, eta: Efficiency | None) -> Response:
@@ -103,7 +103,7 @@ def preview_mites(batch: Batch, eta: Efficiency | None) -> Response:
 
     density_per_kill, surplus = adaptive_curves(solve, density, density, PREVIEW_SAMPLING)
     kills, eggs = np.broadcast_arrays(density / density_per_kill, batch.omega * surplus)
-    return _tabulate(places, kills, eggs)
+    return _tabulate(places, kills, np.cbrt(eggs))
 
 
 def _table_nodes(batch: Batch, eta: Efficiency | None) -> tuple[Floats, Floats]:
@@ -121,22 +121,22 @@ def _table_nodes(batch: Batch, eta: Efficiency | None) -> tuple[Floats, Floats]:
 def lookalike(original: Response, densities: tuple[float, ...]) -> Response:
     """Return a predator with the same R, and the type II curve nearest to F at `densities`."""
     plateau, half = fit_type2(np.array(densities), original.kills(np.array([densities])))
-    places = original.tables[0, 0, 0] + SPACING * np.arange(original.tables.shape[1])
+    tables = original.tables
+    places = tables[0, 0, 0] + SPACING * np.arange(tables.shape[1])
     prey = np.exp(places)[None]
     kills = plateau[:, None] * prey / (half[:, None] + prey)
-    return _tabulate(places, kills, original.offspring(prey))
+    return _tabulate(places, kills, np.column_stack([tables[:, 1:, 4], tables[:, 0, 5]]))
 
 
-def _tabulate(places: Floats, kills: Floats, eggs: Floats) -> Response:
-    """Return the `Response` with these rows of F and R at the values of ln N in `places`.
+def _tabulate(places: Floats, kills: Floats, roots: Floats) -> Response:
+    """Return the `Response` with these rows of F and the cube root of R, at ln N = `places`.
 
     Below the table F is proportional to N. Above it F keeps its last power of N, and R stays level.
     """
-    log_risk = np.log(kills) - places
-    slope = (log_risk[:, -1] - log_risk[:, -2]) / SPACING
-    beyond = np.column_stack([0 * slope, slope, -1 - slope])
-    root = np.ascontiguousarray(np.cbrt(eggs / kills))
-    return Response(_hermite_tables(places[0], beyond, np.ascontiguousarray(log_risk), root))
+    log_risk = np.ascontiguousarray(np.log(kills) - places)
+    beyond = np.zeros((len(kills), 3))
+    beyond[:, 1] = (log_risk[:, -1] - log_risk[:, -2]) / SPACING
+    return Response(_hermite_tables(places[0], beyond, log_risk, np.ascontiguousarray(roots)))
 
 
 @brief_kernel
@@ -173,14 +173,14 @@ def fit_type2(prey: Floats, kills: Floats) -> tuple[Floats, Floats]:
 def _hermite_tables(start: float, beyond: Floats, log_risks: Floats, roots: Floats) -> Floats:
     """Return the tables of a `Response`, by cubic Hermite interpolation between the nodes.
 
-    `log_risks` and `roots` hold ln(F/N) and the cube root of R/F, with a row for each predator, at
+    `log_risks` and `roots` hold ln(F/N) and the cube root of R, with a row for each predator, at
     nodes from ln N = `start`. `beyond` holds the slopes of ln(F/N) below and above each table, and
-    that of ln(R/F) above it.
+    that of ln R above it.
     """
     tables = np.zeros((len(log_risks), log_risks.shape[1], 8))
     for n in range(len(tables)):
         table, log_risk, root = tables[n], log_risks[n], roots[n]
-        table[0, 0], table[0, 4], table[0, 5] = start, log_risk[-1], root[-1] ** 3
+        table[0, 0], table[0, 4], table[0, 5] = start, log_risk[-1], root[-1]
         table[0, 1], table[0, 2], table[0, 3] = beyond[n, 0], beyond[n, 1], beyond[n, 2]
         for first, values in ((0, log_risk), (4, root)):
             right = _slope(values, 0)
@@ -208,14 +208,16 @@ def _slope(y: Floats, i: int) -> float:
 
 @inline_kernel
 def look_up(table: Floats, u: float) -> tuple[float, float, float, float]:
-    """Return ln(F/N) and its derivative by u, and R/F and its derivative, at u = ln N."""
+    """Return ln(F/N) and its derivative by u, and R and its derivative, at u = ln N."""
     place, last = (u - table[0, 0]) * (1 / SPACING), len(table) - 1
     if not place > 0:
-        return table[1, 0] + table[0, 1] * place * SPACING, table[0, 1], table[1, 4] ** 3, 0.0
+        past, power = place * SPACING, 1 + table[0, 1]
+        offspring = table[1, 4] ** 3 * math.exp(power * past)
+        return table[1, 0] + table[0, 1] * past, table[0, 1], offspring, power * offspring
     if place >= last:
-        past = (place - last) * SPACING
-        per_kill = table[0, 5] * math.exp(table[0, 3] * past)
-        return table[0, 4] + table[0, 2] * past, table[0, 2], per_kill, table[0, 3] * per_kill
+        past, power = (place - last) * SPACING, table[0, 3]
+        offspring = table[0, 5] ** 3 * math.exp(power * past)
+        return table[0, 4] + table[0, 2] * past, table[0, 2], offspring, power * offspring
     i = int(place) + 1
     t = place - (i - 1)
     root = max(0.0, table[i, 4] + t * (table[i, 5] + t * (table[i, 6] + t * table[i, 7])))
@@ -230,7 +232,7 @@ def look_up(table: Floats, u: float) -> tuple[float, float, float, float]:
 
 @brief_kernel
 def _look_up_each(tables: Floats, places: Floats) -> Floats:
-    """Return ln(F/N) and R/F. A single table, or a single row of places, serves for all."""
+    """Return ln(F/N) and R. A single table, or a single row of places, serves for all."""
     found = np.empty((2, max(len(tables), len(places)), places.shape[1]))
     for n in range(found.shape[1]):
         table, row = tables[n % len(tables)], n % len(places)

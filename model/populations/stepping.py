@@ -54,19 +54,17 @@ def point(u: float, v: float, rates: Rates, table: Floats) -> Point:
     """
     growth, inverse_capacity, recruitment, mortality = rates
     capped_u = min(u, LOG_CEILING + 20)
-    log_risk, slope, per_kill, per_kill_slope = look_up(table, capped_u)
-    prey, predators = math.exp(capped_u), math.exp(min(v, LOG_CEILING + 60))
-    cleared = math.exp(log_risk)
-    crowding, loss = growth * inverse_capacity * prey, cleared * predators
-    fed = recruitment * cleared * prey
+    log_risk, slope, offspring, offspring_slope = look_up(table, capped_u)
+    crowding = growth * inverse_capacity * math.exp(capped_u)
+    loss = math.exp(log_risk + min(v, LOG_CEILING + 60))
     return Point(
         u,
         v,
         growth - crowding - loss,
-        fed * per_kill - mortality,
+        recruitment * offspring - mortality,
         -crowding - slope * loss,
         -loss,
-        fed * (per_kill * (1 + slope) + per_kill_slope),
+        recruitment * offspring_slope,
     )
 
 

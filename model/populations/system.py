@@ -110,8 +110,7 @@ def _equilibrium_prey(table: Floats, needed: float) -> tuple[float, float, float
     high = top
     for _ in range(48):
         u = (low + high) / 2
-        log_risk, _slope, per_kill, _ = look_up(table, u)
-        low, high = (u, high) if per_kill * math.exp(log_risk + u) < needed else (low, u)
+        low, high = (u, high) if look_up(table, u)[2] < needed else (low, u)
     if high == top:
         return np.inf, np.nan, np.nan
     log_risk, slope, _, _ = look_up(table, high)
