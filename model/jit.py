@@ -86,7 +86,7 @@ def inner_kernel(function: Function) -> Function:
 
 def inline_kernel(function: Function) -> Function:
     """As `inner_kernel`, but copied into each caller, and with fused multiply-adds."""
-    return _compiled(function, _nrt=False, forceinline=True, fastmath={"contract"})
+    return _compiled(function, _nrt=False, forceinline=True, fastmath={"contract", "arcp"})
 
 
 def _compiled(function: Function, **options: Any) -> Function:

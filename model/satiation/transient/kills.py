@@ -19,7 +19,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from model.arrays import Floats
-from model.jit import brief_kernel, inner_kernel, kernel
+from model.jit import brief_kernel, inline_kernel, inner_kernel, kernel
 from model.satiation.capture import UPPER, Case, capture_rate
 from model.satiation.steady.march import solve_case
 from model.satiation.steady.mesh import COARSE, MeshAccuracy
@@ -294,7 +294,7 @@ def _days_above_psi(level: float, a: float, psi: float) -> float:
     return math.inf if psi == 0 else math.log(max(level, psi) / psi) / a
 
 
-@inner_kernel
+@inline_kernel
 def _prepare_to_hunt(
     rows: Rows,
     spacing: float,
@@ -344,7 +344,7 @@ def _probability_before(rows: Rows, spacing: float, end: float) -> float:
     return total
 
 
-@inner_kernel
+@inline_kernel
 def _share_before(spacings: float) -> float:
     """Return the share of a lattice point's probability that lies before a given time.
 
@@ -387,7 +387,7 @@ def _record_kills(
             break
 
 
-@inner_kernel
+@inline_kernel
 def _feed(
     rows: Rows, spacing: float, days: float, case: Case, trajectory: Floats
 ) -> tuple[float, float]:

@@ -14,7 +14,7 @@ import math
 from typing import NamedTuple
 
 from model.arrays import Floats, Integers
-from model.jit import inner_kernel
+from model.jit import inline_kernel, inner_kernel
 from model.satiation.capture import EXACT, UPPER, Case, capture_rate
 
 NODE = math.sqrt(0.6)  # the three Gauss–Legendre nodes on [−1, 1] are −NODE, 0 and NODE
@@ -40,7 +40,7 @@ class GridAccuracy(NamedTuple):
 Rows = tuple[Floats, Floats, Integers, Floats]
 
 
-@inner_kernel
+@inline_kernel
 def _cell_width(
     left: float, widest: float, case: Case, table: Floats, x: float, hazard: float
 ) -> float:
@@ -68,7 +68,7 @@ def _cell_width(
     return width
 
 
-@inner_kernel
+@inline_kernel
 def _kill_weights(
     start: float, rates: tuple[float, float, float]
 ) -> tuple[float, float, float, float]:
@@ -210,7 +210,7 @@ def next_kill(
     return count
 
 
-@inner_kernel
+@inline_kernel
 def _spread_on_lattice(
     values: Floats, place: float, step: float, target: Floats
 ) -> tuple[int, int]:
@@ -233,7 +233,7 @@ def _spread_on_lattice(
     return max(int(place), 1) - 1, i + 3
 
 
-@inner_kernel
+@inline_kernel
 def _add_weighted(
     values: Floats, weights: tuple[float, float, float, float], work: Floats, at: int
 ) -> None:
@@ -244,7 +244,7 @@ def _add_weighted(
             target[j] += weight * values[j]
 
 
-@inner_kernel
+@inline_kernel
 def _trim(values: Floats, small: float) -> tuple[int, int, float]:
     """Return the range of indices left when both tails are cut off, and the sum of the tails.
 
