@@ -273,7 +273,7 @@ def _log_extremes(
                 # The troughs' distances from the equilibrium, in logarithms, grow in proportion to
                 # the capacity.
                 top, ratio = math.log(capacity), capacity / capacities[n, i - 1]
-                v_start = math.log(NEGLIGIBLE_PREDATION * growth) - look_up(table, top)[0]
+                v_start = math.log(NEGLIGIBLE_PREDATION * growth / look_up(table, top)[0])
                 outbreak, _ = _revolve(top, v_start, (u, v), search.tolerance, system_rates, table)
                 u_low, v_low = u + ratio * (previous.u_low - u), v + ratio * (previous.v_low - v)
                 revolution = previous = Revolution(

@@ -1,8 +1,7 @@
-"""A predator's kills F and offspring R per day, tabulated as piecewise cubics in ln N.
+"""A predator's kills F and offspring R per day, tabulated as piecewise polynomials in ln N.
 
-The table holds ln(F/N), the logarithm of the risk to each prey, and the cube root of R. Both stay
-finite as prey vanish, and the second allows R to be 0. With small prey, laying begins abruptly at
-some density, and the cube root rounds off that corner.
+The table holds F/N, the risk to each prey, and the cube root of R. With small prey, laying begins
+abruptly at some density, and the cube root rounds off that corner.
 """
 
 import math
@@ -21,6 +20,7 @@ from model.satiation.steady.mesh import COARSE
 from model.satiation.steady.solver import solve_all, solve_batch
 
 SPACING = 0.2  # between the table's nodes, in ln N
+ROOT = 6  # the column at which the coefficients for the cube root of R begin
 # The end of a mite's table, in prey per cm². Beyond it F goes on as a power of N, and R stays
 # level.
 HIGHEST_DENSITY = 1e4
@@ -39,11 +39,11 @@ Efficiency = tuple[Any, Any]  # η0 and q: numbers, or columns for several preda
 class Response:
     """A table for one predator, or for each of several. Results then have a row for each.
 
-    Row 0 of a table holds, in order: ln N at the first node; the slopes of ln(F/N) against ln N
-    below and above the table; the slope of ln R above it; and ln(F/N) and the cube root of R at the
+    Row 0 of a table holds, in order: ln N at the first node; the powers of N that F/N follows below
+    and above the table; the power that R follows above it; and F/N and the cube root of R at the
     last node. Below the table, R is proportional to F. Row i covers the interval from node i − 1 to
-    node i. It holds four coefficients for ln(F/N) and four for the cube root of R, in rising powers
-    of the fraction of that interval.
+    node i. It holds a quintic for F/N and then a cubic for the cube root of R, each as coefficients
+    of rising powers of the fraction of that interval.
     """
 
     tables: Floats
@@ -54,13 +54,13 @@ class Response:
 
     def risk(self, prey: Floats) -> Floats:
         """Return F/N, in cm² a day."""
-        return np.exp(self._at(prey)[0])
+        return self._at(prey)[0]
 
     def offspring(self, prey: Floats) -> Floats:
         return self._at(prey)[1]
 
     def _at(self, prey: Floats) -> Floats:
-        """Return ln(F/N) and R at each density of prey."""
+        """Return F/N and R at each density of prey."""
         found = _look_up_each(self.tables, np.log(np.maximum(np.atleast_2d(prey), 1e-300)))
         return found[:, 0] if prey.ndim == len(self.tables) == 1 else found
 
@@ -76,7 +76,7 @@ def textbook(kind: int, attack_rate: float | Floats, handling_time: float | Floa
     risk = attack_rate * share
     beyond = np.tile([float(kind == 3), -float(kind > 1), float(kind == 1)], (len(load), 1))
     roots = np.cbrt(risk * np.exp(_TEXTBOOK_NODES))
-    tables = _hermite_tables(_TEXTBOOK_NODES[0], beyond, np.log(risk), roots)
+    tables = _hermite_tables(_TEXTBOOK_NODES[0], beyond, risk, np.log(risk), roots)
     return Response(tables, is_linear=kind == 1)
 
 
@@ -125,7 +125,7 @@ def lookalike(original: Response, densities: tuple[float, ...]) -> Response:
     places = tables[0, 0, 0] + SPACING * np.arange(tables.shape[1])
     prey = np.exp(places)[None]
     kills = plateau[:, None] * prey / (half[:, None] + prey)
-    return _tabulate(places, kills, np.column_stack([tables[:, 1:, 4], tables[:, 0, 5]]))
+    return _tabulate(places, kills, np.column_stack([tables[:, 1:, ROOT], tables[:, 0, 5]]))
 
 
 def _tabulate(places: Floats, kills: Floats, roots: Floats) -> Response:
@@ -133,10 +133,10 @@ def _tabulate(places: Floats, kills: Floats, roots: Floats) -> Response:
 
     Below the table F is proportional to N. Above it F keeps its last power of N, and R stays level.
     """
-    log_risk = np.ascontiguousarray(np.log(kills) - places)
-    beyond = np.zeros((len(kills), 3))
+    risk = np.ascontiguousarray(kills * np.exp(-places))
+    log_risk, beyond = np.log(risk), np.zeros((len(kills), 3))
     beyond[:, 1] = (log_risk[:, -1] - log_risk[:, -2]) / SPACING
-    return Response(_hermite_tables(places[0], beyond, log_risk, np.ascontiguousarray(roots)))
+    return Response(_hermite_tables(places[0], beyond, risk, log_risk, np.ascontiguousarray(roots)))
 
 
 @brief_kernel
@@ -170,69 +170,85 @@ def fit_type2(prey: Floats, kills: Floats) -> tuple[Floats, Floats]:
 
 
 @brief_kernel
-def _hermite_tables(start: float, beyond: Floats, log_risks: Floats, roots: Floats) -> Floats:
-    """Return the tables of a `Response`, by cubic Hermite interpolation between the nodes.
+def _hermite_tables(
+    start: float, beyond: Floats, risks: Floats, log_risks: Floats, roots: Floats
+) -> Floats:
+    """Return the tables of a `Response`, by Hermite interpolation between the nodes.
 
-    `log_risks` and `roots` hold ln(F/N) and the cube root of R, with a row for each predator, at
-    nodes from ln N = `start`. `beyond` holds the slopes of ln(F/N) below and above each table, and
-    that of ln R above it.
+    `risks`, `log_risks` and `roots` hold F/N, its logarithm and the cube root of R, with a row for
+    each predator, at nodes from ln N = `start`. `beyond` holds the three powers of row 0. The
+    derivatives of F/N come from its logarithm, which is nearly straight at both ends of the table.
     """
-    tables = np.zeros((len(log_risks), log_risks.shape[1], 8))
+    tables = np.zeros((len(risks), risks.shape[1], ROOT + 4))
     for n in range(len(tables)):
-        table, log_risk, root = tables[n], log_risks[n], roots[n]
-        table[0, 0], table[0, 4], table[0, 5] = start, log_risk[-1], root[-1]
+        table, risk, log_risk, root = tables[n], risks[n], log_risks[n], roots[n]
+        table[0, 0], table[0, 4], table[0, 5] = start, risk[-1], root[-1]
         table[0, 1], table[0, 2], table[0, 3] = beyond[n, 0], beyond[n, 1], beyond[n, 2]
-        for first, values in ((0, log_risk), (4, root)):
-            right = _slope(values, 0)
-            for i in range(len(values) - 1):
-                rise, left, right = values[i + 1] - values[i], right, _slope(values, i + 1)
-                table[i + 1, first], table[i + 1, first + 1] = values[i], left
-                table[i + 1, first + 2] = 3 * rise - 2 * left - right
-                table[i + 1, first + 3] = left + right - 2 * rise
+        slope = curvature = root_slope = 0.0
+        for i in range(len(risk)):
+            last_slope, last_curvature, last_root_slope = slope, curvature, root_slope
+            power, bend = _derivatives(log_risk, i)
+            slope, curvature = risk[i] * power, risk[i] * (power * power + bend)
+            root_slope = _derivatives(root, i)[0]
+            if i == 0:
+                continue
+            table[i, 0], table[i, 1], table[i, 2] = risk[i - 1], last_slope, last_curvature / 2
+            # The higher terms make up what that parabola lacks at the end of the interval.
+            in_value = risk[i] - risk[i - 1] - last_slope - last_curvature / 2
+            in_slope, in_curvature = slope - last_slope - last_curvature, curvature - last_curvature
+            table[i, 3] = 10 * in_value - 4 * in_slope + in_curvature / 2
+            table[i, 4] = -15 * in_value + 7 * in_slope - in_curvature
+            table[i, 5] = 6 * in_value - 3 * in_slope + in_curvature / 2
+            rise = root[i] - root[i - 1]
+            table[i, ROOT], table[i, ROOT + 1] = root[i - 1], last_root_slope
+            table[i, ROOT + 2] = 3 * rise - 2 * last_root_slope - root_slope
+            table[i, ROOT + 3] = last_root_slope + root_slope - 2 * rise
     return tables
 
 
-@inner_kernel
-def _slope(y: Floats, i: int) -> float:
-    """Return the derivative of `y` at node `i`, per spacing, by finite differences.
+@inline_kernel
+def _derivatives(y: Floats, i: int) -> tuple[float, float]:
+    """Return the first and second derivatives of `y` at node `i`, with a spacing as the unit.
 
-    The difference is central and of sixth order, except within three nodes of either end, where it
-    uses only the nearest nodes.
+    They are central differences of sixth and of fourth order. Within three nodes of either end, `y`
+    is taken to be the straight line through the nearest nodes.
     """
     if 3 <= i < len(y) - 3:
         near, middle, far = y[i + 1] - y[i - 1], y[i + 2] - y[i - 2], y[i + 3] - y[i - 3]
-        return (45 * near - 9 * middle + far) / 60
+        second = (16 * (y[i + 1] + y[i - 1]) - (y[i + 2] + y[i - 2]) - 30 * y[i]) / 12
+        return (45 * near - 9 * middle + far) / 60, second
     before, after = max(i - 1, 0), min(i + 1, len(y) - 1)
-    return (y[after] - y[before]) / (after - before)
+    return (y[after] - y[before]) / (after - before), 0.0
 
 
 @inline_kernel
 def look_up(table: Floats, u: float) -> tuple[float, float, float, float]:
-    """Return ln(F/N) and its derivative by u, and R and its derivative, at u = ln N."""
+    """Return F/N and its derivative by u, and R and its derivative, at u = ln N."""
     place, last = (u - table[0, 0]) * (1 / SPACING), len(table) - 1
     if not place > 0:
-        past, power = place * SPACING, 1 + table[0, 1]
-        offspring = table[1, 4] ** 3 * math.exp(power * past)
-        return table[1, 0] + table[0, 1] * past, table[0, 1], offspring, power * offspring
+        share, power = math.exp(place * SPACING), table[0, 1]
+        risk_share = share if power else 1.0  # the power is 1 for type III, and otherwise 0
+        risk, offspring = table[1, 0] * risk_share, table[1, ROOT] ** 3 * risk_share * share
+        return risk, power * risk, offspring, (1 + power) * offspring
     if place >= last:
-        past, power = (place - last) * SPACING, table[0, 3]
-        offspring = table[0, 5] ** 3 * math.exp(power * past)
-        return table[0, 4] + table[0, 2] * past, table[0, 2], offspring, power * offspring
-    i = int(place) + 1
-    t = place - (i - 1)
-    root = max(0.0, table[i, 4] + t * (table[i, 5] + t * (table[i, 6] + t * table[i, 7])))
-    root_slope = (table[i, 5] + t * (2 * table[i, 6] + 3 * t * table[i, 7])) * (1 / SPACING)
+        past = (place - last) * SPACING
+        risk = table[0, 4] * math.exp(table[0, 2] * past)
+        offspring = table[0, 5] ** 3 * math.exp(table[0, 3] * past)
+        return risk, table[0, 2] * risk, offspring, table[0, 3] * offspring
+    f0, f1, f2, f3, f4, f5, r0, r1, r2, r3 = table[int(place) + 1]
+    t = place - np.floor(place)
+    root = max(0.0, r0 + t * r1 + t * t * (r2 + t * r3))
     return (
-        table[i, 0] + t * (table[i, 1] + t * (table[i, 2] + t * table[i, 3])),
-        (table[i, 1] + t * (2 * table[i, 2] + 3 * t * table[i, 3])) * (1 / SPACING),
+        f0 + t * f1 + t * t * (f2 + t * f3 + t * t * (f4 + t * f5)),
+        (f1 + t * (2 * f2 + t * (3 * f3 + t * (4 * f4 + t * 5 * f5)))) * (1 / SPACING),
         root * root * root,
-        3 * root * root * root_slope,
+        3 * root * root * (r1 + t * (2 * r2 + 3 * t * r3)) * (1 / SPACING),
     )
 
 
 @brief_kernel
 def _look_up_each(tables: Floats, places: Floats) -> Floats:
-    """Return ln(F/N) and R. A single table, or a single row of places, serves for all."""
+    """Return F/N and R. A single table, or a single row of places, serves for all."""
     found = np.empty((2, max(len(tables), len(places)), places.shape[1]))
     for n in range(found.shape[1]):
         table, row = tables[n % len(tables)], n % len(places)

@@ -54,16 +54,16 @@ def point(u: float, v: float, rates: Rates, table: Floats) -> Point:
     """
     growth, inverse_capacity, recruitment, mortality = rates
     capped_u = min(u, LOG_CEILING + 20)
-    log_risk, slope, offspring, offspring_slope = look_up(table, capped_u)
-    crowding = growth * inverse_capacity * math.exp(capped_u)
-    loss = math.exp(log_risk + min(v, LOG_CEILING + 60))
+    predators, prey = math.exp(min(v, LOG_CEILING + 60)), math.exp(capped_u)
+    risk, risk_slope, offspring, offspring_slope = look_up(table, capped_u)
+    crowding = growth * inverse_capacity * prey
     return Point(
         u,
         v,
-        growth - crowding - loss,
+        growth - risk * predators - crowding,
         recruitment * offspring - mortality,
-        -crowding - slope * loss,
-        -loss,
+        -crowding - risk_slope * predators,
+        -risk * predators,
         recruitment * offspring_slope,
     )
 

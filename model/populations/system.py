@@ -113,5 +113,5 @@ def _equilibrium_prey(table: Floats, needed: float) -> tuple[float, float, float
         low, high = (u, high) if look_up(table, u)[2] < needed else (low, u)
     if high == top:
         return np.inf, np.nan, np.nan
-    log_risk, slope, _, _ = look_up(table, high)
-    return math.exp(high), math.exp(log_risk + high), 1 + slope
+    risk, risk_slope, _, _ = look_up(table, high)
+    return math.exp(high), risk * math.exp(high), 1 + risk_slope / risk
