@@ -57,7 +57,7 @@ LESSONS = tuple(  # the first step of each that has a slider to drag
         1,
     )
 )
-ROUNDS = 10
+ROUNDS = 30
 Figures = dict[str, float]
 
 
@@ -165,7 +165,7 @@ async def costs(room: Room) -> Figures:
         sent = np.reshape(student.log.sizes, (-1, 2)).sum(axis=1) / 1000
         print(
             f"  {link}: {1000 * spent[link]:.1f} ms, {spent[link] / spent['/']:.2f} of the "
-            f"explorer's; {sent.mean():.0f} kB, at most {sent.max():.0f}; "
+            f"explorer's; {sent.mean():.0f} kB, at most {sent.max():.1f}; "
             f"{len(student.log.errors)} errors"
         )
     return {f"{link}, CPU a gesture": seconds for link, seconds in spent.items()}

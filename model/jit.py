@@ -85,7 +85,11 @@ def inner_kernel(function: Function) -> Function:
 
 
 def inline_kernel(function: Function) -> Function:
-    """As `inner_kernel`, but copied into each caller, and with fused multiply-adds."""
+    """As `inner_kernel`, but copied into each caller.
+
+    It may fuse a multiplication with an addition, and multiply by a reciprocal in place of a
+    division. Either can change the last digit of a result.
+    """
     return _compiled(function, _nrt=False, forceinline=True, fastmath={"contract", "arcp"})
 
 

@@ -9,6 +9,7 @@ can turn negative. The "balance" is the pages' word for the equilibrium (N*, P*)
 
 1. `response` tabulates a predator's F and R. `system` adds the prey, and finds the equilibrium.
 2. `stepping` takes one step of the numerical integration.
-3. `trajectory` integrates for a number of days, and `cycles` finds the long-run behaviour.
-4. `phases` samples several trajectories at matching points of their cycles, for a drag.
+3. `trajectory` integrates for a number of days.
+4. `poincare` searches for a limit cycle, from which `cycles` finds the long-run behaviour.
+5. `phases` samples several trajectories at matching points of their cycles, for a drag.
 """

@@ -13,7 +13,7 @@ import numpy as np
 
 from model.adaptive import Sampling, adaptive_curves
 from model.arrays import Floats, Integers
-from model.jit import brief_kernel, inline_kernel, inner_kernel
+from model.jit import brief_kernel, inline_kernel
 from model.satiation.capture import table_of
 from model.satiation.parameters import Batch, Parameters, efficiency
 from model.satiation.steady.mesh import COARSE

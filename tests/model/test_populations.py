@@ -12,7 +12,8 @@ from scipy.optimize import curve_fit
 
 from model import steady_state
 from model.data import sabelis, van_rijn
-from model.populations.cycles import by_capacity, long_run
+from model.populations.cycles import EXACT, by_capacity, long_run
+from model.populations.poincare import revolve
 from model.populations.response import fit_type2, lookalike, mite, textbook
 from model.populations.system import System
 from model.populations.trajectory import solve_trajectory
@@ -151,6 +152,32 @@ def test_the_long_run_is_the_last_cycle_of_a_long_integration(kind, conversion, 
     for start in ((1, 0.02), (100, 1e-4), system.steady):
         assert long_run(system, start)[1:] == expected
     assert list(by_capacity(system, np.array([50, capacity, 1]))[:, 1]) == expected
+
+
+@given(capacity=logarithmic(0.1, 1), growth=logarithmic(0.05, 0.5), height=logarithmic(0.05, 1.5))
+def test_a_revolutions_derivatives_are_those_of_neighbouring_revolutions(capacity, growth, height):
+    system = replace(CUCUMERIS, capacity=capacity, growth=growth)
+    u, v = map(math.log, system.steady)
+    rates, table = tuple(system.rates[0]), system.response.tables[0]
+    (below, _), (_, derivatives), (above, _) = (
+        revolve(u, v + height + change, (u, v), 1e-10, rates, table) for change in (-1e-3, 0, 1e-3)
+    )
+    differences = (np.array(above[:4]) - below[:4]) / 2e-3
+    assert derivatives == pytest.approx(differences, rel=5e-3, abs=1e-4)
+
+
+def test_a_search_that_stops_early_corrects_its_extremes_for_the_last_step():
+    capacities = np.geomspace(0.2, 0.4, 8)
+    early = by_capacity(CUCUMERIS, capacities, EXACT._replace(last_step=0.01))[:4]
+    assert early == pytest.approx(by_capacity(CUCUMERIS, capacities)[:4], rel=2e-3, abs=0)
+
+
+@pytest.mark.parametrize(("kind", "error"), [(1, 2e-7), (2, 1e-6), (3, 2e-5)])
+def test_a_textbook_table_is_its_formula(kind, error):
+    prey, table = np.geomspace(1e-9, 1e9, 999), textbook(kind, 10, 0.1)
+    kills = prey * RISKS[kind](prey)
+    assert table.kills(prey) == pytest.approx(kills, rel=error / 10, abs=0)
+    assert table.offspring(prey) == pytest.approx(kills, rel=error, abs=0)
 
 
 def test_cycles_begin_where_rosenzweig_and_macarthur_say():

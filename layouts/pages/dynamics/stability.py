@@ -27,7 +27,8 @@ from layouts.settings.fields import Settings
 from layouts.settings.form import Scene
 from layouts.text import brief, number
 from model.arrays import Floats
-from model.populations.cycles import Search, log_extremes, rough_log_extremes
+from model.populations.cycles import log_extremes, rough_log_extremes
+from model.populations.poincare import Search
 from model.populations.system import System
 
 CAPACITY_LIMITS = (CAPACITY.low, CAPACITY.high)
