@@ -157,6 +157,8 @@ class Fit(Tabular):
         check_range("log_likelihood", self.log_likelihood, -LARGEST, LARGEST)
         check_range("chi_square", self.chi_square, 0, LARGEST)
         check_range("observations", self.observations, 1, 2 * MAX_ROWS)
+        for name in ("duration", "area", "predators"):
+            check_range(f"the arena's {name}", getattr(self.arena, name), 1 / LARGEST, LARGEST)
 
     @cached_property
     def curve(self) -> Model:

@@ -132,7 +132,8 @@ def fisher_scoring(
     describes `specification`, `point` and `cells`.
 
     Return the final `loss`, and whether the search ended because no gain in log-likelihood above
-    `tolerance` was predicted within the current region. That includes a search that has stalled.
+    `tolerance` was predicted within the current region. That includes a search whose region has
+    shrunk to nothing, as at a kink in the likelihood, but not one whose score is not a number.
     """
     n, link = len(point), links(specification, point, cells)
     value = loss(specification[2], link, cells[SIZE], cells[TOTAL])
@@ -147,7 +148,7 @@ def fisher_scoring(
             bounds[1, j] = min(limits[1, j] - point[j], radius * _scale(point, j))
         predicted_gain = bounded_step(information, score, bounds, step)
         if not predicted_gain > tolerance + 1e-14 * abs(value):
-            return value, True
+            return value, not np.isnan(predicted_gain)
         length = 0.0
         for j in range(n):
             trial[j] = min(max(point[j] + step[j], limits[0, j]), limits[1, j])

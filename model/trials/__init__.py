@@ -11,6 +11,7 @@ Start with `record`, which defines `Trials`. `summary` gives their mean rates at
    several times and for unused columns that matter. The result is an `Inspection`.
 3. `building` checks the values, converts them to common units and returns `Trials`.
 
-All three steps parse numbers with `numerals`, and word their notes and errors with `messages`.
-`stored` adds notes and controls to trials that a browser stored in format 1.
+All three steps parse numbers with `numerals`, tidy names with `labels`, and word their notes and
+errors with `messages`. `stored` adds notes and controls to trials that a browser stored in
+format 1.
 """

@@ -242,6 +242,8 @@ def test_a_fit_survives_strict_json(make, model, eaten):
         {"parameters": None},
         {"standard_errors": {"attack_rate": -1, "handling_time": 0}},
         {"observations": 0},
+        {"arena": [0, 1, 1, False]},
+        {"arena": [1, "wide", 1, False]},
         {"observations": float("inf")},
         {"likelihood": "gamma"},
         {"log_likelihood": None},
@@ -251,6 +253,15 @@ def test_a_fit_survives_strict_json(make, model, eaten):
 def test_a_damaged_fit_is_refused(base, change):
     with pytest.raises(ValueError, match=r"use|fit again|may only"):
         Fit.from_json(fit_response(base).to_json() | change)
+
+
+def test_a_search_whose_score_is_not_a_number_has_not_converged(base):
+    surface = fit_response(base).surface(base)
+    point, has_converged = fitting.search.maximise(surface)
+    assert has_converged
+    surface.cells[fitting.likelihood.TOTAL, 0] = np.nan
+    arguments = surface.specification, point, surface.limits, surface.cells, 40, 1e-6
+    assert not fitting.scoring.fisher_scoring(*arguments)[1]
 
 
 def test_whole_number_arrays_compile_nothing_new(base):

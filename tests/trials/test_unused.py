@@ -60,6 +60,12 @@ def test_a_treatment_is_called_out_and_can_be_the_group(name, efforts):
     assert len(read(rows, columns={"group": name}).groups) == len(efforts)
 
 
+def test_spellings_that_would_make_one_group_are_not_offered_as_a_treatment():
+    rows = experiment("plant", {"bean": 2, "Bean.": 0.5})
+    assert len(read(rows, columns={"group": "plant"}).groups) == 1
+    assert "Choose it as the group" not in " ".join(read(rows).notes)
+
+
 def test_curves_that_cross_are_told_apart():
     rng = np.random.default_rng(1)
     rows = [[n, "a", rng.binomial(n, 0.3)] for n in DENSITIES * 5]

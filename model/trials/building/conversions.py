@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from model.arrays import Floats
-from model.trials.files.heading import tidy_name
 from model.trials.files.table import Table
+from model.trials.labels import spelling_key, tidy_name
 from model.trials.messages import Caution, cell_error, listed, named_columns, named_rows, quoted
 from model.trials.numerals import is_bad, is_missing, is_number, read_numbers, rough_numbers
 from model.trials.record import GROUP_SEPARATOR, SMALLEST, Trials
@@ -19,8 +19,6 @@ from model.trials.roles.columns import GROUPS, LABELS, MAX_GROUPS, SPREADS, cont
 from model.trials.roles.names import area_unit_of, words_of
 
 NO_GROUP = "(no group)"
-# This turns typographic quotation marks and dashes into their ASCII forms.
-_ASCII_PUNCTUATION = str.maketrans("‘’“”–—", "''\"\"--")
 # A warning about at most this share of the rows is no `Caution`, since so few rows are unlikely to
 # change a conclusion.
 NEGLIGIBLE_SHARE = 0.02
@@ -29,7 +27,7 @@ NEGLIGIBLE_SHARE = 0.02
 RARE_GROUP_RATIO = 5
 
 Mask = NDArray[np.bool_]
-# This maps a role and a label's `_spelling` to the form of the label that names the group.
+# This maps a role and a label's `spelling_key` to the form of the label that names the group.
 Spellings = dict[tuple[str, str], str]
 
 
@@ -326,21 +324,10 @@ def convert_individuals(rows: Rows) -> tuple[str, ...] | None:
     """Return the label of each row's predator, which is empty where the cell is blank."""
     if "individual" not in rows.names:
         return None
-    names = ["" if is_missing(cell) else _spelling(cell) for cell in rows.cells("individual")]
+    names = ["" if is_missing(cell) else spelling_key(cell) for cell in rows.cells("individual")]
     blank = np.array([not name for name in names])
     rows.note(blank, "The predator has no label in {rows}, so each counts as one more predator.")
     return tuple(names)
-
-
-def _spelling(cell: str) -> str:
-    """Return a key that labels share if they differ only in case, spacing or punctuation.
-
-    The punctuation that is ignored is a closing stop, and the style of quotation marks and dashes.
-    Labels of one or two characters keep their case, because it is all that tells apart short codes
-    such as the genotypes AA and Aa.
-    """
-    name = tidy_name(cell).translate(_ASCII_PUNCTUATION).rstrip(".,;: ") or cell
-    return name.casefold() if len(name) > 2 else name
 
 
 def _check_group_count(rows: Rows, groups: int, roles: list[str]) -> None:
@@ -355,14 +342,14 @@ def _check_group_count(rows: Rows, groups: int, roles: list[str]) -> None:
 def _labels(rows: Rows, role: str) -> list[str]:
     """Return each row's label in one group column, with a warning for any very small group.
 
-    Labels that have the same `_spelling` are all written in their commonest form.
+    Labels that have the same `spelling_key` are all written in their commonest form.
     """
     cells = rows.cells(role)
     names = {}
     before = len(rows.spellings)
     for cell, _ in Counter(cells).most_common():
         name = NO_GROUP if is_missing(cell) and cell.lower() != "none" else tidy_name(cell)
-        names[cell] = rows.spellings.setdefault((role, _spelling(name)), name)
+        names[cell] = rows.spellings.setdefault((role, spelling_key(name)), name)
         _check_group_count(rows, len(rows.spellings) - before, [role])
     merged = [
         f"{quoted(cell)} with {quoted(name)}"

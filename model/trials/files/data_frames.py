@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from model.trials.files.heading import tidy_name
 from model.trials.files.table import Table, check_size, unique_names
 from model.trials.files.workbook import as_text
+from model.trials.labels import tidy_name
 
 
 def is_data_frame(source: object) -> bool:

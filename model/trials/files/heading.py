@@ -1,9 +1,9 @@
 """Find the header among the rows above the data: titles, export details, names and units."""
 
-import unicodedata
 from collections import Counter
 
 from model.trials.files.cells import MAX_COLUMNS, MAX_HEADING_ROWS, Cells
+from model.trials.labels import tidy_name
 from model.trials.messages import named_rows
 from model.trials.numerals import is_missing, is_number
 from model.trials.roles.names import Match, role_of
@@ -155,11 +155,6 @@ def _under_shared_headings(cells: Cells, index: int, names: list[str]) -> list[s
     while joined and not joined[-1] and len(joined) > len(cells.rows[index + 1]):
         joined.pop()
     return joined
-
-
-def tidy_name(name: str) -> str:
-    """Normalise a name: single spaces, composed accents (NFC) and at most 100 characters."""
-    return " ".join(unicodedata.normalize("NFC", name[:100]).split())
 
 
 def _could_be_header(row: list[str], numeric: set[int]) -> bool:

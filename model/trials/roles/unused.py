@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from model.trials.files.table import Table
+from model.trials.labels import spelling_key
 from model.trials.messages import Caution, listed, quoted
 from model.trials.numerals import is_missing
 from model.trials.roles.column_statistics import (
@@ -145,7 +146,7 @@ def _fit_baseline(table: Table, guess: Guess, group_columns: Sequence[str]) -> B
         settings.append(values if is_positive else np.exp(values / (1 + np.nanmax(np.abs(values)))))
     if name := columns.get("control"):  # a setting of 0 leaves its row out
         settings.append(np.where(control_marks(table.sample(name), name), 0.0, 1.0))
-    cells = [_case_folded(table.sample(name)) for name in group_columns]
+    cells = [_spelling_keys(table.sample(name)) for name in group_columns]
     groups = codes_of(list(zip(*cells, strict=True))) if group_columns else None
     if groups is not None and groups.max() > 2 * MAX_GROUPS:  # `convert_groups` will refuse so many
         return None
@@ -210,9 +211,10 @@ def _derived_from_counts(
     return found
 
 
-def _case_folded(cells: list[str]) -> list[str]:
-    """Ignore the case of labels of over two characters, as `convert_groups` does."""
-    return [cell.casefold() if len(cell) > 2 else cell for cell in cells]
+def _spelling_keys(cells: list[str]) -> list[str]:
+    """Return each cell's `spelling_key`, so that labels are the same here as they are in groups."""
+    keys = {cell: spelling_key(cell) for cell in set(cells)}
+    return [keys[cell] for cell in cells]
 
 
 def _controls(table: Table, columns: Mapping[str, str], name: str) -> Finding | None:
@@ -272,7 +274,7 @@ def _too_many_groups(table: Table, name: str) -> Finding | None:
 def _has_levels(table: Table, name: str) -> bool:
     """Tell whether a column has few enough distinct values to be a categorical treatment."""
     cells = table.sample(name)
-    return len(set(_case_folded(cells))) <= min(max(len(cells) / 3, 2), MAX_GROUPS)
+    return len(set(_spelling_keys(cells))) <= min(max(len(cells) / 3, 2), MAX_GROUPS)
 
 
 def _could_explain(table: Table, columns: Mapping[str, str], name: str) -> bool:
@@ -340,7 +342,7 @@ def _test_column(
     if (
         has_levels
         and not is_continuous_trait(table, name)
-        and matters(levels := baseline.effect_of_levels(codes_of(_case_folded(cells))))
+        and matters(levels := baseline.effect_of_levels(codes_of(_spelling_keys(cells))))
     ):
         names = listed(
             [quoted(cell) if cell else "blanks" for cell in dict.fromkeys(cells)], most=4
