@@ -11,7 +11,7 @@ def client():
 
 @pytest.fixture(scope="session")
 def post(client):
-    """Send a question to a callback, as Dash's renderer does."""
+    """Return a function that posts a request to a callback, as Dash's renderer does."""
 
     def send(channel, **question):
         return client.post("/_dash-update-component", json=callback_body(channel, question))
@@ -21,6 +21,8 @@ def post(client):
 
 @pytest.fixture(scope="session")
 def ask(post):
+    """Return a function that calls a callback, and returns the data of its answer."""
+
     def answer(channel, **question):
         response = post(channel, **question)
         assert response.status_code == 200, response.text
@@ -31,6 +33,7 @@ def ask(post):
 
 @pytest.fixture(scope="session")
 def view(ask):
+    """Return a function that gets a page's view at a link, after any (key, value) changes."""
     return lambda name="explore", link="", *changes, **more: ask(
         "view", name=name, link=link, changes=changes, **more
     )

@@ -1,4 +1,4 @@
-"""The fit page's scene for some trials, with all its work done."""
+"""Example trials, and the fit page's scene once they have been fitted."""
 
 from layouts.pages import PAGES
 from layouts.pages.fit import progress
@@ -8,11 +8,13 @@ from tests.trials.made_up import CASES
 
 
 def case(name):
+    """Read the example file of this name as trials."""
     design = {"replaced": True, "time_unit": "minute"} if name == "rates-as-counts" else {}
     return read_trials(CASES / f"{name}.csv", **{"replaced": False, "duration": 1} | design)
 
 
 def fitted(trials=None, link=""):
+    """Return the fit page's scene, with its fits and its bootstrap run to the end."""
     data = {"trials": trials.to_json()} if trials else {}
     scene = scene_at(PAGES["fit"], f"resamples=99&{link}")._replace(data=data)
     work = progress.work(scene).state

@@ -1,3 +1,5 @@
+"""The structure of the code, checked against docs/architecture.md."""
+
 import ast
 import re
 from graphlib import TopologicalSorter
@@ -63,32 +65,41 @@ def test_each_part_imports_only_those_that_the_manual_lists_before_it(package):
 @pytest.mark.parametrize("package", FORBIDDEN)
 def test_no_modules_import_each_other(package):
     found = imports(package)
-    assert set(TopologicalSorter(found).static_order()) >= set(found)  # a cycle raises
+    assert set(TopologicalSorter(found).static_order()) >= set(found)  # A cycle raises an error.
 
 
-def test_shared_code_names_no_page_and_no_key_of_one():
+def test_shared_code_names_no_page_and_no_setting_of_a_single_page():
     shared = set.intersection(*(set(page.fields) for page in PAGES.values()))
-    # A word such as "data" or "at" has other uses, so those of one word are not looked for.
-    own = {key for page in PAGES.values() for key in page.fields if "_" in key} - shared
-    own |= {"observed", "fitted", "explore", "mixtures", "patches"}
+    # Keys of one word, such as "data" or "at", have other uses, so most are not searched for.
+    page_specific = {key for page in PAGES.values() for key in page.fields if "_" in key} - shared
+    page_specific |= {"observed", "fitted", "explore", "mixtures", "patches"}
     trees = modules("callbacks") | modules("layouts")
     for name, tree in trees.items():
-        texts = {node.value for node in ast.walk(tree) if isinstance(node, ast.Constant)}
-        assert name.startswith(("layouts.pages", "layouts.disc")) or not texts & own, name
+        constants = {node.value for node in ast.walk(tree) if isinstance(node, ast.Constant)}
+        assert (
+            name.startswith(("layouts.pages", "layouts.disc")) or not constants & page_specific
+        ), name
     for script in (ROOT / "assets").glob("*.js"):
         text = script.read_text()
         assert not re.search(r"session\.name\s*[!=]==|\b(observed|fitted|x_max)\b", text), script
 
 
-def test_the_public_names():
-    later = {"rank_models", "bootstrap_intervals", "compare_groups", "feeding_trial", "MODELS"}
-    later |= {"SteadyState", "FeedingTrial", "Trials", "Fit", "Intervals"}
-    later |= {"Rank", "Ranking", "Difference", "GroupComparison"}
+def test_the_model_package_exports_exactly_its_public_names():
+    other_names = {
+        "rank_models",
+        "bootstrap_intervals",
+        "compare_groups",
+        "feeding_trial",
+        "MODELS",
+    }
+    other_names |= {"SteadyState", "FeedingTrial", "Trials", "Fit", "Intervals"}
+    other_names |= {"Rank", "Ranking", "Difference", "GroupComparison"}
     assert (
-        set(model.__all__) == {"Parameters", "steady_state", "read_trials", "fit_response"} | later
+        set(model.__all__)
+        == {"Parameters", "steady_state", "read_trials", "fit_response"} | other_names
     )
 
 
-def test_the_manual_maps_every_script():
-    mapped = set(re.findall(r"`([\w-]+\.js)`", MANUAL.partition("## The scripts")[2]))
-    assert mapped == {script.name for script in (ROOT / "assets").glob("*.js")}
+def test_the_manual_lists_every_script():
+    listed = set(re.findall(r"`([\w-]+\.js)`", MANUAL.partition("## The scripts")[2]))
+    assert listed == {script.name for script in (ROOT / "assets").glob("*.js")}

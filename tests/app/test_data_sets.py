@@ -15,7 +15,7 @@ from tests.harness import callback_body
 
 TITLE, SOURCE = "=<b>*Süd*</b> [a](./fit) w_{p}", "<i>Lee</i> & *Ng* 2020"
 DATA = "offered,eaten\n5,2\n10,4\n20,7\n40,11\n80,14\n160,16\n"
-ABOUT = f"title: {TITLE}\nsource: {SOURCE}\nreplaced: no\nduration: 1 day\n"
+DESCRIPTION = f"title: {TITLE}\nsource: {SOURCE}\nreplaced: no\nduration: 1 day\n"
 LESSON = """# Ours
 ## Which curve?
 page: /fit?source=set:ours&resamples=99
@@ -28,9 +28,9 @@ reveal: model=type3
 """
 
 
-def deployed(folder, about):
+def client_with_data_set(folder, description):
     (folder / "ours.csv").write_text(DATA)
-    (folder / "ours.txt").write_text(about)
+    (folder / "ours.txt").write_text(description)
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv(FOLDER_VARIABLE, str(folder))
         return app.build().test_client()
@@ -43,14 +43,14 @@ def folder(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def site(folder):
-    return deployed(folder, ABOUT)
+    return client_with_data_set(folder, DESCRIPTION)
 
 
 def first_view(html):
     return json.loads(re.search(r'id="first-view"[^>]*>(.*?)</script>', html)[1])
 
 
-def changed(site, name, link, *changes):
+def view_after(site, name, link, *changes):
     body = callback_body("view", {"name": name, "link": link, "changes": changes})
     return site.post("/_dash-update-component", json=body).json["response"]["view-answer"]["data"]
 
@@ -68,7 +68,7 @@ def test_the_first_html_holds_the_fit_and_says_where_it_is_from(site):
 @pytest.mark.parametrize(
     "link", ["/fit?source=set:ours&tab=trials", "/?observed=set:ours&tab=fit"], ids=["fit", "/"]
 )
-def test_a_title_and_a_source_stay_text(site, link):
+def test_a_title_and_a_source_are_not_read_as_markup(site, link):
     html = site.get(link).text
     figure = next(iter(first_view(html)["figures"].values()))
     assert str(escape(TITLE)) in figure["legend"]
@@ -91,16 +91,16 @@ def test_the_report_reads_the_sets_own_file(site):
     assert "read_trials('ours.csv', replaced=False" in unescape(html)
 
 
-def test_the_explorer_makes_room_for_a_set_and_fits_sliders_to_it(site):
+def test_the_explorer_extends_its_axis_for_a_set_and_fits_sliders_to_it(site):
     opened = first_view(site.get("/?observed=set:ours").text)
-    picked = changed(site, "explore", "", ("observed", "set:ours"))
+    picked = view_after(site, "explore", "", ("observed", "set:ours"))
     assert opened["values"]["x_max"] == "184"
     assert opened["link"] == picked["link"]
     assert picked["figures"]["predation"]["data"][-1]["hovertext"][-1].endswith(
         "16.0 a day at 160 (n = 1)"
     )
     assert first_view(site.get("/?observed=set:ours&x_max=5").text)["values"]["x_max"] == "5"
-    assert "fitted=b,c" in changed(site, "explore", picked["link"], ("fit", ""))["link"]
+    assert "fitted=b,c" in view_after(site, "explore", picked["link"], ("fit", ""))["link"]
 
 
 def test_a_link_to_a_missing_set_says_so(site, folder):
@@ -124,17 +124,25 @@ def test_each_app_has_its_own_sets_in_pages_and_lessons(
     lessons = tmp_path_factory.mktemp("lessons")
     (lessons / "ours.txt").write_text(LESSON)
     monkeypatch.setenv(catalogue.FOLDER_VARIABLE, str(lessons))
-    other = deployed(tmp_path, ABOUT.replace(TITLE, "Made up") + "simulated: yes")
+    other = client_with_data_set(tmp_path, DESCRIPTION.replace(TITLE, "Made up") + "simulated: yes")
     for path in (
         "/fit?source=set:ours",
         "/?observed=set:ours",
         "/fit?lesson=ours&step=1",
         "/lessons?lesson=ours&show=worksheet",
     ):
-        ours, theirs, plain = (unescape(each.get(path).text) for each in (site, other, client))
-        assert [f"{TITLE}. Source" in text for text in (ours, theirs, plain)] == [1, 0, 0]
-        assert ["Made up (simulated). S" in text for text in (ours, theirs, plain)] == [0, 1, 0]
+        site_text, other_text, default_text = (
+            unescape(each.get(path).text) for each in (site, other, client)
+        )
+        assert [f"{TITLE}. Source" in text for text in (site_text, other_text, default_text)] == [
+            1,
+            0,
+            0,
+        ]
+        assert [
+            "Made up (simulated). S" in text for text in (site_text, other_text, default_text)
+        ] == [0, 1, 0]
     assert "This server has no data set “ours”" in client.get("/lessons").text
 
-    (tmp_path / "ours.txt").write_text(ABOUT.replace(TITLE, "Renamed"))
+    (tmp_path / "ours.txt").write_text(DESCRIPTION.replace(TITLE, "Renamed"))
     assert "Renamed. Source" in other.get("/lessons?lesson=ours&show=worksheet").text

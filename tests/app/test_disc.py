@@ -15,49 +15,49 @@ from tests.app.fitted import fitted
 from tests.classes.people import carried
 
 CATCHES = {16: 7, 64: 13, 4: 3, 32: 10, 8: 5}
-CARRIED = [carried(*pair) for pair in CATCHES.items()]
-SWALLOWED = [each | {"kind": 1, "handling": 0} for each in CARRIED]
+CARRYING_ROUNDS = [carried(*pair) for pair in CATCHES.items()]
+GUT_ROUNDS = [each | {"kind": 1, "handling": 0} for each in CARRYING_ROUNDS]
 
 
 @pytest.fixture(scope="module")
 def results(client):
-    def of(rounds):
+    def results_html(rounds):
         response = client.post("/disc/results", json={"rounds": rounds})
         assert response.status_code == 200, response.text
         return response.json["html"]
 
-    return of
+    return results_html
 
 
 def sentence(page):
     return re.sub("<.*?>", "", re.search('id="verdict".*?>(.*?)</p>', page)[1])
 
 
-def test_the_sentence_follows_the_rounds(results):
-    assert "a curve is fitted" in sentence(results(CARRIED[:2]))
-    assert "Type II fit" not in results(CARRIED[:2])
+def test_the_sentence_depends_on_the_rounds_played(results):
+    assert "a curve is fitted" in sentence(results(CARRYING_ROUNDS[:2]))
+    assert "Type II fit" not in results(CARRYING_ROUNDS[:2])
     assert "fit finds 1.2 s of handling for each disc. The page timed 1.2 s" in sentence(
-        results(CARRIED)
+        results(CARRYING_ROUNDS)
     )
-    assert "Next, try With a gut" in sentence(results(CARRIED))
+    assert "Next, try With a gut" in sentence(results(CARRYING_ROUNDS))
     assert "reports 1.2 s of handling for each disc. Nobody" in sentence(
-        results(CARRIED + SWALLOWED)
+        results(CARRYING_ROUNDS + GUT_ROUNDS)
     )
     assert "no handling time" in sentence(results([carried(n, n // 4) for n in (4, 16, 64)]))
     assert "No disc has been caught" in sentence(results([carried(n, 0) for n in (4, 16, 64)]))
 
 
 def test_the_fit_page_gives_the_same_fit(results):
-    link = html.unescape(re.search(r'href="./fit\?(.*?)#', results(CARRIED))[1])
+    link = html.unescape(re.search(r'href="./fit\?(.*?)#', results(CARRYING_ROUNDS))[1])
     analysis = fitted(None, link).work.analysis
     assert analysis.trials.eaten.tolist() == list(CATCHES.values())
-    assert f"<td>{100 * analysis.fit.parameters['attack_rate']:.1f}%" in results(CARRIED)
+    assert f"<td>{100 * analysis.fit.parameters['attack_rate']:.1f}%" in results(CARRYING_ROUNDS)
     assert f"fit finds {analysis.fit.parameters['handling_time']:.1f} s" in sentence(
-        results(CARRIED)
+        results(CARRYING_ROUNDS)
     )
 
 
-TYPED = st.builds(
+TYPED_ROUND = st.builds(
     lambda kind, discs, caught, seconds: {
         "kind": kind,
         "discs": discs,
@@ -66,10 +66,14 @@ TYPED = st.builds(
     },
     *(st.integers(2, 3), st.integers(1, 1000), st.integers(0, 1000), st.integers(1, 3600)),
 )
-PLAYED = st.builds(carried, st.sampled_from(list(CATCHES)), st.integers(0, 30))
+PLAYED_ROUND = st.builds(carried, st.sampled_from(list(CATCHES)), st.integers(0, 30))
 
 
-@given(st.lists(TYPED | PLAYED | PLAYED.map(lambda each: each | {"kind": 1}), max_size=12))
+@given(
+    st.lists(
+        TYPED_ROUND | PLAYED_ROUND | PLAYED_ROUND.map(lambda each: each | {"kind": 1}), max_size=12
+    )
+)
 def test_any_rounds_are_drawn_and_open_on_the_fit_page(results, rounds):
     page = results(rounds)
     assert page.count("<use") == len(rounds)
@@ -79,12 +83,12 @@ def test_any_rounds_are_drawn_and_open_on_the_fit_page(results, rounds):
 
 
 def test_too_many_rounds_are_refused(client):
-    assert client.post("/disc/results", json={"rounds": CARRIED * 24}).status_code == 200
-    refused = client.post("/disc/results", json={"rounds": CARRIED * 25})
+    assert client.post("/disc/results", json={"rounds": CARRYING_ROUNDS * 24}).status_code == 200
+    refused = client.post("/disc/results", json={"rounds": CARRYING_ROUNDS * 25})
     assert (refused.status_code, "at most 120" in refused.text) == (400, True)
 
 
-def test_a_wild_point_is_drawn_however_large_the_class():
+def test_an_outlier_is_drawn_however_large_the_class():
     rounds = [Round(Kind.REAL, 16, 90 if i == 0 else i % 9, 60) for i in range(3000)]
     pool = pooled([PooledRound(i, each, False) for i, each in enumerate(rounds)])
     assert len(pool.drawn) == MOST_DRAWN
@@ -92,7 +96,7 @@ def test_a_wild_point_is_drawn_however_large_the_class():
     assert len(pool.series[0].rounds) == 3000
 
 
-def test_one_wild_round_does_not_flatten_the_graph_of_a_class():
+def test_one_outlier_does_not_flatten_the_graph_of_a_class():
     rounds = [Round(Kind.CARRYING, n, c, 20, c, 1.2 * c) for n, c in CATCHES.items()]
     rounds.append(Round(Kind.REAL, 4, 900, 1))
     pool = pooled([PooledRound(i, each, False) for i, each in enumerate(rounds)])

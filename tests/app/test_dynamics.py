@@ -1,4 +1,4 @@
-"""The populations page: what it says against long runs made afresh, its CSV, and its drag."""
+"""The populations page: its sentences against independent long runs, its CSV and its previews."""
 
 import csv
 import io
@@ -55,6 +55,7 @@ VERDICTS = {
 
 
 def with_each_verdict(test):
+    """Add each link of VERDICTS to a Hypothesis test as an explicit example."""
     for link in VERDICTS:
         test = example(link)(test)
     return test
@@ -68,36 +69,42 @@ def exported(client, link):
 
 
 @pytest.mark.parametrize("link", VERDICTS)
-def test_each_verdict_can_be_had(link):
+def test_each_verdict_is_given_at_its_example_link(link):
     assert VERDICTS[link] in said(PAGE, scene_at(PAGE, link))
 
 
 def check_cycle(text, populations, steps):
-    """Read the last ten cycles off a run."""
+    """Check the period and the range that `text` gives against the last ten cycles of a run."""
     period = claimed("every # days", text)[0].expected
-    level = math.log(populations.balance.prey)
-    falls = np.flatnonzero((steps[:-1, U] > level) & (steps[1:, U] <= level))
-    times = [np.interp(level, steps[[i + 1, i], U], steps[[i + 1, i], DAY]) for i in falls[-11:]]
-    last = steps[falls[-11] :]
+    log_balance = math.log(populations.balance.prey)
+    downward_crossings = np.flatnonzero(
+        (steps[:-1, U] > log_balance) & (steps[1:, U] <= log_balance)
+    )
+    times = [
+        np.interp(log_balance, steps[[i + 1, i], U], steps[[i + 1, i], DAY])
+        for i in downward_crossings[-11:]
+    ]
+    last = steps[downward_crossings[-11] :]
     assert period == pytest.approx(np.diff(times).mean(), rel=0.01)
     lowest = {"prey": math.exp(last[:, U].min()), "predators": math.exp(last[:, V].min())}
-    if who := re.search(r"real (\w+) would be extinct", text):
-        assert lowest[who[1]] < 1.02e-6
+    if extinction := re.search(r"real (\w+) would be extinct", text):
+        assert lowest[extinction[1]] < 1.02e-6
     else:
         assert min(lowest.values()) > 0.98e-6
-        swing = [number.expected for number in claimed("between # and # prey", text)]
-        assert swing == pytest.approx([lowest["prey"], math.exp(last[:, U].max())], rel=0.02)
+        prey_range = [number.expected for number in claimed("between # and # prey", text)]
+        assert prey_range == pytest.approx([lowest["prey"], math.exp(last[:, U].max())], rel=0.02)
 
 
 @with_each_verdict
 @given(ANY_LINK)
 def test_the_verdict_is_what_a_long_run_does(link):
     scene = scene_at(PAGE, link)
-    populations, begin = system(scene.settings), start(scene.settings)
+    populations, initial = system(scene.settings), start(scene.settings)
     text = said(PAGE, scene).partition(" With the type II")[0]
-    # The deepest first crash takes some 10¹¹ days to recover from. Most runs use up their steps.
+    # Recovery from the deepest first crash takes about 10¹¹ days, so the run must be longer. Most
+    # runs reach the solver's limit on steps before they end.
     steps = solve_trajectory.__wrapped__(
-        populations, begin, 1e15 if "escape" in text else 1e13
+        populations, initial, 1e15 if "escape" in text else 1e13
     ).steps
     prey, predators = np.exp(steps[-1, [U, V]])
     if claimed("every # days", text):
@@ -114,7 +121,7 @@ def test_the_verdict_is_what_a_long_run_does(link):
 @with_each_verdict
 @example({"preset": "cucumeris-2", "w_p": "0.01", "mortality": "0.01", "recruitment": "0.8954"})
 @given(ANY_LINK)
-def test_the_reason_holds_for_the_solvers_own_curve(link):
+def test_the_stated_reason_for_stability_holds_for_the_exact_response(link):
     scene = scene_at(PAGE, link)
     s, text = scene.settings, said(PAGE, scene)
     prey = system(s).balance.prey
@@ -161,7 +168,7 @@ def test_pins_and_the_lookalike_add_columns(client):
     )
 
 
-def test_a_link_that_gives_a_capacity_has_one(view):
+def test_a_capacity_in_a_link_overrides_a_presets_unlimited_growth(view):
     assert (
         "They settle" in view("dynamics", "preset=lotka-volterra&capacity=5")["slots"]["sentence"]
     )
@@ -176,7 +183,7 @@ def test_the_lookalike_settles_where_the_mite_cycles():
     assert "look-alike they cycle" in said(PAGE, scene_at(PAGE, "lookalike=1&capacity=0.34"))
 
 
-def test_a_crash_of_the_lookalike_is_called_one():
+def test_the_sentence_reports_a_crash_of_the_lookalike():
     scene = scene_at(PAGE, "lookalike=1&capacity=5")
     assert PAGE.export.numbers(scene, None)["prey_lookalike"].min() < 1e-6
     assert "look-alike they boom and crash" in said(PAGE, scene)
@@ -226,7 +233,7 @@ def test_the_page_says_how_the_efficiency_factor_moves_the_onset():
     assert "Forage better" not in cautioned(PAGE, scene_at(PAGE, "mortality=0.31&capacity=50"))
 
 
-def test_the_lookalike_cycles_when_it_is_fitted_where_the_populations_live():
+def test_the_lookalike_cycles_when_it_is_fitted_at_low_densities():
     common, scarce = (scene_at(PAGE, f"lookalike=1{more}") for more in ("", "&fitted=scarce"))
     assert "extrapolated: 0.918 kills a day against her 1.35" in cautioned(PAGE, common)
     assert said(PAGE, scarce).endswith("they cycle: its cycles begin at a capacity of 0.154.")
@@ -250,21 +257,23 @@ def test_both_paths_are_in_the_phase_planes_legend():
     assert drawn["Type II look-alike"].legend
 
 
-def test_the_explorer_hands_its_mite_over(view):
+def test_the_explorers_link_passes_its_mite_to_the_populations_page(view):
     link = "preset=barkeri-2&a=2&psi=0.3&cap=0&eta=1&q=1"
-    there = view("explore", link)
-    path, query = unescape(re.search('href="(.*?)"', there["slots"]["populations"])[1]).split("?")
-    here = view("dynamics", query)
-    assert (path, here["notices"]) == ("./dynamics", [])
+    explorer = view("explore", link)
+    path, query = unescape(re.search('href="(.*?)"', explorer["slots"]["populations"])[1]).split(
+        "?"
+    )
+    dynamics = view("dynamics", query)
+    assert (path, dynamics["notices"]) == ("./dynamics", [])
     for field in (*mites.CAPTURE, *mites.EGGS, mites.CAP, *mites.EFFICIENCY):
-        assert here["values"][field.key] == there["values"][field.key]
+        assert dynamics["values"][field.key] == explorer["values"][field.key]
 
 
 def marks(graph, link):
     return {mark.name: mark for mark in PAGE.graphs[graph].draw(scene_at(PAGE, link)).marks}
 
 
-def test_the_graph_of_capacities_forks_at_the_onset_and_is_of_the_long_run():
+def test_the_graph_of_capacities_branches_at_the_onset_and_matches_long_runs():
     drawn = marks("capacity", "growth=0.17&days=1")
     x, y = drawn["Prey"].x, drawn["Prey"].y
     assert drawn["Cycles begin"].x == pytest.approx([0.143616], rel=1e-4)
@@ -300,7 +309,7 @@ def test_the_arrows_fill_a_plot_that_a_pin_has_widened(view):
 
 
 def previewed(drag, graph, uid, position):
-    """Return a line as the browser draws it during a drag, in shares of the plot."""
+    """Return a line as the browser draws it during a drag, as fractions of the plot's size."""
     frames = drag["graphs"][graph]
     rows = [decoded(drag, frames["marks"][uid][name]) / 1000 for name in ("x", "y", "progress")]
     x, y, progress = (interpolate(frames["positions"], each, position) for each in rows)
@@ -318,33 +327,35 @@ def hausdorff(one, other):
 
 @pytest.mark.parametrize("link", ["", "preset=rosenzweig-macarthur", "preset=lotka-volterra"])
 def test_a_dragged_path_stays_close_to_the_exact_one(ask, view, link):
-    first, luck, errors = view("dynamics", link), np.random.default_rng(1), []
+    first, rng, errors = view("dynamics", link), np.random.default_rng(1), []
     for key in sorted(PAGE.sliders.keys() - first["hidden"]):
         drag = ask("frames", name="dynamics", link=link, ranges=first["ranges"], key=key)
-        for position in luck.random(4).tolist():
+        for position in rng.random(4).tolist():
             exact = view("dynamics", link, (key, repr(PAGE.sliders[key].at(position))))
             path = next(t for t in exact["figures"]["phase"]["data"] if t["name"] == "Path")
-            truth = np.array([path["x"], path["y"]]).T / np.array(first["ranges"]["phase"])[:, 1]
-            guess, room = (
-                previewed(drag, "phase", path["uid"], position),
-                truth.max(axis=0).clip(1),
+            exact_path = (
+                np.array([path["x"], path["y"]]).T / np.array(first["ranges"]["phase"])[:, 1]
             )
-            errors.append(hausdorff(truth / room, guess / room))
+            preview, extent = (
+                previewed(drag, "phase", path["uid"], position),
+                exact_path.max(axis=0).clip(1),
+            )
+            errors.append(hausdorff(exact_path / extent, preview / extent))
     assert np.quantile(errors, 0.75) < 0.01
     assert max(errors) < 0.07
 
 
 @pytest.mark.parametrize("key", ["mortality", "b"])
-def test_the_rough_long_run_of_a_drag_is_close_to_the_exact_one(key):
+def test_the_preview_of_the_graph_of_capacities_is_close_to_the_exact_graph(key):
     values = np.array([PAGE.sliders[key].at(position) for position in np.linspace(0, 1, 9)])
     scene = scene_at(PAGE, "lookalike=1")._replace(is_preview=True, along=(key, values))
-    rough = PAGE.graphs["capacity"].draw(scene).marks
+    preview = PAGE.graphs["capacity"].draw(scene).marks
     for i, frame in enumerate(scene.frames()):
         exact = PAGE.graphs["capacity"].draw(frame).marks
-        for ours, true in zip(rough[1:4], exact[1:4], strict=True):
+        for preview_mark, exact_mark in zip(preview[1:4], exact[1:4], strict=True):
             lines = (
                 np.log10([x, y.clip(1e-7, 300)]).T / np.log10([1e4, 3e9])
-                for x, y in ((ours.x[i], ours.y[i]), (true.x, true.y))
+                for x, y in ((preview_mark.x[i], preview_mark.y[i]), (exact_mark.x, exact_mark.y))
             )
             assert hausdorff(*lines) < 0.025
 

@@ -1,3 +1,5 @@
+"""The CSV files that each page exports."""
+
 import csv
 import io
 import re
@@ -23,7 +25,7 @@ def column(table, name):
     return [float(row[name]) for row in table]
 
 
-def test_explore(export):
+def test_the_explorers_csv_matches_the_reference_and_has_pins_and_overlays(export):
     expected = [row for row in rows("steady_state") if row["case"] == "barkeri-2"]
     density = ",".join(row["density"] for row in expected)
     table = export("explore", f"density={density}&pin1=preset:barkeri-2&overlays=metz")
@@ -34,7 +36,7 @@ def test_explore(export):
     assert "oviposition_metz" in table[0]
 
 
-def test_variance(export):
+def test_the_variance_csv_matches_the_reference(export):
     table = export("variance", "density=" + ",".join(row["density"] for row in rows("metz")))
     for name in ("predation", "variance"):
         assert column(table, name) == pytest.approx(column(rows("metz"), name), rel=1e-4)
@@ -55,20 +57,20 @@ def test_the_default_rows_include_the_table_on_the_screen(export, view, name, li
         assert float(row["predation"]) == pytest.approx(float(killed), rel=1e-3)
 
 
-def test_mixtures(export):
+def test_the_mixtures_csv_matches_the_reference(export):
     for row in rows("mixtures"):
         table = export("mixtures", f"predator={row['predator']}&{row['mix']}")
-        ours = next(line for line in table if line["stage"] == row["stage"])
-        assert float(ours["predation"]) == pytest.approx(float(row["predation"]), rel=1e-3)
+        exported = next(line for line in table if line["stage"] == row["stage"])
+        assert float(exported["predation"]) == pytest.approx(float(row["predation"]), rel=1e-3)
 
 
-def test_handling(export):
+def test_the_handling_csv_matches_known_values(export):
     table = export("handling", "success_rate=0.2&handling_time=1&digestion_time=2&density=0,1,100")
     assert column(table, "sss") == pytest.approx([0, 0.12917131, 0.47718219], rel=1e-7)
 
 
 @pytest.mark.parametrize("clumping", ["early", "late"])
-def test_patches_at_the_default_number_of_runs(export, clumping):
+def test_the_patches_csv_matches_the_reference_at_the_default_number_of_runs(export, clumping):
     expected = [row for row in rows("patches") if row["clumping"] == clumping]
     table = export(
         "patches", f"clumping={clumping}&density={','.join(r['density'] for r in expected)}"
@@ -77,7 +79,7 @@ def test_patches_at_the_default_number_of_runs(export, clumping):
         assert column(table, name) == pytest.approx(column(expected, name), rel=0.03)
 
 
-def test_a_fit_carries_its_settings_and_seed(export):
+def test_a_fits_csv_records_its_settings_and_seed(export):
     table = export("fit", "source=virtual&c=0.9&seed=5&resamples=99")
     handling = next(r for r in table if (r["model"], r["parameter"]) == ("type2", "handling_time"))
     assert float(handling["low"]) < float(handling["estimate"]) < float(handling["high"])

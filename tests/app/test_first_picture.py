@@ -37,7 +37,7 @@ def test_a_page_holds_the_links_own_curve_and_sentence(client):
 
 
 @pytest.mark.parametrize("name", PAGES)
-def test_the_view_in_a_page_is_the_callbacks(client, view, name):
+def test_the_view_in_a_page_equals_the_callbacks_answer(client, view, name):
     first, asked = (
         first_view(client.get(f"{PAGES[name].path}?seed=2&x=<b>").text),
         view(name, "seed=2&x=<b>"),
@@ -55,7 +55,7 @@ def test_long_work_beneath_the_sentence_is_left_to_a_placeholder(client, monkeyp
     assert 'data-slot="sensitivity"><p class="pending">Working this out…' in html
 
 
-def test_text_from_a_link_stays_text(client):
+def test_text_from_a_link_is_escaped(client):
     html = client.get("/?lesson=</script><script>x&</script><i>=1").text
     assert "<script>x" not in html
     assert "“</script><i>” is not a setting" in first_view(html)["notices"][0]
@@ -63,15 +63,16 @@ def test_text_from_a_link_stays_text(client):
 
 
 def test_an_svg_is_sent_again_only_if_more_than_its_live_marks_changed(view):
-    held = {"fingerprints": view()["fingerprints"]}
-    assert view("explore", "", ("a", "9"), **held)["svgs"] == {}
-    assert list(view("explore", "", ("x_max", "9"), **held)["svgs"]) == [
+    previous = {"fingerprints": view()["fingerprints"]}
+    assert view("explore", "", ("a", "9"), **previous)["svgs"] == {}
+    assert list(view("explore", "", ("x_max", "9"), **previous)["svgs"]) == [
         "predation",
         "oviposition",
     ]
-    assert len(view("explore", "", ("pin", ""), **held)["svgs"]) == 3
-    held = {"fingerprints": view("mixtures")["fingerprints"]}
-    assert "diet" in view("mixtures", "", ("egg", "3"), **held)["svgs"]  # it was not measured
+    assert len(view("explore", "", ("pin", ""), **previous)["svgs"]) == 3
+    previous = {"fingerprints": view("mixtures")["fingerprints"]}
+    # The new mixture is not one that was measured, so the measured points leave the graph.
+    assert "diet" in view("mixtures", "", ("egg", "3"), **previous)["svgs"]
 
 
 VALUES = st.one_of(st.floats(-1e12, 1e12), st.just(np.nan))
@@ -94,7 +95,7 @@ def test_any_mark_gives_well_formed_svg_with_a_place_for_each_known_point(kind, 
 
 
 @given(high=st.floats(1e-12, 1e12), share=st.floats(0, 1), percent=st.booleans())
-def test_ticks_are_few_short_and_say_where_they_are(high, share, percent):
+def test_tick_labels_are_few_and_short_and_match_their_positions(high, share, percent):
     ruler = even_ruler(-share * high, high, 7, percent)
     texts = [re.sub("[kM]", lambda m: {"k": "e3", "M": "e6"}[m[0]], t) for t in ruler.labels]
     values = [float(text.replace("−", "-").removesuffix("%")) / 100**percent for text in texts]

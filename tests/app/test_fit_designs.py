@@ -39,7 +39,7 @@ def exported(client, trials, link):
         ("rates-as-counts", (0.001004, 41.30), "Chosen because the prey eaten include values such"),
     ],
 )
-def test_new_trials_get_what_they_call_for_and_stored_ones_a_note(name, expected, reason):
+def test_new_trials_get_options_automatically_and_stored_ones_get_advice(name, expected, reason):
     scene = fitted(case(name))
     assert list(scene.work.analysis.fit.parameters.values()) == pytest.approx(expected, rel=6e-4)
     assert reason in html(options.switches(scene))
@@ -60,14 +60,14 @@ def test_new_trials_get_what_they_call_for_and_stored_ones_a_note(name, expected
         ("rates-as-counts", "likelihood=counts", "likelihood=lognormal"),
     ],
 )
-def test_a_switch_overrules_either_way(name, off, on):
+def test_a_switch_overrides_the_automatic_choice_either_way(name, off, on):
     new, stored = case(name), replace(case(name), reading=None)
     assert fitted(new, off).work.analysis.fit.parameters == fit_response(new).parameters
-    forced, unasked = fitted(stored, on).work.analysis, fitted(new).work.analysis
-    assert (forced.fit.parameters, forced.draws) == (unasked.fit.parameters, unasked.draws)
+    forced, automatic = fitted(stored, on).work.analysis, fitted(new).work.analysis
+    assert (forced.fit.parameters, forced.draws) == (automatic.fit.parameters, automatic.draws)
 
 
-def test_predators_that_do_not_interfere_are_left_alone():
+def test_interference_stays_off_when_predators_do_not_interfere():
     trials = case("interference")
     truth = "type2", {"attack_rate": 0.5, "handling_time": 0.1}
     eaten = predict(truth, trials.offered, trials.predators, 1, False).round()
@@ -76,7 +76,7 @@ def test_predators_that_do_not_interfere_are_left_alone():
     assert "Left off" in html(options.switches(scene))
 
 
-def test_what_the_trials_cannot_bear_is_left_out_with_its_cause():
+def test_an_option_that_the_trials_cannot_support_is_left_out_with_its_cause():
     trials = case("rates-as-counts")
     trials = replace(trials, eaten=np.append(0, trials.eaten[1:]))
     scene = fitted(trials, "interference=1&mortality=1&likelihood=lognormal")
@@ -85,7 +85,7 @@ def test_what_the_trials_cannot_bear_is_left_out_with_its_cause():
         assert cause in cautioned(PAGE, scene)
 
 
-def test_other_trials_get_a_fresh_decision(view):
+def test_choosing_other_trials_resets_the_options(view):
     link = view("fit", "interference=0&likelihood=normal", ["source", "persimilis-eggs"])["link"]
     assert link == "source=persimilis-eggs"
 
@@ -95,12 +95,12 @@ def test_each_number_of_predators_has_its_points_curve_and_band():
     scene = fitted(trials)
     lines, dots, fit = marks(scene, "line"), marks(scene, "points"), scene.work.analysis.fit
     assert len(lines) == len(dots) == len(set(trials.predators)) > 1
-    for count, line, own in zip(
+    for count, line, own_dots in zip(
         np.unique(trials.predators), lines.values(), dots.values(), strict=True
     ):
         assert line.y == pytest.approx(predict(fit, line.x, count, 1, False, count) / count)
-        assert own.y == pytest.approx(trials.eaten[trials.predators == count] / count)
-        assert own.colour == line.colour
+        assert own_dots.y == pytest.approx(trials.eaten[trials.predators == count] / count)
+        assert own_dots.colour == line.colour
     bands = [mark.colour for mark in charts.fit_chart(scene).marks if mark.kind == "band"]
     assert bands == [line.colour for line in lines.values()]
 
@@ -108,8 +108,8 @@ def test_each_number_of_predators_has_its_points_curve_and_band():
 def test_controls_are_drawn_with_their_own_curve():
     trials = case("control-mortality")
     scene = fitted(trials)
-    alone = marks(scene, "line")["With no predator"]
-    assert alone.y == pytest.approx(-alone.x * np.expm1(-0.2618), rel=1e-3)
+    control_line = marks(scene, "line")["With no predator"]
+    assert control_line.y == pytest.approx(-control_line.x * np.expm1(-0.2618), rel=1e-3)
     assert marks(scene, "points")["Controls"].y.sum() == 85
 
 
@@ -132,18 +132,18 @@ def test_the_headline_says_when_groups_differ_and_each_has_a_band():
     assert "show no difference" in said(PAGE, fitted(alike))
 
 
-def doubled(trials, weaker):
-    """Return two groups: the trials, and a copy in which a share of the deaths happened."""
-    plain = trials.to_json()
-    twice = {key: value * 2 for key, value in plain.items() if isinstance(value, list)}
-    twice["eaten"] = [*trials.eaten, *(weaker * trials.eaten).round()]
+def as_two_groups(trials, share):
+    """Return two groups: the trials, and a copy whose deaths are multiplied by `share`."""
+    original = trials.to_json()
+    twice = {key: value * 2 for key, value in original.items() if isinstance(value, list)}
+    twice["eaten"] = [*trials.eaten, *(share * trials.eaten).round()]
     twice["group"] = ["keen"] * len(trials) + ["slow"] * len(trials)
-    controls = trials.controls and doubled(trials.controls, weaker).to_json()
-    return type(trials).from_json(plain | twice | {"controls": controls})
+    controls = trials.controls and as_two_groups(trials.controls, share).to_json()
+    return type(trials).from_json(original | twice | {"controls": controls})
 
 
 def test_groups_that_differ_have_a_curve_for_each_number_of_predators():
-    scene = fitted(doubled(case("interference"), 0.4))
+    scene = fitted(as_two_groups(case("interference"), 0.4))
     lines, dots = marks(scene, "line"), marks(scene, "points")
     for group, fit in scene.work.analysis.comparison.fits.items():
         for count, name in ((1, "1 predator"), (3, "3 predators"), (6, "6 predators")):
@@ -153,7 +153,7 @@ def test_groups_that_differ_have_a_curve_for_each_number_of_predators():
     assert "comes from pooling groups that differ" in html(report.ranking_table(scene))
 
 
-def test_a_model_that_empties_arenas_with_survivors_denies_no_difference():
+def test_a_model_that_wrongly_empties_arenas_does_not_say_that_groups_are_alike():
     rng = np.random.default_rng(1)
     design = np.meshgrid([4.0, 8, 16, 32, 64, 128] * 3, [1.0, 2, 4], [0.04, 0.02])
     offered, predators, handling = (values.ravel() for values in design)
@@ -168,41 +168,43 @@ def test_a_model_that_empties_arenas_with_survivors_denies_no_difference():
         replaced=False,
         group=tuple(map(str, handling)),
     )
-    sound = fitted(trials, "interference=1")
-    assert said(PAGE, sound).startswith("The groups differ")
-    assert "Predators interfere" in cautioned(PAGE, sound)
-    swamped = fitted(trials, "interference=1&model=square_root")
-    assert "show no difference" not in said(PAGE, swamped)
-    assert "Predators interfere" in cautioned(PAGE, swamped)
+    type2_fit = fitted(trials, "interference=1")
+    assert said(PAGE, type2_fit).startswith("The groups differ")
+    assert "Predators interfere" in cautioned(PAGE, type2_fit)
+    square_root_fit = fitted(trials, "interference=1&model=square_root")
+    assert "show no difference" not in said(PAGE, square_root_fit)
+    assert "Predators interfere" in cautioned(PAGE, square_root_fit)
 
 
 def test_a_groups_controls_have_its_colour_and_its_mortality():
-    scene = fitted(doubled(case("control-mortality"), 0.4))
+    scene = fitted(as_two_groups(case("control-mortality"), 0.4))
     lines, dots = marks(scene, "line"), marks(scene, "points")
     for group, fit in scene.work.analysis.comparison.fits.items():
-        alone = lines[f"With no predator ({group})"]
-        assert alone.y == pytest.approx(-alone.x * np.expm1(-fit.parameters["mortality"]), rel=1e-3)
-        assert (alone.y <= lines[f"{group}, Type II"].y).all()
-        assert alone.colour == dots[f"Controls ({group})"].colour == dots[group].colour
+        control_line = lines[f"With no predator ({group})"]
+        assert control_line.y == pytest.approx(
+            -control_line.x * np.expm1(-fit.parameters["mortality"]), rel=1e-3
+        )
+        assert (control_line.y <= lines[f"{group}, Type II"].y).all()
+        assert control_line.colour == dots[f"Controls ({group})"].colour == dots[group].colour
 
 
 @given(st.lists(st.tuples(st.sampled_from([2, 10, 20, 50]), st.integers(0, 4)), min_size=1))
-def test_points_are_parted_and_stay_nearest_their_own_density(rows):
+def test_equal_points_are_separated_and_stay_nearest_their_own_density(rows):
     x, y = np.array(rows, dtype=float).T
     moved = points.side_by_side(x, y, 52)
     assert len(set(zip(moved, y, strict=True))) == len(rows)
     assert moved.max() < 51.5
     densities = np.unique(x)
     assert (densities[np.abs(moved[:, None] - densities).argmin(axis=1)] == x).all()
-    alone = [rows.count(row) == 1 for row in rows]
-    assert (moved == x)[alone].all()
+    is_unique = [rows.count(row) == 1 for row in rows]
+    assert (moved == x)[is_unique].all()
 
 
 @pytest.mark.parametrize("model", MODELS)
 def test_every_model_is_shown_with_every_option_and_groups(model):
-    hunted, dying = case("interference"), case("control-mortality")
-    halves = ("a", "b") * (len(hunted) // 2)
-    trials = replace(hunted, controls=dying.controls, group=halves)
+    with_interference, with_controls = case("interference"), case("control-mortality")
+    halves = ("a", "b") * (len(with_interference) // 2)
+    trials = replace(with_interference, controls=with_controls.controls, group=halves)
     scene = fitted(trials, f"model={model}&likelihood=normal&interference=1&overlays=type1")
     assert scene.work.analysis.options == (("interference", "mortality"), "normal", ())
     assert all(np.isfinite(mark.y).all() for mark in charts.fit_chart(scene).marks)
@@ -227,7 +229,7 @@ def test_downloads_hold_the_options_the_curves_and_the_controls(client):
     assert sum(float(row["eaten"]) for row in rows if row["predators"] == "0") == 85
 
 
-def test_many_numbers_of_predators_are_pooled_for_the_picture_only():
+def test_many_numbers_of_predators_are_pooled_for_the_graph_only():
     ones, predators = np.ones(60), np.arange(1.0, 61)
     offered = np.tile([10.0, 40, 160], 20)
     eaten = (predators * offered / (20 + predators + offered)).round()
@@ -239,11 +241,11 @@ def test_many_numbers_of_predators_are_pooled_for_the_picture_only():
     assert sum(len(mark.y) for mark in dots.values()) == 60
 
 
-def test_controls_that_were_left_out_are_still_told():
+def test_controls_that_were_left_out_are_reported():
     assert "were left out" in cautioned(PAGE, fitted(case("bad-cell-in-control")))
 
 
-def test_one_death_in_the_controls_is_told_and_changes_no_number():
+def test_one_death_in_the_controls_is_reported_and_changes_no_estimate():
     scene = fitted(case("bad-cell-in-control"))
     assert scene.work.analysis.fit.parameters["attack_rate"] == pytest.approx(1.561, abs=5e-4)
     assert "Left off: only 1 of 126 prey" in html(options.switches(scene))

@@ -13,18 +13,20 @@ from model.fitting import intervals, rank
 from tests.app.fitted import CASES, case, fitted
 
 
-def grouped():
+def grouped_trials():
     columns = {"group": "Substrate"}
     return read_trials(CASES / "treatments-pooled.csv", replaced=False, duration=1, columns=columns)
 
 
-def reused():
+def trials_with_reused_predators():
     columns = {"individual": "ID", "covariates": ["Size"]}
     return read_trials(CASES / "reused-predators.csv", replaced=False, duration=1, columns=columns)
 
 
 @pytest.fixture
-def saved(client):
+def save_report(client):
+    """Return a function that fits trials, and returns the report's HTML and the analysis."""
+
     def save(trials, link="", file_name=None):
         scene = fitted(trials, link)
         body = {"name": "fit", "link": "", "data": scene.data | {"file_name": file_name}}
@@ -52,36 +54,41 @@ def saved(client):
         (None, "source=persimilis-eggs"),
     ],
 )
-def test_its_python_gives_its_numbers(saved, tmp_path, monkeypatch, name, link, has_file):
-    readers = {"treatments-pooled": grouped, "reused-predators": reused}
+def test_the_reports_python_code_reproduces_its_numbers(
+    save_report, tmp_path, monkeypatch, name, link, has_file
+):
+    readers = {
+        "treatments-pooled": grouped_trials,
+        "reused-predators": trials_with_reused_predators,
+    }
     trials = readers[name]() if name in readers else name and case(name)
-    text, analysis = saved(trials, link, f"{name}.csv" if has_file else "Pasted rows")
+    text, analysis = save_report(trials, link, f"{name}.csv" if has_file else "Pasted rows")
     monkeypatch.chdir(tmp_path)
     if has_file and name:
         shutil.copy(CASES / f"{name}.csv", tmp_path)
     else:
-        rows, copy = re.search(r'base64,(.*?)" download="(.*?)"', text).groups()
-        (tmp_path / copy).write_bytes(base64.b64decode(rows))
-    found = {}
-    exec(unescape(re.search(r"<code>(.*?)</code>", text, re.DOTALL)[1]), found)
+        rows, file_name = re.search(r'base64,(.*?)" download="(.*?)"', text).groups()
+        (tmp_path / file_name).write_bytes(base64.b64decode(rows))
+    namespace = {}
+    exec(unescape(re.search(r"<code>(.*?)</code>", text, re.DOTALL)[1]), namespace)
 
-    assert found["fit"].parameters == pytest.approx(analysis.fit.parameters, rel=1e-6)
-    assert [row.score for row in found["ranking"].rows] == pytest.approx(
+    assert namespace["fit"].parameters == pytest.approx(analysis.fit.parameters, rel=1e-6)
+    assert [row.score for row in namespace["ranking"].rows] == pytest.approx(
         [row.score for row in rank(analysis.fits).rows], abs=1e-4, nan_ok=True
     )
     for key, ends in intervals(analysis.trials, analysis.fit, analysis.draws).items():
-        assert found["intervals"][key] == pytest.approx(ends, rel=1e-4, nan_ok=True)
+        assert namespace["intervals"][key] == pytest.approx(ends, rel=1e-4, nan_ok=True)
     if analysis.groups:
-        assert found["groups"].verdict == analysis.comparison.verdict
+        assert namespace["groups"].verdict == analysis.comparison.verdict
         for name, fit in analysis.comparison.fits.items():
             ends = intervals(analysis.trials, fit, analysis.draws_of(fit))
-            assert found["by_group"][name]["attack_rate"] == pytest.approx(
+            assert namespace["by_group"][name]["attack_rate"] == pytest.approx(
                 ends["attack_rate"], 1e-4
             )
 
 
-def test_it_has_every_part_and_needs_nothing_else(saved):
-    text, _ = saved(case("interference"), "", "interference.csv")
+def test_the_report_has_every_section_and_loads_no_other_file(save_report):
+    text, _ = save_report(case("interference"), "", "interference.csv")
     assert re.findall("<h2>(.*?)</h2>", text) == [
         "Results",
         "Cautions",
@@ -102,24 +109,24 @@ def test_it_has_every_part_and_needs_nothing_else(saved):
     assert all(address.startswith(("#", "data:", "https://doi.org/")) for address in addresses)
 
 
-def test_the_methods_tell_only_what_was_done(saved):
-    text, _ = saved(case("rates-as-counts"))
+def test_the_methods_describe_only_what_was_done(save_report):
+    text, _ = save_report(case("rates-as-counts"))
     assert "one variance on the logarithms" in text
     for other in ("Beddington", "Rogers", "controls together", "Juliano", "a curve for each"):
         assert other not in text
 
 
-def test_names_stay_text(saved):
-    trials, name = grouped(), "<img src=x>'\"*a*"
+def test_names_of_groups_and_files_are_escaped(save_report):
+    trials, name = grouped_trials(), "<img src=x>'\"*a*"
     trials = replace(trials, group=tuple(name if g == "bare" else g for g in trials.group))
     for link in ("", "group=1"):
-        text, _ = saved(trials, link, f"{name}.csv")
+        text, _ = save_report(trials, link, f"{name}.csv")
         assert "<img" not in text
         assert name in unescape(text)
     compile(unescape(re.search(r"<code>(.*?)</code>", text, re.DOTALL)[1]), "report", "exec")
 
 
-def test_unfinished_work_is_said_to_be_so(client):
+def test_the_report_says_when_the_work_is_unfinished(client):
     scene = fitted(case("interference"))
     data = scene.data | {"paused": True, "results": scene.data["results"] | {"draws": []}}
     text = client.post("/export/fit.html", json={"name": "fit", "link": "", "data": data}).text
@@ -135,7 +142,9 @@ def test_a_plain_link_gives_a_report_and_a_bad_one_a_sentence(client):
     assert "Use fit.html" in client.get("/export/explore.html").text
 
 
-def test_the_methods_give_the_design_and_the_counts_that_were_kept(saved):
+def test_the_methods_give_the_design_and_the_counts_that_were_kept(save_report):
     trials = read_trials(CASES / "repeated-counts.csv", replaced=False, area=64, keep_last=True)
-    said = "Each arena of 64 cm² held 1 predator for 24 hours. Only the last count of each arena"
-    assert said in saved(trials)[0]
+    expected = (
+        "Each arena of 64 cm² held 1 predator for 24 hours. Only the last count of each arena"
+    )
+    assert expected in save_report(trials)[0]

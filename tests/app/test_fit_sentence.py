@@ -26,8 +26,8 @@ def fitted(link):
     return scene._replace(work=work)
 
 
-def disc_minutes(trials):
-    """Return the disc equation's handling time by Poisson likelihood, from a plain search."""
+def reference_handling_minutes(trials):
+    """Return the disc equation's handling time, from an independent Poisson fit."""
 
     def loss(logs):
         a, h = np.exp(logs)
@@ -41,20 +41,20 @@ def disc_minutes(trials):
 
 @settings(max_examples=25)
 @given(st.sampled_from(list(PAGE.presets)), sliders(PAGE, ["a", "w_p"]), st.sampled_from("01"))
-def test_a_virtual_mites_fitted_time_is_set_beside_the_real_ones(preset, link, eta):
+def test_a_virtual_mites_fitted_handling_time_is_compared_with_observed_ones(preset, link, eta):
     scene = fitted(link | {"preset": preset, "eta": eta, "resamples": "99"})
     text, fit = said(PAGE, scene), scene.work.analysis.fit
     if "handling_time" in fit.unfixed or fit.parameters["handling_time"] == 0:
         assert "no handling time" not in text
         return
     minutes, (least, most) = (
-        disc_minutes(scene.work.source.trials),
+        reference_handling_minutes(scene.work.source.trials),
         OBSERVED_HANDLING[preset].minutes,
     )
     assert preset.split("-")[0] in text
     assert ("efficiency factor" in text) == (eta == "1")
     assert claimed("spends # to # minutes", text) == [least, most]
-    assert claimed("is # times the upper", text) == [minutes / most] * int(minutes > most)
+    assert claimed("is # times the upper", text) == ([minutes / most] if minutes > most else [])
     assert ("is shorter" in text) == (minutes < least)
     assert ("in that range" in text) == (least <= minutes <= most)
 
@@ -70,7 +70,7 @@ def test_sabeliss_means_give_57_minutes_where_he_watched_3_to_6():
 @pytest.mark.parametrize(
     ("source", "among"), [("virtual", None), ("persimilis-eggs", 5), ("occidentalis-larvae", 2)]
 )
-def test_a_winner_among_few_models_is_called_that(source, among):
+def test_the_sentence_says_how_many_models_were_ranked_if_only_a_few_were(source, among):
     text = said(PAGE, fitted(f"source={source}&resamples=99"))
     assert "ranks first" in text
     assert claimed("first of the # models", text) == ([among] if among else [])

@@ -22,21 +22,23 @@ from tests.app.fitted import CASES, case, fitted
 from tests.claims import cautioned, claimed, said
 
 PAGE = PAGES["fit"]
-THREE = "covariates=attack_rate:temperature,handling_time:temperature,handling_time:log(mass)"
+THREE_SLOPES = (
+    "covariates=attack_rate:temperature,handling_time:temperature,handling_time:log(mass)"
+)
 
 
 def read(name, **columns):
     return read_trials(CASES / f"{name}.csv", replaced=False, duration=1, columns=columns)
 
 
-WARM = read("temperature-and-mass", covariates=["temperature", "mass"])
+COVARIATE_TRIALS = read("temperature-and-mass", covariates=["temperature", "mass"])
 
 
 def drawn(scene, graph, kind):
     return [mark for mark in PAGE.graphs[graph].draw(scene).marks if mark.kind == kind]
 
 
-def test_the_se_on_the_page_goes_with_the_interval_and_the_released_one_stays():
+def test_the_page_shows_the_intervals_se_and_the_csv_has_both_kinds_of_se():
     scene = fitted(None, "resamples=999")
     rate = estimates(scene.work.analysis, scene.work.analysis.fit)[0]
     assert (rate.low, rate.high, rate.se) == pytest.approx((24.9, 38.9, 3.5), abs=0.05)
@@ -73,33 +75,35 @@ def test_a_link_of_means_ranks_no_models():
 
 
 def test_covariates_act_on_both_parameters_and_a_size_as_a_power():
-    slopes = fitted(WARM).work.analysis.fit.curve.slopes
+    slopes = fitted(COVARIATE_TRIALS).work.analysis.fit.curve.slopes
     assert [term for _, term in slopes.values()] == ["temperature", "log(mass)"] * 2
 
 
-def test_slopes_are_told_as_a_q10_and_an_exponent():
-    scene = fitted(WARM, THREE)
+def test_slopes_are_reported_as_a_q10_and_an_exponent():
+    scene = fitted(COVARIATE_TRIALS, THREE_SLOPES)
     text = results(scene.work)
     assert claimed("attack rate had a Q₁₀ of #", text) == [np.exp(0.87461)]
     assert claimed("handling time had a Q₁₀ of #", text) == [np.exp(-0.34882)]
     assert "handling time scaled as mass to the power −0.759" in text
-    typical = np.exp(np.log(WARM.covariates["mass"]).mean())
+    typical = np.exp(np.log(COVARIATE_TRIALS.covariates["mass"]).mean())
     assert claimed("At temperature # and mass #,", said(PAGE, scene)) == [20, typical]
 
 
-@pytest.mark.parametrize(("peak", "words"), [(23, "is greatest at T 23.0"), (50, "no greatest")])
-def test_an_optimum_is_named_only_within_the_data(peak, words):
-    rate = np.exp(-0.004 * (WARM.covariates["temperature"] - peak) ** 2)
-    columns = {"T": WARM.covariates["temperature"]}
-    trials = replace(WARM, eaten=rate * WARM.offered, replaced=True, covariates=columns)
+@pytest.mark.parametrize(("peak", "expected"), [(23, "is greatest at T 23.0"), (50, "no greatest")])
+def test_an_optimum_is_named_only_within_the_data(peak, expected):
+    rate = np.exp(-0.004 * (COVARIATE_TRIALS.covariates["temperature"] - peak) ** 2)
+    columns = {"T": COVARIATE_TRIALS.covariates["temperature"]}
+    trials = replace(
+        COVARIATE_TRIALS, eaten=rate * COVARIATE_TRIALS.offered, replaced=True, covariates=columns
+    )
     fit = fit_response(trials, "type1", covariates={"attack_rate": ["T", "T^2"]})
     [meaning] = covariates.meanings(trials, fit, {})
-    assert words in meaning.text
+    assert expected in meaning.text
 
 
 @pytest.mark.parametrize(("by", "count"), [("temperature", 5), ("mass", 3)])
 def test_curves_are_drawn_at_a_few_values_and_each_parameter_with_its_band(by, count):
-    scene = fitted(WARM, f"{THREE}&by={by}")
+    scene = fitted(COVARIATE_TRIALS, f"{THREE_SLOPES}&by={by}")
     fit, lines = scene.work.analysis.fit, drawn(scene, "fit", "line")
     assert len(lines) == len(drawn(scene, "fit", "points")) == count
     for line in lines:
@@ -116,7 +120,9 @@ def test_curves_are_drawn_at_a_few_values_and_each_parameter_with_its_band(by, c
 
 def test_every_option_of_the_menus_can_be_fitted_whatever_a_column_is_called():
     name = "<i>*T*, 50%:[a](./b)"
-    trials = replace(WARM, covariates={name: WARM.covariates["temperature"]})
+    trials = replace(
+        COVARIATE_TRIALS, covariates={name: COVARIATE_TRIALS.covariates["temperature"]}
+    )
     scene = fitted(trials)
     assert name in unescape(rich(words.finding(scene)))
     values = re.findall(r'<option value="(attack.*?|handling.*?)"', html(options.switches(scene)))
@@ -127,10 +133,10 @@ def test_every_option_of_the_menus_can_be_fitted_whatever_a_column_is_called():
 
 
 def test_covariates_of_other_trials_are_left_out_with_their_cause():
-    assert "Covariates are left out" in cautioned(PAGE, fitted(case("time-of-day"), THREE))
+    assert "Covariates are left out" in cautioned(PAGE, fitted(case("time-of-day"), THREE_SLOPES))
 
 
-def test_groups_that_differ_lead_everywhere():
+def test_groups_that_differ_are_reported_separately_and_before_the_pooled_fit():
     trials = read("echo-columns")
     scene = fitted(trials)
     assert claimed(
@@ -164,22 +170,22 @@ def test_two_cautions_show_and_the_other_notes_are_folded():
 
 
 @pytest.mark.parametrize(
-    ("link", "said"),
+    ("link", "expected"),
     [
         ("source=virtual", "70 simulated trials at prey densities of 0.05 to 4 per cm²"),
         ("source=persimilis-eggs", "means of 80 trials at prey densities of"),
     ],
 )
-def test_the_methods_say_where_trials_are_from_and_call_densities_that(link, said):
+def test_the_methods_give_the_source_of_the_trials_and_their_prey_densities(link, expected):
     text = paragraph(fitted(None, link).work)[0]
-    assert said in text
+    assert expected in text
     assert "on offer" not in text
 
 
 @pytest.mark.parametrize(
     ("trials", "link", "caption"),
     [
-        (WARM, "", "Your trials"),
+        (COVARIATE_TRIALS, "", "Your trials"),
         (None, "source=persimilis-eggs", "Sabelis: P. persimilis on eggs"),
         (None, "source=virtual", "Simulated trials: Mite eats flower thrips"),
     ],
@@ -197,7 +203,7 @@ def test_no_point_is_moved_to_where_more_were_eaten_than_offered(rows):
     assert (points.side_by_side(x, y, 104, y) >= y).all()
 
 
-def test_the_graph_keeps_its_points_possible():
+def test_the_graph_draws_no_point_with_more_eaten_than_offered():
     marks = [m for m in charts.fit_chart(fitted(read("echo-columns"))).marks if m.kind == "points"]
     assert all((mark.y <= mark.x).all() for mark in marks)
 
@@ -216,19 +222,21 @@ def test_the_figure_for_print_has_means_and_named_lines_that_differ_by_dash():
 
 
 def test_a_link_of_means_is_not_offered_where_it_would_lose_the_analysis():
-    for trials in (WARM, read("reused-predators", individual="ID")):
+    for trials in (COVARIATE_TRIALS, read("reused-predators", individual="ID")):
         assert PAGE.rules.withheld(fitted(trials)).with_means is None
 
 
-def test_groups_that_differ_only_in_mortality_are_said_to():
+def test_the_text_says_when_groups_differ_only_in_mortality():
     scene = fitted(read("controls-by-temperature", group=["species", "temperature"]))
     for text in (said(PAGE, scene), results(scene.work)):
         assert "in the mortality without a predator, and not in predation" in text
 
 
 def test_the_methods_count_the_rows_that_were_fitted():
-    mass = np.append([np.nan] * 3, WARM.covariates["mass"][3:])
-    scene = fitted(replace(WARM, covariates=WARM.covariates | {"mass": mass}))
+    mass = np.append([np.nan] * 3, COVARIATE_TRIALS.covariates["mass"][3:])
+    scene = fitted(
+        replace(COVARIATE_TRIALS, covariates=COVARIATE_TRIALS.covariates | {"mass": mass})
+    )
     assert "We analysed 117 trials" in paragraph(scene.work)[0]
     assert "3 rows with a blank in column “mass”." in cautioned(PAGE, scene)
 
@@ -242,5 +250,8 @@ def test_the_curves_file_has_each_groups_curve():
 
 
 def test_a_covariates_name_is_no_formula_in_a_spreadsheet():
-    scene = fitted(replace(WARM, covariates={"=T": WARM.covariates["mass"]}), "table=trials")
+    scene = fitted(
+        replace(COVARIATE_TRIALS, covariates={"=T": COVARIATE_TRIALS.covariates["mass"]}),
+        "table=trials",
+    )
     assert ",'=T," in to_csv(PAGE.export.numbers(scene, None))

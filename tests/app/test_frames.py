@@ -25,7 +25,7 @@ CASES = [
 
 
 def decoded(drag, number):
-    """Return a row for each frame, in thousandths of the plot."""
+    """Decode one of a drag's coordinates into a row for each frame, in thousandths of the plot."""
     coordinate = drag["coordinates"][number]
     if "of" in coordinate:
         return coordinate["times"] * decoded(drag, coordinate["of"])
@@ -35,7 +35,11 @@ def decoded(drag, number):
 
 
 def interpolate(positions, rows, position):
-    """Join frames by cubics with the slopes of parabolas. A missing frame ends a run of them."""
+    """Interpolate between frames at `position`, with cubics, as the browser does.
+
+    The slope at a frame is that of the parabola through it and its neighbours. A neighbour whose
+    value is missing is not used.
+    """
     positions, rows = np.array(positions), np.array(rows, dtype=float)
     if len(rows) == 1:
         return rows[0]
@@ -58,21 +62,22 @@ def interpolate(positions, rows, position):
 
 
 def drags(ask, view, name, link):
-    """Yield the start, a slider's frames, a position along it, and the exact view there."""
-    start, luck = view(name, link), np.random.default_rng(1)
+    """Yield the first view, a slider's frames and key, a position, and the exact view there."""
+    start, rng = view(name, link), np.random.default_rng(1)
     for key, slider in PAGES[name].sliders.items():
         if key in start["hidden"]:
             continue
         drag = ask("frames", name=name, link=link, ranges=start["ranges"], key=key)
-        for position in luck.random(8).tolist():
-            # The simulated density stretches the axis on release, which a preview must not.
-            held = [("x_max", start["values"]["x_max"])] if key == "at" else []
+        for position in rng.random(8).tolist():
+            # Releasing the slider "at" may extend the x axis. A preview keeps the axis, so the
+            # exact view must keep it too.
+            fixed_axis = [("x_max", start["values"]["x_max"])] if key == "at" else []
             yield (
                 start,
                 drag,
                 key,
                 position,
-                view(name, link, (key, repr(slider.at(position))), *held),
+                view(name, link, (key, repr(slider.at(position))), *fixed_axis),
             )
 
 
@@ -80,35 +85,41 @@ def drags(ask, view, name, link):
 def test_the_preview_is_within_1_percent_of_the_plots_height(ask, view, name, link):
     compared = 0
     for start, drag, key, position, exact in drags(ask, view, name, link):
-        for (graph, own), axis in product(drag["graphs"].items(), "xy"):
+        for (graph, frames), axis in product(drag["graphs"].items(), "xy"):
             drawn = {trace.get("uid"): trace for trace in exact["figures"][graph]["data"]}
             low, high = start["ranges"][graph]["xy".index(axis)]
-            truths = {
+            exact_marks = {
                 uid: (np.array(drawn[uid][axis], dtype=float) - low) / (high - low)
-                for uid in own["marks"]
+                for uid in frames["marks"]
             }
-            for trace in start["figures"][graph]["data"]:  # a live mark with no frames stays put
-                if (uid := trace.get("uid")) and uid not in truths:
+            # A live mark that has no frames must not have moved.
+            for trace in start["figures"][graph]["data"]:
+                if (uid := trace.get("uid")) and uid not in exact_marks:
                     now, then = (np.array(t[axis], dtype=float) for t in (drawn[uid], trace))
                     assert now == pytest.approx(then, abs=0.001 * (high - low), nan_ok=True)
-            fitted = [truths[uid] for uid, mark in own["marks"].items() if axis in mark["fit"]]
-            needed = np.concatenate([[0, 1], *fitted])
-            room = own["room"]["xy".index(axis)]
-            # On the plot as it began, if it has room; as the marks need it; and as ▶ makes it.
-            for bottom, top in ((np.nanmin(needed), np.nanmax(needed)), room):
-                for uid, truth in truths.items():
-                    rows = decoded(drag, own["marks"][uid][axis])
-                    guess = interpolate(own["positions"], rows, position) / 1000
-                    error = abs(guess.clip(bottom, top) - truth.clip(bottom, top)) / (top - bottom)
+            must_fit = [
+                exact_marks[uid] for uid, mark in frames["marks"].items() if axis in mark["fit"]
+            ]
+            needed = np.concatenate([[0, 1], *must_fit])
+            widest_range = frames["room"]["xy".index(axis)]
+            # The error is measured on two axes: the first axis, extended if the marks need it, and
+            # the widest axis of the drag, which is used when the slider is played.
+            for bottom, top in ((np.nanmin(needed), np.nanmax(needed)), widest_range):
+                for uid, exact_mark in exact_marks.items():
+                    rows = decoded(drag, frames["marks"][uid][axis])
+                    preview = interpolate(frames["positions"], rows, position) / 1000
+                    error = abs(preview.clip(bottom, top) - exact_mark.clip(bottom, top)) / (
+                        top - bottom
+                    )
                     assert np.nanmax(error, initial=0) < 0.01, (key, position, drawn[uid]["name"])
                     compared += 1
-            assert room[0] - 0.01 < np.nanmin(needed)
-            assert np.nanmax(needed) < 1.01 * room[1]
+            assert widest_range[0] - 0.01 < np.nanmin(needed)
+            assert np.nanmax(needed) < 1.01 * widest_range[1]
     assert compared > 60
 
 
 @pytest.mark.parametrize(("name", "link"), [*CASES, ("dynamics", "lookalike=1")])
-def test_each_frame_of_the_sentence_is_the_sentence_there(ask, view, name, link):
+def test_each_frame_of_the_sentence_matches_the_exact_sentence(ask, view, name, link):
     start, number = view(name, link), r"−?\d[\d,]*(?:\.\d+)?(?:e−?\d+)?"
     for key, slider in PAGES[name].sliders.items():
         if key in start["hidden"]:
@@ -122,9 +133,9 @@ def test_each_frame_of_the_sentence_is_the_sentence_there(ask, view, name, link)
             words = drag["wordings"][which]["words"]
             found = re.fullmatch(f"({number})".join(map(re.escape, words)), exact)
             assert found, (words, exact)
-            for text, true in zip(numbers, found.groups(), strict=True):
+            for text, exact_text in zip(numbers, found.groups(), strict=True):
                 interpolated, value = (
-                    float(t.replace("−", "-").replace(",", "")) for t in (text, true)
+                    float(t.replace("−", "-").replace(",", "")) for t in (text, exact_text)
                 )
                 assert interpolated == pytest.approx(value, rel=0.011, abs=1e-3), (
                     key,

@@ -17,28 +17,29 @@ LINKS = st.builds(
     | sliders(PAGE, [*(f.key for f in BEHAVIOUR), "confusion"]),
     st.sampled_from(["0.01", "20", "200", "100000"]),
 )
-EVERYWHERE = np.geomspace(1e-6, 1e18, 12_001)
+ALL_DENSITIES = np.geomspace(1e-6, 1e18, 12_001)
 
 
 def behaviour(s, x):
-    """Return a, b and c at each density: confusion divides the efficiency of attack."""
-    failing = 1 + s["confusion"] * x
+    """Return a, b and c at each density. Confusion divides the efficiency of attack."""
+    confusion_factor = 1 + s["confusion"] * x
     if s["from"] == "summary":
-        b = s["handling_time"] * (s["attack_share"] * failing + 1 - s["attack_share"])
-        return s["success_rate"] / failing, b, s["digestion_time"]
-    efficiency = s["efficiency"] / failing
+        b = s["handling_time"] * (s["attack_share"] * confusion_factor + 1 - s["attack_share"])
+        return s["success_rate"] / confusion_factor, b, s["digestion_time"]
+    efficiency = s["efficiency"] / confusion_factor
     a = s["encounter_rate"] * s["detection"] * efficiency
     return a, s["attack_time"] / efficiency + s["eating_time"], s["prey_size"] * s["transit_time"]
 
 
 def eaten(s, x):
+    """Return the prey eaten per day at each density, by bisection."""
     a, b, c = behaviour(s, x)
     low, high = 0 * x, a * x / np.maximum(1, a * x * np.maximum(b, c))
     for _ in range(55):
         middle = (low + high) / 2
         searched = (1 - c * middle) * a * x
-        is_short = middle < searched / (1 + searched * b)
-        low, high = np.where(is_short, middle, low), np.where(is_short, high, middle)
+        is_too_low = middle < searched / (1 + searched * b)
+        low, high = np.where(is_too_low, middle, low), np.where(is_too_low, high, middle)
     return high
 
 
@@ -55,19 +56,19 @@ def eaten(s, x):
 def test_the_sentence_describes_the_whole_curve(link):
     scene = scene_at(PAGE, link)
     s, text = scene.settings, said(PAGE, scene)
-    curve = eaten(s, EVERYWHERE)
+    curve = eaten(s, ALL_DENSITIES)
     assert ("is ours" in cautioned(PAGE, scene)) == (s["confusion"] > 0)
     assert ("catches nothing" in text) == (curve.max() == 0)
     if curve.max() == 0:
         return
-    is_line = np.allclose(curve / EVERYWHERE, curve[0] / EVERYWHERE[0], atol=0)
+    is_line = np.allclose(curve / ALL_DENSITIES, curve[0] / ALL_DENSITIES[0], atol=0)
     is_dome = curve[-1] < curve.max() / 2
     assert ("is a line" in text, "makes a dome" in text) == (is_line, is_dome)
     assert ("the plateau" in text) == (not is_line and not is_dome)
     if not is_line:
         assert claimed("# prey a day", text) == [curve.max()]
     if is_dome:
-        around = EVERYWHERE[curve.argmax()] * np.geomspace(0.99, 1.01, 2001)
+        around = ALL_DENSITIES[curve.argmax()] * np.geomspace(0.99, 1.01, 2001)
         best = around[eaten(s, around).argmax()]
         assert claimed("near #", text)[0].expected == pytest.approx(best, rel=0.051)
         if best != pytest.approx(s["x_max"], rel=1e-3):
@@ -87,7 +88,7 @@ def test_the_sentence_describes_the_whole_curve(link):
     assert claimed("At # prey per cm² it eats # and rests #%", text) == [*x, *rate, *100 * resting]
 
 
-def test_both_kinds_rest_but_only_one_goes_on_resting_in_a_crowd():
+def test_only_a_digestion_limited_predator_still_rests_at_very_high_density():
     def resting(link, x):
         return PAGE.export.numbers(scene_at(PAGE, link), np.array([x]))["resting"][0]
 
@@ -97,7 +98,7 @@ def test_both_kinds_rest_but_only_one_goes_on_resting_in_a_crowd():
 
 
 @pytest.mark.parametrize("end", [0.01, 7, 160, 200, 100_000])
-def test_the_csv_holds_the_rows_of_the_table_once_and_a_pin_lines_up(client, end):
+def test_the_csv_holds_each_row_of_the_table_once_and_a_pin_uses_the_same_densities(client, end):
     def read(query):
         header, *lines = client.get(f"/export/handling.csv?x_max={end}&{query}").text.split()
         values = np.array([line.split(",") for line in lines], dtype=float)

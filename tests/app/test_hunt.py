@@ -1,3 +1,5 @@
+"""The animation “Watch her hunt”: its simulated days and its settings."""
+
 import json
 import re
 from html import unescape
@@ -8,42 +10,47 @@ import pytest
 from layouts.pages import PAGES
 from layouts.pages.explore.hunt import CAPTURES_PER_REQUEST, MOST_A_DAY
 
-GLUTTON = "hunt=1&a=10&b=10000&c=1&leaf=100"
+TOO_MANY_CAPTURES = "hunt=1&a=10&b=10000&c=1&leaf=100"
 
 
 def facts(answer):
+    """Return the data that a view gives to the animation's script."""
     return json.loads(unescape(re.search(r'data-facts="(.*?)"', answer["slots"]["hunt"])[1]))
 
 
 def days(ask, link, count):
+    """Request batches of simulated days until there are at least `count` days."""
     found, state = [], None
     while len(found) < count:
-        stretch = ask("animation", name="explore", link=link, first=len(found), state=state)
-        found, state = found + stretch["days"], stretch["state"]
+        batch = ask("animation", name="explore", link=link, first=len(found), state=state)
+        found, state = found + batch["days"], batch["state"]
     return found
 
 
 @pytest.mark.parametrize(
     "link", ["leaf=1", "leaf=0.05&eta=1", "preset=persimilis-eggs", "leaf=4&a=5&c=0.5"]
 )
-def test_her_days_average_to_the_curve_on_the_page(ask, view, link):
+def test_the_simulated_days_average_to_the_curve_on_the_page(ask, view, link):
     catches = [len(day["captures"]) for day in days(ask, link, 900)]
     model = float(facts(view("explore", f"hunt=1&{link}"))["model"])
     assert np.mean(catches) == pytest.approx(model, abs=4 * np.std(catches) / 30)
 
 
-def test_each_stretch_of_days_goes_on_from_the_last_and_a_link_fixes_it(ask):
-    lived = days(ask, "", 70)
-    assert [day["gut"][0] for day in lived[1:]] == [day["gut"][-1] for day in lived[:-1]]
-    assert len({str(day["captures"]) for day in lived}) == len(lived)
-    assert days(ask, "", 70) == lived != days(ask, "seed=2", 70)
+def test_each_batch_of_days_continues_the_last_and_a_link_gives_the_same_days(ask):
+    simulated = days(ask, "", 70)
+    assert [day["gut"][0] for day in simulated[1:]] == [day["gut"][-1] for day in simulated[:-1]]
+    assert len({str(day["captures"]) for day in simulated}) == len(simulated)
+    assert days(ask, "", 70) == simulated != days(ask, "seed=2", 70)
 
 
-def test_a_stretch_of_days_is_short_and_too_busy_a_mite_is_refused(ask, view):
+def test_a_batch_has_limited_captures_and_a_mite_with_too_many_is_refused(ask, view):
     busy = ask("animation", name="explore", link="a=10&b=10000&c=1&leaf=4")["days"]
     assert 0 < sum(len(day["captures"]) for day in busy) < 2 * CAPTURES_PER_REQUEST
-    assert ask("animation", name="explore", link=GLUTTON)["days"] == []
-    assert f"only {MOST_A_DAY:,} can be followed" in facts(view("explore", GLUTTON))["refusal"]
+    assert ask("animation", name="explore", link=TOO_MANY_CAPTURES)["days"] == []
+    assert (
+        f"only {MOST_A_DAY:,} can be followed"
+        in facts(view("explore", TOO_MANY_CAPTURES))["refusal"]
+    )
 
 
 @pytest.mark.parametrize(
@@ -53,13 +60,13 @@ def test_a_bad_question_is_refused(post, question):
     assert post("animation", **{"name": "explore", "link": ""} | question).status_code == 400
 
 
-def test_her_leaf_stays_on_the_axis_or_the_graph_says_not(view):
+def test_the_axis_includes_the_leafs_density_or_the_graph_has_a_note(view):
     assert view("explore", "hunt=1", ("leaf", "20"))["values"]["x_max"] == "24"
     assert "is off this axis" in view("explore", "hunt=1&leaf=20")["figures"]["predation"]["note"]
     assert "off this axis" not in view("explore", "hunt=1")["figures"]["predation"]["note"]
 
 
-def test_only_a_change_to_the_mite_makes_another_of_her(view):
+def test_the_mites_identifier_changes_only_with_her_parameters_or_the_seed(view):
     def mite(link):
         return facts(view("explore", f"hunt=1&{link}"))["mite"]
 

@@ -1,4 +1,4 @@
-"""What was released stays as it was, and docs/interface.md tells all of it."""
+"""Released links still work, and docs/interface.md documents every key and column."""
 
 import re
 
@@ -9,7 +9,7 @@ from layouts.settings.links import read_link, write_link
 from tests.harness import ROOT
 
 MANUAL = (ROOT / "docs/interface.md").read_text()
-# Links of format 1. Add to these, and never change one.
+# These are links of format 1. Add to them, and never change one.
 RELEASED = {
     "explore": "preset=barkeri-2&response=oviposition&low=0.2&high=3&a=2&b=900&c=0.9&z=3&w_p=0.5"
     "&psi=0.2&omega=4&cap=0&eta=1&eta0=5&q=1&overlays=zero,small,large,metz,mean&axis=log"
@@ -30,13 +30,13 @@ RELEASED = {
 }
 
 
-def names_in(start):
-    """Return the names in backticks, in the table or row that begins with `start`."""
-    return set(re.findall(r"`(\w+)`", re.search(start, MANUAL, re.DOTALL)[0]))
+def names_in(pattern):
+    """Return the names in backticks, in the part of the manual that matches `pattern`."""
+    return set(re.findall(r"`(\w+)`", re.search(pattern, MANUAL, re.DOTALL)[0]))
 
 
 @pytest.mark.parametrize("name", RELEASED)
-def test_a_released_link_opens_whole(view, name):
+def test_a_released_link_opens_with_all_its_settings(view, name):
     state = read_link(PAGES[name], RELEASED[name])
     assert set(write_link(PAGES[name], state).split("&")) == set(RELEASED[name].split("&"))
     assert view(name, RELEASED[name])["notices"] == []

@@ -25,7 +25,7 @@ from model.patches.greenhouse import one_day
 from tests.app.fitted import fitted
 from tests.claims import scene_at
 
-LESSONS = lesson_catalogue().lessons  # test_lessons.py checks that no file was left out
+LESSONS = lesson_catalogue().lessons  # test_lessons.py checks that no file was left out.
 every_step = pytest.mark.parametrize(
     ("name", "index"),
     [(name, i) for name, lesson in LESSONS.items() for i in range(len(lesson.steps))],
@@ -40,7 +40,7 @@ def females_killed(eggs):
             return round(experiment.results["female"].mean * 24 / experiment.hours, 1)
 
 
-def fitted_hours(hours):
+def fitted_handling_hours(hours):
     link = f"source=virtual&hunger=starved&replicates=30&hours={hours}"
     return round(24 * fitted(None, link).work.analysis.fit.parameters["handling_time"], 1)
 
@@ -51,10 +51,11 @@ def populations(link):
 
 
 def onset(link="", which=0):
+    """Return the capacity at which cycles begin, for the mite (0) or her look-alike (1)."""
     return float(f"{populations(link)[which].balance.cycling_capacity:.3g}")
 
 
-def lookalikes_worst_miss():
+def largest_error_of_lookalike():
     at = np.array([fitted_at(scene_at(PAGES["dynamics"], "").settings)])
     own, other = (each.response.kills(at) for each in populations(""))
     return math.ceil(10 * np.abs(own - other).max()) / 10
@@ -65,30 +66,31 @@ def share_of_top_rate_needed():
     return system(textbook).balance.kills * textbook["handling_time"]
 
 
-# The numbers of a step that are neither the model's nor a setting.
 QUOTED_KILLS = [value.value for value in van_rijn.QUOTED["cucumeris"] if value.density]
+# A step's text may have these numbers, which are neither in its checks nor among its settings.
 OTHER_NUMBERS = {
     ("satiation", 0): [van_rijn.QUOTED["barkeri"][0].value],
     ("satiation", 1): QUOTED_KILLS[:1],
     ("satiation", 2): QUOTED_KILLS,
     ("preference", 0): [females_killed(0), females_killed(10)],
     ("preference", 1): [0.5],  # Manly's index of no preference
-    ("duration", 3): [fitted_hours(24), fitted_hours(2)],
+    ("duration", 3): [fitted_handling_hours(24), fitted_handling_hours(2)],
     ("greenhouse", 3): [0.21],  # Hemerik & Yano's Discussion
     ("enrichment", 4): [onset(), onset(which=1), onset("fitted=scarce", 1)],
 }
-# The numbers of the teacher's notes that no step has.
+# These numbers are in the teacher's notes, and in none of the steps.
 NUMBERS_IN_NOTES = {
     "satiation": [0.022, 0.13],  # P of set 1 in van Rijn's Table 4
     "waste": [van_rijn.HANDLING_MINUTES, 18],  # the months of Metz's study
     "duration": [1],  # as in “1 over the plateau”
-    # Sabelis's hours, and the case of the test of handling below
+    # The first is the length of Sabelis's trials. The test of handling, below, checks the case
+    # that the others describe.
     "preference": [sabelis.EXPERIMENTS[0].hours, 1, 1000, 0.57, 0.9, 0.99],
-    "enrichment": [onset("eta=1"), lookalikes_worst_miss()],
+    "enrichment": [onset("eta=1"), largest_error_of_lookalike()],
 }
-# Each fraction or factor that a lesson gives in words, its value, and what the model gives.
+# Each fraction or factor that a lesson gives in words is mapped to its value and the model's value.
 IN_WORDS = {
-    "satiation": {"tenfold": (10, 803 / 80.3), "twofold": (2, 2)},  # the second is the paper's
+    "satiation": {"tenfold": (10, 803 / 80.3), "twofold": (2, 2)},  # The paper says twofold.
     "greenhouse": {"a quarter": (1 / 4, Bug().leaving_time / 3600)},
     "enrichment": {
         "a hundredth": (1 / 100, np.divide(*list(log_axis().ticks)[:2])),
@@ -107,7 +109,7 @@ def numbers_said_in(step):
     return numbers_said([step.title, *step.lines, step.ask, *(o.feedback for o in step.options)])
 
 
-def alone(name, index):
+def single_step_lesson(name, index):
     """Return a copy of a step, and a lesson that holds only that."""
     step = copy.deepcopy(LESSONS[name].steps[index])
     return step, replace(LESSONS[name], steps=[step])
@@ -129,7 +131,7 @@ def test_each_released_step_is_still_on_its_page():
 
 
 @pytest.mark.parametrize("name", LESSONS)
-def test_the_model_bears_out_every_check_and_choice(name):
+def test_the_model_confirms_every_check_and_choice(name):
     lesson = LESSONS[name]
     verify_lesson(lesson)
     assert 5 <= int(lesson.minutes) <= 10
@@ -137,8 +139,8 @@ def test_the_model_bears_out_every_check_and_choice(name):
 
 
 @every_step
-def test_moving_the_x_is_caught(name, index):
-    step, lesson = alone(name, index)
+def test_marking_a_wrong_choice_as_right_is_caught(name, index):
+    step, lesson = single_step_lesson(name, index)
     for wrong in [option for option in step.options if not option.is_right]:
         for option in step.options:
             option.is_right = option is wrong
@@ -148,9 +150,9 @@ def test_moving_the_x_is_caught(name, index):
 
 def test_changing_a_number_in_a_right_choice_is_caught():
     caught = 0
-    for name, whole in LESSONS.items():
-        for index in range(len(whole.steps)):
-            step, lesson = alone(name, index)
+    for name, full_lesson in LESSONS.items():
+        for index in range(len(full_lesson.steps)):
+            step, lesson = single_step_lesson(name, index)
             text = step.answer.text
             # A number in words would escape the check.
             assert not re.search(r"twice|half|halve|double|third|quarter|fifth|times", text)
@@ -177,14 +179,16 @@ def test_every_number_in_a_step_is_checked_or_a_setting_or_quoted(name, index):
         if value := re.search(r" is ([\d.]+%?)$", check):
             checked |= numbers_in(value[1]).keys()
             assert numbers_in(value[1]).keys() <= (said | in_choices).keys(), f"unsaid: {check}"
-    moments = [model_part(step.page, step.state(revealed=r).settings) for r in (False, True)]
-    set_up = {value for values in moments for value in values.values() if value is not True}
-    known = checked | set_up | set(OTHER_NUMBERS.get((name, index), ()))
+    both_sides = [model_part(step.page, step.state(revealed=r).settings) for r in (False, True)]
+    setting_values = {
+        value for values in both_sides for value in values.values() if value is not True
+    }
+    known = checked | setting_values | set(OTHER_NUMBERS.get((name, index), ()))
     assert [written for number, written in said.items() if number not in known] == []
 
 
 @pytest.mark.parametrize("name", LESSONS)
-def test_every_number_in_the_notes_and_the_closing_is_a_steps_or_computed(name):
+def test_every_number_in_the_notes_and_the_closing_is_in_a_step_or_computed(name):
     lesson, own = LESSONS[name], set(NUMBERS_IN_NOTES.get(name, ()))
     ending = [*lesson.closing, lesson.caption, lesson.written_prompt]
     said = numbers_said([*lesson.summary, *lesson.notes, *ending])
@@ -194,7 +198,7 @@ def test_every_number_in_the_notes_and_the_closing_is_a_steps_or_computed(name):
 
 
 @pytest.mark.parametrize("name", LESSONS)
-def test_every_fraction_in_words_is_the_models(name):
+def test_every_fraction_in_words_agrees_with_the_model(name):
     lesson, expected = LESSONS[name], IN_WORDS.get(name, {})
     lines = [*lesson.notes, *lesson.closing]
     for step in lesson.steps:
@@ -222,16 +226,22 @@ def test_a_lesson_ends_with_two_or_three_sentences_a_picture_and_a_prompt(client
 @every_step
 def test_the_reveal_moves_the_steps_one_graph(name, index):
     step = LESSONS[name].steps[index]
-    moments = [step.state(revealed=revealed).settings for revealed in (False, True)]
-    scenes = [Scene(s) for s in moments]
+    both_sides = [step.state(revealed=revealed).settings for revealed in (False, True)]
+    scenes = [Scene(s) for s in both_sides]
     if work := step.page.work:
         scenes = [scene._replace(work=work(scene).state) for scene in scenes]
-    has_rival = "fitted" in dict(step.changes)
+    changes_lookalike = "fitted" in dict(step.changes)
     first, last = (step.page.graphs[scene.settings["graph"]] for scene in scenes)
     before, after = (last.draw(scene) for scene in scenes)
     # A reveal that changes the look-alike leaves the mite's own line where it was.
     old, new = (
-        np.hstack([m.y for m in chart.marks if ("look-alike" in m.name if has_rival else m.pinned)])
+        np.hstack(
+            [
+                m.y
+                for m in chart.marks
+                if ("look-alike" in m.name if changes_lookalike else m.pinned)
+            ]
+        )
         for chart in (before, after)
     )
     assert not np.allclose(new, old, rtol=0.05)
@@ -264,7 +274,7 @@ def test_one_leaf_in_six_holds_prey_and_the_empty_ones_take_over_half_her_day():
     assert stays[is_empty].sum() > 0.5 * days * bug.day_length
 
 
-def test_numbers_are_found_in_words():
+def test_numbers_are_found_in_prose():
     words = "2- to 3-fold, −0.5, 1,000 or 0,25 per cm² (cm2, w_{1}), and 75 %."
     assert list(numbers_in(words)) == [2, 3, -0.5, 1000, 0.25, 0.75]
 

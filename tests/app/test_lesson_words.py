@@ -1,4 +1,4 @@
-"""What a lesson says around its author's words: hints, verdicts, closings and descriptions."""
+"""The text that the app adds to a lesson: hints, verdicts, closings and descriptions of graphs."""
 
 import numpy as np
 import pytest

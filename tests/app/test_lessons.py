@@ -1,3 +1,5 @@
+"""Reading and checking lesson files, both the built-in ones and a teacher's own."""
+
 import os
 import re
 
@@ -9,7 +11,8 @@ from layouts.lessons.reading import read_lesson
 from tests.harness import ROOT
 
 FILES = sorted(BUILT_IN.iterdir())
-RELEASED = sorted((ROOT / "tests/app/released_lessons").iterdir())  # never to be edited
+# These files are in the released format. Never edit them.
+RELEASED = sorted((ROOT / "tests/app/released_lessons").iterdir())
 MANUAL = (ROOT / "docs/lessons.md").read_text()
 EXAMPLE = re.search(r"```text\n(.*?)```", MANUAL, re.DOTALL)[1]
 
@@ -31,17 +34,18 @@ def test_the_lessons_ship_without_a_mistake():
 
 
 @pytest.fixture
-def own(tmp_path, monkeypatch):
+def own_file(tmp_path, monkeypatch):
+    """Set up an empty folder for a teacher's lessons, and return the path for a file in it."""
     monkeypatch.setenv(FOLDER_VARIABLE, str(tmp_path))
     return tmp_path / "mine.txt"
 
 
-def test_a_teachers_own_file_is_offered_and_read_again_when_it_changes(client, own):
-    own.write_text(EXAMPLE.replace("\n", "\r\n"), encoding="utf-16")
+def test_a_teachers_own_file_is_offered_and_read_again_when_it_changes(client, own_file):
+    own_file.write_text(EXAMPLE.replace("\n", "\r\n"), encoding="utf-16")
     start = "./?preset=barkeri-1&axis=linear&lesson=mine&step=1"
     assert client.get("/lessons?lesson=mine").location == start
-    own.write_text(EXAMPLE.replace("# A", "# <script>A", 1))
-    os.utime(own, ns=(1, 1))
+    own_file.write_text(EXAMPLE.replace("# A", "# <script>A", 1))
+    os.utime(own_file, ns=(1, 1))
     assert "&lt;script&gt;A" in client.get("/lessons").text
 
 
@@ -62,9 +66,11 @@ def test_a_teachers_own_file_is_offered_and_read_again_when_it_changes(client, o
         ("reveal:", "controls: eta0\nreveal:", "“eta0”, which is not a control of this page"),
     ],
 )
-def test_a_mistake_names_its_file_and_step_and_spares_the_others(client, own, old, new, named):
+def test_a_mistake_names_its_file_and_step_and_the_other_lessons_still_load(
+    client, own_file, old, new, named
+):
     assert old in EXAMPLE
-    own.write_text(EXAMPLE.replace(old, new))
+    own_file.write_text(EXAMPLE.replace(old, new))
     found = lesson_catalogue()
     assert found.mistakes[0].startswith("mine.txt, step 1 (“Twice as fast”)")
     assert named in found.mistakes[0]
@@ -84,7 +90,7 @@ def test_a_mistake_names_its_file_and_step_and_spares_the_others(client, own, ol
         ("after is 6.3", "after / predation at 0 after is 6.3", "the model gives no value"),
     ],
 )
-def test_a_choice_that_the_model_does_not_bear_out_is_named(old, new, named):
+def test_a_choice_that_the_model_contradicts_is_reported(old, new, named):
     assert old in EXAMPLE
     with pytest.raises(ValueError, match=rf"^step 1 .*{re.escape(named)}"):
         verify_lesson(read_lesson("mine", EXAMPLE.replace(old, new)))
@@ -98,9 +104,9 @@ def test_the_manuals_claims_hold_in_its_example():
 
 
 @pytest.mark.parametrize("path", RELEASED, ids=lambda path: path.stem)
-def test_a_file_in_the_released_format_still_works(client, own, path):
+def test_a_file_in_the_released_format_still_works(client, own_file, path):
     source = path.read_text()
-    own.write_text(source)
+    own_file.write_text(source)
     found = lesson_catalogue()
     assert found.mistakes == []
     lesson = found.lessons["mine"]
@@ -114,10 +120,13 @@ def test_a_file_in_the_released_format_still_works(client, own, path):
 
 
 def test_a_sentence_that_starts_like_a_newer_keyword_stays_a_sentence():
-    scene, feedback = ["Controls: leaves with no mite.", "Sketch: on paper."], "True if: starved."
-    source = EXAMPLE.replace("ask:", "\n".join([*scene, "ask:"]))
+    introduction, feedback = (
+        ["Controls: leaves with no mite.", "Sketch: on paper."],
+        "True if: starved.",
+    )
+    source = EXAMPLE.replace("ask:", "\n".join([*introduction, "ask:"]))
     step = read_lesson("mine", source.replace("[x]", f"{feedback}\n[x]")).steps[0]
-    assert step.lines[-2:] == scene
+    assert step.lines[-2:] == introduction
     assert step.options[0].feedback.endswith(feedback)
 
 
@@ -138,7 +147,7 @@ def test_a_step_that_does_not_exist_is_explained(client):
     assert "There is no step 1 of a lesson “gone”" in client.get("/?lesson=gone").text
 
 
-def test_files_are_ordered_by_their_numbers(own):
+def test_files_are_ordered_by_their_numbers(own_file):
     for name in ("last", "10-ten", "9-nine"):
-        own.with_stem(name).write_text(EXAMPLE)
+        own_file.with_stem(name).write_text(EXAMPLE)
     assert list(lesson_catalogue().lessons)[-3:] == ["nine", "ten", "last"]

@@ -1,4 +1,4 @@
-"""What the explorer and the variance page say, held to the model and to the papers."""
+"""What the explorer and the variance page say, checked against the model and the papers."""
 
 import re
 from dataclasses import replace
@@ -23,7 +23,7 @@ def scene(page, preset, **changes):
 
 
 def scenes(page, keys, presets=None):
-    """Draw a preset, with any of the sliders `keys` moved anywhere."""
+    """Return a strategy for a preset's scene, with any of the sliders `keys` moved anywhere."""
     sliders = PAGES[page].sliders
     moved = st.fixed_dictionaries(
         {}, optional={key: st.floats(0, 1).map(sliders[key].at) for key in keys}
@@ -37,7 +37,7 @@ def scenes(page, keys, presets=None):
 
 
 def solved(settings, x, **changes):
-    """Solve through the public function, with none of the pages' own steps."""
+    """Return the steady state from the public function, without using the pages' own code."""
     preset = PUBLISHED[settings["preset"]]
     keys = ("a", "b", "c", "z", "w_p", "psi", "omega")
     mite = replace(preset, **{key: settings[key] for key in keys if key in settings} | changes)
@@ -48,40 +48,45 @@ def text(node):
     return re.sub(r"<.*?>|\*", "", html(node)).replace("&#39;", "'")
 
 
-def figure(pattern, said):
-    return float(re.search(pattern.replace("#", r"([\d.,e−]*\d)"), said)[1].translate(PLAIN))
+def number_in(pattern, said):
+    """Return the number that stands in `said` where `pattern` has a #."""
+    return float(
+        re.search(pattern.replace("#", r"([\d.,e−]*\d)"), said)[1].translate(TO_PYTHON_NUMBER)
+    )
 
 
-PLAIN = str.maketrans({",": "", "−": "-"})
+TO_PYTHON_NUMBER = str.maketrans({",": "", "−": "-"})
 MITE_KEYS = ("a", "b", "c", "z", "w_p")
 
 
 @given(scenes("explore", MITE_KEYS, van_rijn.PARAMETERS), st.sampled_from([0.1, 4, 30]))
 @example(scene("explore", "cucumeris-1", a=10, b=130), 4)
 @example(scene("explore", "barkeri-1"), 0.1)
-def test_the_explorer_judges_each_density_against_the_mites_seen_there(drawn, high):
-    settings = drawn.settings | {"high": high}
+def test_the_explorer_compares_each_density_with_the_mites_observed_there(given_scene, high):
+    settings = given_scene.settings | {"high": high}
     said = text(words.sentence(Scene(settings))[0])
-    assert figure("kills # a day", said) == pytest.approx(
+    assert number_in("kills # a day", said) == pytest.approx(
         solved(settings, high).predation[0], rel=0.006
     )
-    ample = solved(settings, 4).predation[0]
-    verdict = "well below" if ample < 4.8 else "well above" if ample > 7.2 else "near"
+    kills_at_high = solved(settings, 4).predation[0]
+    verdict = (
+        "well below" if kills_at_high < 4.8 else "well above" if kills_at_high > 7.2 else "near"
+    )
     assert f"is {verdict} that of real mites (about 6)" in said
     assert ("At 4 per cm² her catch" in said) == (high != 4)
     if settings["preset"].startswith("barkeri"):
         assert "At only" not in said
     else:
-        scarce = solved(settings, 8 / 120).predation[0]
-        verdict = "too low" if scarce < 3.2 else "too high" if scarce > 4.8 else "close"
+        kills_at_low = solved(settings, 8 / 120).predation[0]
+        verdict = "too low" if kills_at_low < 3.2 else "too high" if kills_at_low > 4.8 else "close"
         assert said.endswith(f"is {verdict}.")
 
 
 @given(scenes("explore", (*MITE_KEYS, "psi", "omega")))
 @example(scene("explore", "cucumeris-1", a=0.1))
 @example(scene("explore", "cucumeris-1", a=10))
-def test_a_caution_on_eggs_describes_what_moving_a_did(drawn):
-    settings, said = drawn.settings, text(words.cautions(drawn))
+def test_a_caution_on_eggs_describes_what_moving_a_did(given_scene):
+    settings, said = given_scene.settings, text(words.cautions(given_scene))
     preset, x = PUBLISHED[settings["preset"]], settings["high"]
     now, before = solved(settings, x), solved(settings, x, a=preset.a)
     if "Fewer kills, yet more eggs" in said:
@@ -95,17 +100,17 @@ def test_a_caution_on_eggs_describes_what_moving_a_did(drawn):
 @pytest.mark.parametrize(
     ("a", "change"), [(0.1, "more eggs"), (1, "more eggs"), (10, "fewer eggs")]
 )
-def test_eggs_derived_afresh_come_from_the_mites_weights(a, change):
-    drawn = scene("explore", "cucumeris-1", a=a)
-    said = text(words.cautions(drawn))
+def test_the_caution_gives_the_eggs_that_follow_from_the_mites_weights(a, change):
+    given_scene = scene("explore", "cucumeris-1", a=a)
+    said = text(words.cautions(given_scene))
     derived = van_rijn.derive(van_rijn.MEASUREMENTS["cucumeris"], a, 0.3)
-    eggs = solved(drawn.settings, 4, psi=derived.psi, omega=derived.omega).oviposition[0]
+    eggs = solved(given_scene.settings, 4, psi=derived.psi, omega=derived.omega).oviposition[0]
     assert f"yet {change} than at a = 2.4?" in said
-    assert figure("they give # eggs", said) == pytest.approx(eggs, rel=0.01)
+    assert number_in("they give # eggs", said) == pytest.approx(eggs, rel=0.01)
 
 
 @pytest.mark.parametrize("changes", [{}, {"a": 2.8}, {"a": 4.8, "psi": 0.13, "omega": 10}])
-def test_a_mite_in_balance_gets_no_caution_on_eggs(changes):
+def test_a_mite_with_consistent_parameters_gets_no_caution_on_eggs(changes):
     assert "eggs" not in text(words.cautions(scene("explore", "cucumeris-1", **changes)))
 
 
@@ -120,7 +125,7 @@ def test_the_default_mite_has_no_caution_and_its_test_is_explained(view):
 @given(st.sampled_from(list(own_data.SLIDERS.values())), st.floats(0.01, 0.99), st.floats(0.001, 1))
 def test_a_sliders_end_is_never_printed_as_a_limit(slider, position, margin):
     said = own_data.interval(slider, position, margin)
-    printed = [float(n.translate(PLAIN)) for n in re.findall(r"−?\d[\d.,e−]*", said)]
+    printed = [float(n.translate(TO_PYTHON_NUMBER)) for n in re.findall(r"−?\d[\d.,e−]*", said)]
     limits = [slider.at(at) for at in (position - margin, position + margin) if 0 <= at <= 1]
     assert printed == pytest.approx(limits, rel=0.006, abs=1e-9)
     assert ("lower limit is off" in said) == (position - margin < 0 and position + margin <= 1)
@@ -147,13 +152,13 @@ def test_only_the_square_root_axis_warns_of_an_s_shape(view, name, axis):
 @example(scene("variance", "metz", cv=0.05))
 @example(scene("variance", "metz", at=0.02, w_p=0.1))
 @example(scene("variance", "cucumeris-1", at=0.001, b=1))
-def test_the_variance_is_compared_with_chance_the_right_way_round(drawn):
-    settings, said = drawn.settings, text(moments.sentence(drawn)[0])
+def test_the_variance_is_compared_with_chance_the_right_way_round(given_scene):
+    settings, said = given_scene.settings, text(moments.sentence(given_scene)[0])
     state = solved(settings, settings["at"])
     mean, added = state.predation[0], (settings["cv"] * state.predation[0]) ** 2
     variance = state.variance[0] + added
-    assert figure("catches # a day", said) == pytest.approx(mean, rel=0.006)
-    assert figure("variance of #", said) == pytest.approx(variance, rel=0.006)
+    assert number_in("catches # a day", said) == pytest.approx(mean, rel=0.006)
+    assert number_in("variance of #", said) == pytest.approx(variance, rel=0.006)
     assert ("more than wholly random" in said) == (variance > 1.05 * mean)
     assert ("less than wholly" in said or "puts off the next" in said) == (variance < 0.95 * mean)
     if share := re.search(r"(?:is|make) (\d+)% of", said):
@@ -167,7 +172,7 @@ def test_the_variance_is_compared_with_chance_the_right_way_round(drawn):
     ("changes", "verdict"),
     [({}, "One day varies more"), ({"at": 0.001}, "luck could explain the gap")],
 )
-def test_one_day_is_set_against_the_long_run(changes, verdict):
+def test_one_days_variance_is_compared_with_the_long_run(changes, verdict):
     said = text(day.one_day_against_long_run(scene("variance", "cucumeris-1", **changes)))
     assert verdict in said
 
@@ -214,12 +219,12 @@ def test_a_simulated_chart_says_so_in_its_legend(view, name, link, graphs):
 
 
 @given(scenes("explore", (*MITE_KEYS, "psi", "leaf")))
-def test_during_the_hunt_the_sentence_is_of_her_leaf(drawn):
-    settings = drawn.settings | {"hunt": True}
+def test_during_the_hunt_the_sentence_uses_the_leafs_density(given_scene):
+    settings = given_scene.settings | {"hunt": True}
     said, state = text(words.sentence(Scene(settings))[0]), solved(settings, settings["leaf"])
-    assert figure("at # prey", said) == pytest.approx(settings["leaf"], rel=0.006)
-    assert figure("averages # kills", said) == pytest.approx(state.predation[0], rel=0.006)
-    assert figure("and # eggs", said) == pytest.approx(state.oviposition[0], rel=0.006, abs=1e-4)
+    assert number_in("at # prey", said) == pytest.approx(settings["leaf"], rel=0.006)
+    assert number_in("averages # kills", said) == pytest.approx(state.predation[0], rel=0.006)
+    assert number_in("and # eggs", said) == pytest.approx(state.oviposition[0], rel=0.006, abs=1e-4)
     assert ("drops on the graph" in said) == (state.predation[0] <= 2000)
 
 
@@ -235,7 +240,7 @@ def test_the_densest_trial_is_not_cut_by_the_edge_of_the_plot():
     assert chart.marks[-1].x[-1] == 40 < chart.x.limits[1]
 
 
-def test_a_saved_chart_can_say_what_it_is_of(view):
+def test_a_saved_chart_has_the_notes_and_titles_that_identify_it(view):
     figures = view("variance", "tab=gut")["figures"]
     for graph in ("day", "catches", "satiation"):
         assert figures[graph]["note"] == "At 4 prey per cm²."

@@ -53,7 +53,7 @@ def steady(s):
 
 
 def indices(s):
-    """Return the index at the start, in the middle and at the end of the series."""
+    """Return the preference index at the start, in the middle and at the end of the series."""
     first, second = s["from"], s["to"]
     mixes = [s | {first: k * s[first], second: (2 - k) * s[second]} for k in (2, 1, 0)]
     return [risk[first] / (risk[first] + risk[second]) for risk, _ in map(steady, mixes)]
@@ -71,12 +71,13 @@ def test_the_sentence_gives_the_diet_and_the_cause_of_a_shift(link):
     for stage in (stage for stage in STAGES if s[stage]):
         assert claimed(f"# {stage}", text) == [s[stage] * risk[stage]]
     assert claimed("gut #% full", text) == [100 * fullness]
-    (start, here, end), bare = indices(s), indices(s | {"handling": False})
-    assert claimed(rf"for {s['from']}\w over {s['to']}\w is #", text) == [here]
+    (start, middle, end), no_handling = indices(s), indices(s | {"handling": False})
+    assert claimed(rf"for {s['from']}\w over {s['to']}\w is #", text) == [middle]
     assert claimed("it goes from # to #", text) == [start, end]
-    assert claimed("# without handling", text) == [bare[1]] * int(abs(here - bare[1]) >= 0.06)
+    is_mentioned = abs(middle - no_handling[1]) >= 0.06
+    assert claimed("# without handling", text) == ([no_handling[1]] if is_mentioned else [])
 
-    by_gut = bare[2] - bare[0]
+    by_gut = no_handling[2] - no_handling[0]
     by_handling = end - start - by_gut
     if abs(end - start) < 0.03:
         assert "much the same" in text
@@ -86,15 +87,17 @@ def test_the_sentence_gives_the_diet_and_the_cause_of_a_shift(link):
         assert "mostly the gut's doing" in text
     else:
         role = "main cause" if abs(by_handling) > 2 * abs(by_gut) else "plays a part"
-        assert claimed(f"{role}: without it, # and #", text) == [bare[0], bare[2]]
+        assert claimed(f"{role}: without it, # and #", text) == [no_handling[0], no_handling[2]]
 
     notes, stages = cautioned(PAGE, scene), PREDATORS[s["predator"]].stages
-    busy = sum(s[name] * risk[name] * stages[name].handling[1] for name in risk) / 1440
-    assert claimed("at least #% of her day", notes) == ([100 * busy] if busy > 0.1 else [])
+    share_handling = sum(s[name] * risk[name] * stages[name].handling[1] for name in risk) / 1440
+    assert claimed("at least #% of her day", notes) == (
+        [100 * share_handling] if share_handling > 0.1 else []
+    )
     assert ("Table 3" in notes) == (fullness < 0.1)
 
 
-def test_in_a_crowd_of_eggs_it_is_handling_that_moves_the_index():
+def test_with_many_eggs_handling_is_what_shifts_the_index():
     few, many = (said(PAGE, scene_at(PAGE, f"egg=1000&female={n}")) for n in (1, 1000))
     assert "is 0.57 (0.90 without handling time)" in few
     assert "is 0.90," in many

@@ -1,3 +1,5 @@
+"""The app's HTTP responses: static files, security headers and bad requests."""
+
 import gzip
 import re
 
@@ -15,7 +17,7 @@ CALLBACK = "/_dash-update-component"
 @pytest.mark.parametrize("path", NAVIGATION)
 def test_a_page_loads_only_its_own_files_by_relative_addresses(client, path):
     page = client.get(path)
-    text = page.text.replace('<a href="https://doi.org/', "")  # links to papers load nothing
+    text = page.text.replace('<a href="https://doi.org/', "")  # Links to papers load nothing.
     addresses = set(re.findall(r'(?:src|href)="([^"#]+)"', text))
     assert page.status_code == 200
     assert all(address.startswith("./") for address in addresses)
@@ -24,21 +26,23 @@ def test_a_page_loads_only_its_own_files_by_relative_addresses(client, path):
     assert {r.headers["Cache-Control"] for r in responses} == {
         "public, max-age=31536000, immutable"
     }
-    assert sum(len(r.data) for r in [page, *responses]) < 400_000  # Plotly comes later
+    assert sum(len(r.data) for r in [page, *responses]) < 400_000  # Plotly is loaded later.
 
 
 @pytest.mark.parametrize(
-    ("accepted", "unpack", "most"),
+    ("accepted", "decompress", "most_bytes"),
     [("gzip, br", brotli.decompress, 1.2e6), ("gzip", gzip.decompress, 1.5e6), ("", bytes, 5e6)],
 )
-def test_plotly_is_packed_as_tightly_as_the_browser_allows(client, accepted, unpack, most):
+def test_plotly_is_sent_with_the_best_compression_that_the_browser_accepts(
+    client, accepted, decompress, most_bytes
+):
     folder = re.search(r'href="\.(/assets/\w+)/', client.get("/").text)[1]
     response = client.get(f"{folder}/plotly.min.js", headers={"Accept-Encoding": accepted})
-    assert len(response.data) < most
-    assert unpack(response.data).decode() == get_plotlyjs()
+    assert len(response.data) < most_bytes
+    assert decompress(response.data).decode() == get_plotlyjs()
 
 
-def test_an_unknown_path_gets_a_helpful_page_in_which_it_stays_text(client):
+def test_an_unknown_path_gets_a_helpful_page_on_which_it_is_escaped(client):
     response = client.get("/no/<b>such")
     assert response.status_code == 404
     assert "&lt;b&gt;such" in response.text
@@ -99,7 +103,7 @@ def test_debug_mode_is_off(client):
     assert not client.application.debug
 
 
-def test_a_wrong_method_is_told_the_right_ones(client):
+def test_a_wrong_method_gets_405_with_the_allowed_methods(client):
     response = client.put("/export/explore.csv")
     assert response.status_code == 405
     assert {"GET", "POST"} <= set(response.allow)

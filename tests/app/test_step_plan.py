@@ -34,7 +34,7 @@ def fetched(client, link):
 
 
 def opened(client, link):
-    """Return what kind of page a link opens, and the view that comes with it."""
+    """Return the class of the <main> element that a link opens, and the page's first view."""
     html = fetched(client, link)
     view = json.loads(re.search(r'id="first-view"[^>]*>(.*?)</script>', html)[1])
     return re.search(r'<main[^>]* class="([^"]*)', html)[1], view
@@ -57,7 +57,7 @@ def test_a_step_has_one_graph_and_neither_sentence_nor_table(client, name, numbe
 
 
 @EVERY_STEP
-def test_the_axes_hold_both_sides_and_the_reveal_shows(client, name, number):
+def test_the_axes_fit_before_and_after_the_reveal_and_the_graph_changes(client, name, number):
     link = f"/lessons?lesson={name}&step={number}"
     views = [opened(client, link + more)[1] for more in ("", "&revealed=1")]
     assert views[0]["figures"] != views[1]["figures"]
@@ -76,7 +76,9 @@ def test_the_axes_hold_both_sides_and_the_reveal_shows(client, name, number):
     st.booleans(),
     st.integers(0, 5),
 )
-def test_any_link_to_a_step_opens_the_question_or_the_answer(place, held, revealed, choice):
+def test_any_link_to_a_step_opens_the_question_or_the_answer(
+    place, settings_from, revealed, choice
+):
     step = STEPS[place]
     page, plan = step.page, plan_step(step)
     query = {
@@ -84,17 +86,18 @@ def test_any_link_to_a_step_opens_the_question_or_the_answer(place, held, reveal
         "before": write_link(page, plan.before.state),
         "after": write_link(page, plan.after.state),
         "unpinned": write_link(page, step.state(revealed=True)),
-    }[held]
+    }[settings_from]
     query += f"&lesson={place[0]}&step={place[1]}&revealed={revealed:d}&choice={choice}"
     state = opening_state(page, step, read_link(page, query))
     is_revealed = state.settings["revealed"]
     side = plan.after if is_revealed else plan.before
     assert not state.settings["whole"]
-    assert held == "unpinned" or is_revealed == (revealed or held == "after")
+    assert settings_from == "unpinned" or is_revealed == (revealed or settings_from == "after")
     assert model_part(page, state.settings) == model_part(page, side.state.settings)
     assert all(state.settings[key] == side.state.settings[key] for key, _ in step.changes)
     assert state.pins.keys() == side.state.pins.keys()
-    assert state.settings["choice"] == choice * (is_revealed and choice <= len(step.options))
+    keeps_choice = is_revealed and choice <= len(step.options)
+    assert state.settings["choice"] == (choice if keeps_choice else 0)
     again = opening_state(page, step, read_link(page, write_link(page, state)))
     assert again.settings == state.settings
 
@@ -132,13 +135,13 @@ def test_a_released_file_gets_a_step_page_and_a_worksheet(client, path, tmp_path
     assert client.get("/lessons?lesson=old&show=worksheet").text.count("<figure") == 2 * number
 
 
-def test_the_projected_code_leads_to_the_question_after_the_reveal_too(view):
+def test_the_projected_qr_code_leads_to_the_question_after_the_reveal_too(view):
     link = "b=161&present=1&lesson=satiation&step=2&revealed=1&choice=1"
     share = view("explore", link, address="https://example.org/fr/")["slots"]["share"]
     assert 'data-link="https://example.org/fr/lessons?lesson=satiation&step=2"' in unescape(share)
 
 
-def test_a_worksheets_codes_follow_the_address_at_which_it_is_seen(client):
+def test_a_worksheets_qr_codes_use_the_address_at_which_it_is_opened(client):
     def codes(address):
         query = {"lesson": "types", "show": "codes", "address": address}
         return [unescape(code) for code in client.get("/lessons", query_string=query).json]
@@ -170,13 +173,13 @@ def test_the_axes_to_sketch_on_keep_the_line_that_a_choice_names(client):
     assert axes == {"One in 100 m²": graph["One in 100 m²"]}
 
 
-def test_a_kept_prediction_outlives_new_feedback_but_not_a_new_question():
+def test_a_stored_prediction_survives_new_feedback_but_not_a_new_question():
     source = lesson_catalogue().lessons["types"].source
     step = read_lesson("types", source).steps[0]
 
-    def edited(old):
+    def stamp_after_editing(old):
         assert old in source
         return stamp(read_lesson("types", source.replace(old, f"Well. {old}", 1)).steps[0])
 
-    assert edited(step.options[0].feedback[:20]) == stamp(step)
-    assert edited(step.ask[:20]) != stamp(step)
+    assert stamp_after_editing(step.options[0].feedback[:20]) == stamp(step)
+    assert stamp_after_editing(step.ask[:20]) != stamp(step)

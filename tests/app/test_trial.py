@@ -1,4 +1,4 @@
-"""The trial as it was run, on the explorer and in the virtual experiment."""
+"""Feeding trials of limited length, on the explorer and in the virtual experiment."""
 
 import math
 import re
@@ -23,7 +23,7 @@ from tests.claims import cautioned, claimed, said, scene_at, sliders
 from tests.trials.made_up import CASES
 
 PAGE, MITE = PAGES["explore"], mites.PUBLISHED["cucumeris-1"]
-STARVED = math.exp(-MITE.a)
+STARVED = math.exp(-MITE.a)  # This is the satiation after a day without food.
 OFFERED = np.array([2.0, 4, 8, 16, 32, 64])
 
 
@@ -57,7 +57,7 @@ def lines(scene, response="predation"):
     return {mark.name: mark for mark in marks if mark.live}
 
 
-def test_it_is_off_by_default_and_for_a_released_link():
+def test_the_trial_is_off_by_default_and_for_a_released_link():
     released = "data=depleted,0.5:3:0.2:8,2:5:0.3:8"
     for scene in (scene_at(PAGE, ""), scene_at(PAGE, released)):
         assert list(lines(scene)) == ["Model"]
@@ -74,7 +74,7 @@ def test_it_is_off_by_default_and_for_a_released_link():
         ("hunger=adapted", None, False),
     ],
 )
-def test_the_curves_and_the_csv_are_the_public_functions(link, start, replaced):
+def test_the_curves_and_the_csv_match_the_public_functions(link, start, replaced):
     scene = scene_at(PAGE, f"trial=1&hours=9&area=10&{link}")
     x = np.array([0.1, 0.2, 0.7, 2, 4.5])
     exact = feeding_trial(MITE, 10 * x, area=10, duration=9 / 24, start=start, replaced=replaced)
@@ -94,7 +94,7 @@ def test_the_curves_and_the_csv_are_the_public_functions(link, start, replaced):
     st.sampled_from(["adapted", "full", "starved"]),
     st.booleans(),
 )
-def test_the_sentence_is_true_anywhere(link, hunger, replaced):
+def test_the_sentence_is_true_at_any_settings(link, hunger, replaced):
     scene = scene_at(PAGE, link | {"trial": "1", "hunger": hunger, "replaced": str(int(replaced))})
     s, text = scene.settings, said(PAGE, scene)
     mite, days = mites.parameters(s), s["hours"] / 24
@@ -171,7 +171,7 @@ def test_a_short_fast_that_lowers_the_catch_is_explained():
     assert "Starting starved, but still 90% full, multiplies the rate by 0." in text
 
 
-def test_a_pin_names_its_trial_and_no_other():
+def test_a_pins_label_describes_the_trial_only_if_it_is_on():
     def named(link):
         return label(PAGE, scene_at(PAGE, link).settings).partition(", ")[2]
 
@@ -179,7 +179,7 @@ def test_a_pin_names_its_trial_and_no_other():
     assert named("hours=24&area=5") == ""
 
 
-def test_hour_by_hour_ends_at_the_trials_catch():
+def test_the_hourly_graph_ends_at_the_trials_catch():
     scene = scene_at(PAGE, "trial=1&hunger=starved&hours=12&area=2")
     catch, gut = (chart(scene).marks[-1] for chart in (hours.catch_chart, hours.gut_chart))
     exact = feeding_trial(MITE, 8, area=2, duration=0.5, start=STARVED, replaced=False)
@@ -189,14 +189,14 @@ def test_hour_by_hour_ends_at_the_trials_catch():
 
 @pytest.mark.parametrize("hunger", ["adapted", "full", "starved"])
 @pytest.mark.parametrize("density", [0.01, 0.07])
-def test_hour_by_hour_agrees_with_the_sentence_where_prey_are_not_whole(hunger, density):
+def test_the_hourly_graph_agrees_with_the_sentence_for_fractional_prey(hunger, density):
     scene = scene_at(PAGE, f"trial=1&hunger={hunger}&high={density}")
     said_kills = claimed("gives # kills", said(PAGE, scene))[0].expected
     assert hours.catch_chart(scene).marks[-1].y[-1] == pytest.approx(said_kills, rel=0.01)
     assert "cm² on average" in hours.gut_chart(scene).note
 
 
-def test_hour_by_hour_follows_data_whose_prey_were_replaced():
+def test_the_hourly_graph_uses_the_design_of_data_whose_prey_were_replaced():
     chart = hours.gut_chart(scene_at(PAGE, "data=hours:48,area:5,1:4:0.2:8,4:6:0.3:8"))
     assert (chart.marks[-1].x[-1], chart.x.limits) == (48, (0, 48))
     assert chart.note.startswith("4 prey per cm², replaced")
@@ -217,7 +217,7 @@ def test_the_design_comes_from_the_data(design):
     assert "predation is rejected" in said(PAGE, adapted)
 
 
-def test_fit_finds_the_mite_that_made_the_trials():
+def test_fit_recovers_the_parameters_that_generated_the_trials():
     scene = with_data(exact_means(replace(MITE, b=30, c=0.9)))
     found = own_data.fit(scene)
     assert (found["b"], found["c"]) == pytest.approx((30, 0.9), rel=0.01)
@@ -312,8 +312,10 @@ def test_a_trial_has_the_efficiency_factor(hunger):
     x = np.array([0.1, 0.5, 2])
     scene = scene_at(PAGE, f"trial=1&replaced=1&hours=24&area=10&hunger={hunger}&eta=1&eta0=9&q=2")
     start = STARVED if hunger == "starved" else None
-    met = 10 * x * 9 / (2 * x + 1)
-    expected = feeding_trial(MITE, met, area=10, duration=1, start=start, replaced=True).eaten
+    effective_prey = 10 * x * 9 / (2 * x + 1)
+    expected = feeding_trial(
+        MITE, effective_prey, area=10, duration=1, start=start, replaced=True
+    ).eaten
     assert responses.numbers(scene, x)["trial_predation"] == pytest.approx(expected, rel=0.005)
     drawn = lines(scene)["In the trial"]
     assert np.interp(x, drawn.x, drawn.y) == pytest.approx(expected, rel=0.01)

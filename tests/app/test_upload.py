@@ -1,3 +1,5 @@
+"""Reading a user's file through the upload form, and fitting its trials."""
+
 import base64
 
 import pytest
@@ -30,7 +32,7 @@ def fit_to_the_end(view, trials, link):
     return answer
 
 
-def test_nothing_is_assumed(read):
+def test_the_form_asks_for_the_design_and_assumes_none(read):
     answer = read(BASE)
     assert "trials" not in answer
     for question in ("Were prey replaced", "How long", "In what unit"):
@@ -53,7 +55,7 @@ def test_an_error_names_the_row_and_keeps_the_preview(read):
     assert "duration = “soon”" in read(BASE, **ANSWERS | {"duration": "soon"})["status"]
 
 
-def test_the_base_case_from_file_to_table(read, view):
+def test_a_simple_file_is_read_and_gives_a_table_of_estimates(read, view):
     table = fit_to_the_end(view, read(BASE, **ANSWERS)["trials"], "")["slots"]["estimates"]
     assert "0.05085" in table
     assert "arena/day" in table
@@ -63,7 +65,7 @@ def test_the_base_case_from_file_to_table(read, view):
     "rows", ["5,5\n10,10\n20,20\n40,40", "5,0\n10,0\n20,0\n40,0", "5,2", "5,2\n5,3\n0,0"]
 )
 @pytest.mark.parametrize("tab", ["estimates", "type", "groups", "trials"])
-def test_data_that_fix_little_get_words(read, view, rows, tab):
+def test_data_that_cannot_determine_the_parameters_get_a_note(read, view, rows, tab):
     trials = read(f"offered,eaten\n{rows}", **ANSWERS)["trials"]
     assert (
         'class="quiet"'
@@ -71,7 +73,7 @@ def test_data_that_fix_little_get_words(read, view, rows, tab):
     )
 
 
-def test_names_from_a_file_stay_text(read, view):
+def test_names_from_a_file_are_escaped(read, view):
     name = "<img src=x>*a*"
     rows = "".join(f"{line},{group}\n" for group in (name, "b") for line in BASE.split()[1:])
     answer = read(f"offered,eaten,group,<i>\n{rows}", **ANSWERS)
@@ -121,7 +123,7 @@ def test_a_typed_area_turns_counts_into_densities(read):
     assert "160 offered ÷ 12.5 cm² is a density of 12.8" in answer["status"]
 
 
-def test_trials_beyond_the_explorer_are_fitted_but_not_offered_to_it(read, view):
+def test_trials_too_large_for_the_explorer_are_fitted_but_not_offered_to_it(read, view):
     trials = read("offered,eaten\n5000000,20\n9000000,30\n", **ANSWERS)["trials"]
     assert "too large" in fit_to_the_end(view, trials, "resamples=99")["slots"]["to-explorer"]
 
@@ -136,7 +138,7 @@ def test_trials_beyond_the_explorer_are_fitted_but_not_offered_to_it(read, view)
         ("interference.csv", {"columns": {"group": ["predators", "offered"], "eggs": ""}}),
     ],
 )
-def test_python_repeats_what_the_form_read(read, name, answers):
+def test_read_trials_reproduces_what_the_form_read(read, name, answers):
     trials = read((CASES / name).read_bytes(), **ANSWERS | answers)["trials"]
     again = read_trials(CASES / name, **trials["reading"])
     assert again.to_json() == Trials.from_json(trials).to_json()
@@ -149,7 +151,7 @@ def test_counts_are_asked_about_only_where_they_are_in_doubt(read):
     assert read(BASE, **ANSWERS, are_counts="no")["trials"]["are_counts"] is None
 
 
-def test_a_sheet_or_layout_that_fails_leaves_its_menu(read):
+def test_a_sheet_or_layout_that_fails_still_shows_its_menu(read):
     content = workbook(Small=[["offered", "eaten"], [5, 2]], Odd=[["<b>", "x"], [1, 2]])
     answer = read(content, layout="blocks")
     assert "cannot be read with the layout" in answer["status"]
@@ -161,7 +163,7 @@ def test_the_choice_of_a_column_that_has_gone_is_forgotten(read):
     assert read(BASE, **ANSWERS, columns={"group": "sex"})["trials"]["group"] is None
 
 
-def test_a_column_that_is_called_out_stays_text(read):
+def test_a_column_name_in_a_doubt_is_escaped(read):
     content = (CASES / "treatments-pooled.csv").read_text().replace("Substrate", "<img src=x>")
     answer = read(content)
     assert "Use “&lt;img src=x&gt;” as the group" in answer["doubts"]

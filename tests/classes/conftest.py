@@ -1,4 +1,4 @@
-"""Classes in SQLite and in a real PostgreSQL, behind the app's own routes and guards."""
+"""Fixtures that keep classes in SQLite and in a real PostgreSQL, behind the app's routes."""
 
 import glob
 import os
@@ -23,7 +23,7 @@ class PostgreSQL:
     def __init__(self, folder):
         self.folder, self._numbers = folder, count()
         self._user = {}
-        if os.geteuid() == 0:  # PostgreSQL refuses to run as root
+        if os.geteuid() == 0:  # PostgreSQL refuses to run as root.
             os.chown(folder, NOBODY, NOBODY)
             self._user = {"user": NOBODY, "group": NOBODY, "extra_groups": []}
         self._run("initdb", "--auth=trust", "--username=tests", "--no-sync", "--encoding=UTF8")
@@ -81,9 +81,14 @@ def url(request, tmp_path):
 
 @pytest.fixture
 def open_site():
-    """Open sites on a database, as replicas do."""
+    """Return a function that opens a site on a database. Several may share one, as replicas do."""
     sites = []
-    yield lambda url: sites.append(Site(url)) or sites[-1]
+
+    def open_one(url):
+        sites.append(Site(url))
+        return sites[-1]
+
+    yield open_one
     for site in sites:
         site.database.close()
 

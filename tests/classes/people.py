@@ -14,16 +14,20 @@ from layouts.lessons.places import question_number
 
 
 def question(name="types", number=1):
+    """Return the number that identifies the question of a lesson's step."""
     lesson = lesson_catalogue().lessons[name]
     return question_number(lesson, lesson.steps[number - 1])
 
 
 def carried(discs, caught):
+    """Return a 20-second round of the disc game, in which carrying a disc takes 1.2 seconds."""
     timings = {"found": caught, "handling": min(1.2 * caught, 19.0)}
     return {"kind": 0, "discs": discs, "caught": caught, "seconds": 20, **timings}
 
 
 class Site:
+    """An app that has only the routes for classes, and keeps them in the database at `url`."""
+
     def __init__(self, url):
         self.database = Database(url)
         self.store, self.app = Store(self.database), Flask(__name__)
@@ -45,6 +49,8 @@ class Site:
 
 
 class Class:
+    """One class on a site, with the requests that its students and its lecturer send."""
+
     def __init__(self, site, code, key):
         self.site, self.code, self.key = site, code, key
 

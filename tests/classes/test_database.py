@@ -38,7 +38,7 @@ def test_the_default_is_in_the_users_data_folder(monkeypatch, tmp_path):
 @pytest.mark.parametrize(
     "text", ["classes.db", "mysql://me:secret@host/db", "sqlite://", "sqlite://x"]
 )
-def test_a_url_that_cannot_serve_is_refused(text):
+def test_an_unusable_url_is_refused_without_showing_its_password(text):
     with pytest.raises(ValueError, match="Use a URL such as") as refusal:
         checked_url(text)
     assert "secret" not in str(refusal.value)
@@ -50,48 +50,48 @@ def test_the_command_names_a_bad_url():
     assert ended.stderr.splitlines()[-1].startswith("The database of classes cannot be used. Use")
 
 
-def test_a_database_of_version_1_opens_whole(open_site, tmp_path):
+def test_a_database_of_version_1_opens_with_all_its_data(open_site, tmp_path):
     with closing(sqlite3.connect(tmp_path / "old.sqlite")) as old:
         old.executescript((ROOT / "tests/classes/version_1.sql").read_text())
         old.execute("UPDATE fr_classes SET last_used = strftime('%s')").connection.commit()
-    group = Class(open_site(f"sqlite:///{tmp_path}/old.sqlite"), "ABC234", "the key")
-    assert [(row["lesson"], row["choice"], row["sketch"]) for row in group.download()] == [
+    classroom = Class(open_site(f"sqlite:///{tmp_path}/old.sqlite"), "ABC234", "the key")
+    assert [(row["lesson"], row["choice"], row["sketch"]) for row in classroom.download()] == [
         ("types", "2", "[[0,0],[50,20.5]]")
     ]
-    assert [row["eaten"] for row in group.download("rounds")] == ["7"]
-    assert group.answer(7).json == {"isFirst": False}
-    assert group.play(4, 3, device=8).status_code == 200
+    assert [row["eaten"] for row in classroom.download("rounds")] == ["7"]
+    assert classroom.answer(7).json == {"isFirst": False}
+    assert classroom.play(4, 3, device=8).status_code == 200
 
 
 def test_a_later_schema_is_refused_and_left_alone(open_site, url):
-    group = open_site(url).start()
-    with group.site.database.writing() as connection:
+    classroom = open_site(url).start()
+    with classroom.site.database.writing() as connection:
         connection.execute(tables.versions.update().values(version=tables.VERSION + 1))
     refused = open_site(url).post("start")
     assert refused.status_code == 503
     assert "newer release" in refused.json["message"]
-    assert len(group.site.store.rows(tables.answers)) == 0
+    assert len(classroom.site.store.rows(tables.answers)) == 0
 
 
 @pytest.mark.parametrize(
     ("pragma", "state"), [("max_page_count = 1", "is full"), ("query_only = ON", "is read-only")]
 )
-def test_a_file_that_takes_no_more_says_why_and_still_gives_its_answers(sqlite_site, pragma, state):
-    group, engine = sqlite_site.start(), sqlite_site.database._engine
-    group.answer(0)
+def test_a_full_or_read_only_file_is_reported_and_can_still_be_read(sqlite_site, pragma, state):
+    classroom, engine = sqlite_site.start(), sqlite_site.database._engine
+    classroom.answer(0)
 
     def restrict(connection, _):
         connection.execute(f"PRAGMA {pragma}")
 
     engine.dispose()
     event.listen(engine, "connect", restrict)
-    responses = [group.answer(device, sketch=SKETCH) for device in range(1, 20)]
+    responses = [classroom.answer(device, sketch=SKETCH) for device in range(1, 20)]
     assert responses[-1].status_code == 503
     assert responses[-1].json["message"] == f"The server's database of classes {state}."
-    assert len(group.download()) == 1 + sum(each.status_code == 200 for each in responses)
+    assert len(classroom.download()) == 1 + sum(each.status_code == 200 for each in responses)
     event.remove(engine, "connect", restrict)
     engine.dispose()
-    assert group.answer(19).json == {"isFirst": True}
+    assert classroom.answer(19).json == {"isFirst": True}
 
 
 def test_a_folder_that_cannot_be_made_is_reported(open_site, tmp_path):
@@ -102,23 +102,23 @@ def test_a_folder_that_cannot_be_made_is_reported(open_site, tmp_path):
 
 def test_postgresql_that_is_down_or_read_only_is_reported_and_then_recovers(open_site, postgresql):
     url = postgresql.new_database()
-    group, name = (
+    classroom, name = (
         open_site(url.replace("postgresql:", "postgres:")).start(),
         checked_url(url).database,
     )
-    group.answer(1)
+    classroom.answer(1)
     postgresql.execute(f"ALTER DATABASE {name} SET default_transaction_read_only = on")
     postgresql.stop()
     try:
-        assert "cannot be reached" in group.answer(2).json["message"]
+        assert "cannot be reached" in classroom.answer(2).json["message"]
     finally:
         postgresql.start()
-    assert "is read-only" in group.answer(2).json["message"]
-    assert len(group.download()) == 1
+    assert "is read-only" in classroom.answer(2).json["message"]
+    assert len(classroom.download()) == 1
     postgresql.execute(f"ALTER DATABASE {name} RESET default_transaction_read_only")
     postgresql.stop()
     postgresql.start()
-    assert group.answer(2).json == {"isFirst": True}
+    assert classroom.answer(2).json == {"isFirst": True}
 
 
 def post(server, path, body):
@@ -128,7 +128,7 @@ def post(server, path, body):
     )
 
 
-def test_every_confirmed_answer_survives_a_kill(open_site, url):
+def test_every_confirmed_answer_survives_killing_the_server(open_site, url):
     confirmed = []
     with serving("--port=0", f"--database={url}") as server:
         started = post(server, "/class/start", {})
@@ -174,7 +174,7 @@ def test_a_locked_database_holds_up_no_page(tmp_path):
             assert sorted(join.result()["student"] for join in joins) == list(range(1, 9))
 
 
-def test_no_classes_turns_it_all_off(tmp_path):
+def test_the_no_classes_option_removes_their_links_and_routes(tmp_path):
     variables = os.environ | {"FR_EXPLORER_DATABASE": f"sqlite:///{tmp_path}/c.sqlite"}
     with serving("--port=0", "--workers=1", "--no-classes", env=variables) as server:
         for path in ("/lessons", "/disc", "/?class=ABCDEF", "/fit"):

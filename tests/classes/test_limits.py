@@ -23,7 +23,7 @@ def test_the_manual_states_each_limit():
             )
 
 
-def test_a_flood_of_classes_is_refused_and_removes_none(site, monkeypatch):
+def test_a_full_server_refuses_a_new_class_and_removes_none(site, monkeypatch):
     monkeypatch.setattr(limits, "MOST_CLASSES", 3)
     first, *_ = [site.start(address=f"10.0.1.{i}") for i in range(3)]
     refused = site.post("start")
@@ -36,7 +36,8 @@ def test_a_flood_of_classes_is_refused_and_removes_none(site, monkeypatch):
 
 def test_one_address_cannot_fill_the_server(sqlite_site):
     most, seconds = limits.NEW_CLASSES
-    assert 2 * (most + limits.DAYS_KEPT * DAY / seconds) < limits.MOST_CLASSES  # with two workers
+    # Each of two workers allows an address its own quota.
+    assert 2 * (most + limits.DAYS_KEPT * DAY / seconds) < limits.MOST_CLASSES
     statuses = [sqlite_site.post("start").status_code for _ in range(most + 1)]
     assert statuses == [200] * most + [429]
     assert sqlite_site.post("start", address="10.0.0.2").status_code == 200
@@ -46,22 +47,24 @@ def test_a_full_class_refuses_more_and_keeps_what_it_has(site, monkeypatch):
     for name in ("MOST_STUDENTS", "MOST_ANSWERS", "MOST_ROUNDS_EACH"):
         monkeypatch.setattr(limits, name, 2)
     monkeypatch.setattr(limits, "MOST_ROUNDS", 3)
-    group = site.start()
-    assert [group.answer(device).status_code for device in (1, 2, 3, 1)] == [200, 200, 409, 200]
-    assert "2 answers" in group.answer(question=question("types", 2)).json["message"]
-    assert [group.play(discs, 1).status_code for discs in (4, 8, 16, 4)] == [200, 200, 409, 200]
-    assert [group.play(discs, 1, device=2).status_code for discs in (4, 8)] == [200, 409]
-    assert (len(group.download()), len(group.download("rounds"))) == (2, 3)
+    classroom = site.start()
+    assert [classroom.answer(device).status_code for device in (1, 2, 3, 1)] == [200, 200, 409, 200]
+    assert "2 answers" in classroom.answer(question=question("types", 2)).json["message"]
+    assert [classroom.play(discs, 1).status_code for discs in (4, 8, 16, 4)] == [200, 200, 409, 200]
+    assert [classroom.play(discs, 1, device=2).status_code for discs in (4, 8)] == [200, 409]
+    assert (len(classroom.download()), len(classroom.download("rounds"))) == (2, 3)
 
 
-def test_guessing_stops_while_the_room_at_that_address_goes_on(open_site, url):
+def test_guessing_codes_is_blocked_but_classes_already_joined_from_that_address_work(
+    open_site, url
+):
     site, replica = open_site(url), open_site(url)
     ours, unknown = site.start(address="10.9.9.9"), site.start(address="10.9.9.9")
     elsewhere = replica.start(address="10.9.9.9")
     assert ours.student("join").status_code == elsewhere.student("join").status_code == 200
     guesses = [Class(site, f"0{i:05}", "").student("join").status_code for i in range(80)]
     assert guesses[:60] == [404] * 60
-    assert guesses[60:].count(429) >= 19  # a slow machine may earn one more
+    assert guesses[60:].count(429) >= 19  # On a slow machine the limit may allow one more.
     Class(site, "000000", "").student("join")
     assert unknown.student("join").status_code == unknown.answer().status_code == 429
     assert ours.student("join", device=2).json == {"student": 2}
@@ -99,7 +102,7 @@ def test_a_bucket_refills_at_its_rate_up_to_its_size(monkeypatch):
         assert sum(buckets.take("a") for _ in range(9)) == expected
 
 
-def test_what_is_remembered_is_bounded():
+def test_a_full_recent_cache_forgets_the_key_that_was_set_longest_ago():
     recent = Recent(2)
     for key in "abac":
         recent.set(key, 1)
@@ -115,5 +118,5 @@ def test_what_is_remembered_is_bounded():
         ("::ffff:10.0.0.1", "::ffff:10.0.0.2", False),
     ],
 )
-def test_what_counts_as_one_address(one, other, is_same):
+def test_an_ipv6_network_counts_as_one_address_and_mapped_ipv4_as_itself(one, other, is_same):
     assert (network_of(one) == network_of(other)) == is_same
