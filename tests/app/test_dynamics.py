@@ -11,7 +11,6 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from scipy.optimize import curve_fit
-from scipy.spatial import KDTree
 
 from layouts.charts.ticks import rulers
 from layouts.pages import PAGES, mites
@@ -20,8 +19,8 @@ from layouts.settings.links import query_string
 from model import steady_state
 from model.populations.cycles import by_capacity
 from model.populations.trajectory import DAY, U, V, solve_trajectory
-from tests.app.test_frames import decoded, interpolate
 from tests.claims import cautioned, claimed, said, scene_at, sliders
+from tests.preview import hausdorff, previewed
 from tests.reference import rows
 
 PAGE = PAGES["dynamics"]
@@ -306,23 +305,6 @@ def test_the_arrows_fill_a_plot_that_a_pin_has_widened(view):
     arrows = next(t for t in answer["figures"]["phase"]["data"] if not t.get("name"))
     for axis, (_, end) in zip("xy", answer["ranges"]["phase"], strict=True):
         assert 0.9 * end < np.nanmax(np.array(arrows[axis], dtype=float)) < end
-
-
-def previewed(drag, graph, uid, position):
-    """Return a line as the browser draws it during a drag, as fractions of the plot's size."""
-    frames = drag["graphs"][graph]
-    rows = [decoded(drag, frames["marks"][uid][name]) / 1000 for name in ("x", "y", "progress")]
-    x, y, progress = (interpolate(frames["positions"], each, position) for each in rows)
-    end = (progress >= 1).argmax()
-    last = np.interp(1, progress[end - 1 : end + 1], [end - 1, end]) if end else len(x) - 1
-    places = np.append(np.arange(last), last)
-    return np.column_stack([np.interp(places, np.arange(len(x)), values) for values in (x, y)])
-
-
-def hausdorff(one, other):
-    """Return the furthest that any part of either line lies from the other line."""
-    one, other = (np.linspace(p[:-1], p[1:], 40).reshape(-1, 2) for p in (one, other))
-    return max(KDTree(a).query(b)[0].max() for a, b in ((one, other), (other, one)))
 
 
 @pytest.mark.parametrize("link", ["", "preset=rosenzweig-macarthur", "preset=lotka-volterra"])

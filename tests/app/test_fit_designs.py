@@ -34,7 +34,11 @@ def exported(client, trials, link):
 @pytest.mark.parametrize(
     ("name", "expected", "reason"),
     [
-        ("interference", (1.248, 0.04432, 0.963), "Turned on, because each kills less in company"),
+        (
+            "interference",
+            (1.248, 0.04432, 0.963),
+            "Turned on, because each kills less among others",
+        ),
         ("control-mortality", (0.8612, 0.07178, 0.2618), "Turned on, because 85 of 372 prey"),
         ("rates-as-counts", (0.001004, 41.30), "Chosen because the prey eaten include values such"),
     ],

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from layouts.pages import PAGES
+from tests.preview import decoded, interpolate
 
 CASES = [
     ("explore", ""),
@@ -22,43 +23,6 @@ CASES = [
     ("handling", "overlays=type1,type3"),
     ("handling", "preset=swarm&risk=1"),
 ]
-
-
-def decoded(drag, number):
-    """Decode one of a drag's coordinates into a row for each frame, in thousandths of the plot."""
-    coordinate = drag["coordinates"][number]
-    if "of" in coordinate:
-        return coordinate["times"] * decoded(drag, coordinate["of"])
-    rows = np.cumsum(coordinate["differences"], axis=0).cumsum(axis=1).astype(float)
-    rows.flat[coordinate["gaps"]] = np.nan
-    return rows
-
-
-def interpolate(positions, rows, position):
-    """Interpolate between frames at `position`, with cubics, as the browser does.
-
-    The slope at a frame is that of the parabola through it and its neighbours. A neighbour whose
-    value is missing is not used.
-    """
-    positions, rows = np.array(positions), np.array(rows, dtype=float)
-    if len(rows) == 1:
-        return rows[0]
-    after = max(1, np.searchsorted(positions, position))
-    width, result = positions[after] - positions[after - 1], np.empty(rows.shape[1])
-    t, around = (
-        (position - positions[after - 1]) / width,
-        range(len(rows))[max(0, after - 2) : after + 2],
-    )
-    is_used = np.isfinite(rows[around]) | np.isin(around, (after - 1, after))[:, None]
-    for pattern in np.unique(is_used, axis=1).T:
-        near, columns = np.array(around)[pattern].tolist(), (pattern == is_used.T).all(axis=1)
-        values, order = rows[near][:, columns], min(2, len(near) - 1)
-        slopes = np.gradient(values, positions[near], edge_order=order, axis=0)
-        first, last = width * slopes[near.index(after - 1) :][:2]
-        start, end = rows[after - 1 : after + 1, columns]
-        bulge = (1 - t) * (first - end + start) - t * (last - end + start)
-        result[columns] = start + t * (end - start) + t * (1 - t) * bulge
-    return result
 
 
 def drags(ask, view, name, link):

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.optimize import brentq
 
 from layouts.lessons.catalogue import lesson_catalogue
 from layouts.lessons.checks import verify, verify_lesson
@@ -19,6 +20,7 @@ from layouts.pages.dynamics.settings import fitted_at, system, systems
 from layouts.pages.dynamics.styles import log_axis
 from layouts.settings.form import Scene, model_part
 from layouts.text import html, prose, rich
+from model import steady_state
 from model.data import sabelis, van_rijn
 from model.patches.foraging import Bug
 from model.patches.greenhouse import one_day
@@ -66,6 +68,17 @@ def share_of_top_rate_needed():
     return system(textbook).balance.kills * textbook["handling_time"]
 
 
+def search_factor_needed():
+    """Return the factor on b with which the model kills as many as real mites, at fewest prey."""
+    mite, quoted = van_rijn.PARAMETERS["cucumeris-1"], van_rijn.QUOTED["cucumeris"][0]
+
+    def shortfall(factor):
+        state = steady_state(replace(mite, b=factor * mite.b), quoted.density)
+        return quoted.value - state.predation[0]
+
+    return brentq(shortfall, 1, 100)
+
+
 QUOTED_KILLS = [value.value for value in van_rijn.QUOTED["cucumeris"] if value.density]
 # A step's text may have these numbers, which are neither in its checks nor among its settings.
 OTHER_NUMBERS = {
@@ -90,13 +103,15 @@ NUMBERS_IN_NOTES = {
 }
 # Each fraction or factor that a lesson gives in words is mapped to its value and the model's value.
 IN_WORDS = {
-    "satiation": {"tenfold": (10, 803 / 80.3), "twofold": (2, 2)},  # The paper says twofold.
+    "satiation": {"tenfold": (10, search_factor_needed())},
     "greenhouse": {"a quarter": (1 / 4, Bug().leaving_time / 3600)},
     "enrichment": {
         "a hundredth": (1 / 100, np.divide(*list(log_axis().ticks)[:2])),
         "a third": (1 / 3, share_of_top_rate_needed()),
     },
 }
+# These are a paper's own statements, which no model can check.
+QUOTED_IN_WORDS = {"satiation": {"twofold"}}
 
 
 def numbers_said(lines):
@@ -200,11 +215,12 @@ def test_every_number_in_the_notes_and_the_closing_is_in_a_step_or_computed(name
 @pytest.mark.parametrize("name", LESSONS)
 def test_every_fraction_in_words_agrees_with_the_model(name):
     lesson, expected = LESSONS[name], IN_WORDS.get(name, {})
+    quoted = QUOTED_IN_WORDS.get(name, set())
     lines = [*lesson.notes, *lesson.closing]
     for step in lesson.steps:
         lines += [*step.lines, step.ask, *(option.feedback for option in step.options)]
     pattern = r"\ba (?:third|quarter|[a-z]+[fxndh]th)\b|\b[a-z]+fold\b"
-    assert set(re.findall(pattern, " ".join(lines))) == expected.keys()
+    assert set(re.findall(pattern, " ".join(lines))) == expected.keys() | quoted
     for value, computed in expected.values():
         assert computed == pytest.approx(value, rel=0.03)
 

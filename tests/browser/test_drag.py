@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from layouts.charts.ticks import even_ruler
-from tests.app.test_frames import interpolate
 from tests.browser.plots import HEIGHTS, TICKS
 from tests.harness import PHONE, settle, thumb
+from tests.preview import interpolate
 
 NEXT_FRAME = "new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))"
 # Note the slider's value, the curve's highest point and the axis, at every frame.

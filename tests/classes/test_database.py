@@ -65,12 +65,13 @@ def test_a_database_of_version_1_opens_with_all_its_data(open_site, tmp_path):
 
 def test_a_later_schema_is_refused_and_left_alone(open_site, url):
     classroom = open_site(url).start()
+    classroom.answer()
     with classroom.site.database.writing() as connection:
         connection.execute(tables.versions.update().values(version=tables.VERSION + 1))
     refused = open_site(url).post("start")
     assert refused.status_code == 503
     assert "newer release" in refused.json["message"]
-    assert len(classroom.site.store.rows(tables.answers)) == 0
+    assert len(classroom.site.store.rows(tables.answers)) == 1
 
 
 @pytest.mark.parametrize(

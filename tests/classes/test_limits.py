@@ -1,6 +1,5 @@
 """Limits on size, on guessing and on age."""
 
-import re
 import time
 
 import pytest
@@ -15,12 +14,21 @@ DAY = 86_400
 
 
 def test_the_manual_states_each_limit():
-    stated = (ROOT / "docs/classes.md").read_text()
-    for name, value in vars(limits).items():
-        if name.isupper():
-            assert re.search(rf"\b{value[0] if isinstance(value, tuple) else value:,}\b", stated), (
-                name
-            )
+    stated = " ".join((ROOT / "docs/classes.md").read_text().split())
+    (classes, per_class), (students, per_student) = limits.NEW_CLASSES, limits.NEW_STUDENTS
+    codes, per_code = limits.WRONG_CODES
+    for statement in (
+        f"{limits.DAYS_KEPT} days after",
+        f"Classes on a server | {limits.MOST_CLASSES:,}.",
+        f"Students in a class | {limits.MOST_STUDENTS:,} |",
+        f"Answers in a class | {limits.MOST_ANSWERS:,} |",
+        f"| {limits.MOST_ROUNDS:,}, and {limits.MOST_ROUNDS_EACH} from one student",
+        f"A sketch | {limits.MOST_SKETCH_POINTS} points",
+        f"classes from one address | {classes}, and {DAY / per_class:.0f} more each day",
+        f"| {students:,}, and about {round(DAY / per_student, -3):,.0f} more each day",
+        f"codes from one address | {codes}, and {60 / per_code:.0f} more each minute",
+    ):
+        assert statement in stated
 
 
 def test_a_full_server_refuses_a_new_class_and_removes_none(site, monkeypatch):

@@ -111,9 +111,9 @@ def _interference(analysis: Analysis) -> h.Element:
     if analysis.may_interfere and analysis.test is not None:
         test = analysis.test.result
         if is_on:
-            reason += f" Turned on, because each kills less in company ({test})."
+            reason += f" Turned on, because each kills less among others ({test})."
         else:
-            reason += f" Left off: company has no clear effect ({test})."
+            reason += f" Left off: their number has no clear effect ({test})."
     return _switch(INTERFERENCE, is_on, reason)
 
 
