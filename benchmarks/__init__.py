@@ -16,6 +16,6 @@ def best_time(work: Callable[[], object], repeats: int = 5) -> float:
     return min(times)
 
 
-def stolen() -> str:
+def steal_time() -> str:
     """Say how much of the cores' time a virtual machine's host has taken since the last call."""
     return f"{getattr(psutil.cpu_times_percent(), 'steal', 0):.0f}% stolen"

@@ -20,19 +20,19 @@ from tests.harness import Server
 STUDENTS, WITHIN_SECONDS, POLL_SECONDS, ROUND_SECONDS = 1000, 10, 1.0, 25
 
 
-async def _ask(who: Student, route: str, body: dict[str, Any], key: str = "") -> dict[str, Any]:
-    content = await who.send(
+async def _post(client: Student, route: str, body: dict[str, Any], key: str = "") -> dict[str, Any]:
+    content = await client.send(
         f"/class/{route}", body, f"Authorization: Bearer {key}\r\n" if key else ""
     )
-    is_packed = content.startswith(b"\x1f\x8b")
-    return orjson.loads(igzip.decompress(content) if is_packed else content or b"{}")
+    is_gzipped = content.startswith(b"\x1f\x8b")
+    return orjson.loads(igzip.decompress(content) if is_gzipped else content or b"{}")
 
 
 async def answer(server: Server) -> dict[str, float]:
     """Have each student send a choice and a sketch of 81 points, which also joins the class."""
     lesson, log, rng = lesson_catalogue().lessons["types"], Log.empty(), random.Random(1)
     question, projector = question_number(lesson, lesson.steps[0]), Student(server.url, Log.empty())
-    started, before = await _ask(projector, "start", {}), cpu_seconds(server)
+    started, cpu_before = await _post(projector, "start", {}), cpu_seconds(server)
     sent_at: dict[int, float] = {}
     seen_at: dict[int, float] = {}
 
@@ -45,13 +45,13 @@ async def answer(server: Server) -> dict[str, float]:
         body = {"code": started["code"], "device": number, "question": question, "sketch": sketch}
         student, sent_at[number] = Student(server.url, log), time.perf_counter() + delay
         await asyncio.sleep(delay)
-        await _ask(student, "answer", body | {"choice": 1 + number % 3})
-        student.leave()
+        await _post(student, "answer", body | {"choice": 1 + number % 3})
+        student.disconnect()
 
-    async def watch() -> None:
+    async def poll_as_projector() -> None:
         after, deadline = 0, time.perf_counter() + 3 * WITHIN_SECONDS
         while len(seen_at) < STUDENTS and time.perf_counter() < deadline:
-            found = await _ask(
+            found = await _post(
                 projector, "votes", {"question": question, "after": after}, started["key"]
             )
             for number, _, sketch in found["answers"]:
@@ -59,26 +59,26 @@ async def answer(server: Server) -> dict[str, float]:
             await asyncio.sleep(0 if found["hasMore"] else POLL_SECONDS)
 
     everyone = (one_student(i, rng.uniform(0, WITHIN_SECONDS)) for i in range(STUDENTS))
-    await asyncio.gather(watch(), *everyone)
-    projector.leave()
+    await asyncio.gather(poll_as_projector(), *everyone)
+    projector.disconnect()
     lag = max(seen_at[number] - sent_at[number] for number in seen_at)
-    cpu = 1000 * (cpu_seconds(server) - before) / STUDENTS
+    cpu = 1000 * (cpu_seconds(server) - cpu_before) / STUDENTS
     lost = STUDENTS - len(seen_at)
-    more = f", {lost} lost, projector at most {lag:.1f} s behind, {cpu:.1f} ms of CPU each"
+    details = f", {lost} lost, projector at most {lag:.1f} s behind, {cpu:.1f} ms of CPU each"
     return {
-        "answers, 95th percentile": log.report(f"{STUDENTS} answers in {WITHIN_SECONDS} s", more)
+        "answers, 95th percentile": log.report(f"{STUDENTS} answers in {WITHIN_SECONDS} s", details)
     }
 
 
 async def play(server: Server, seconds: float) -> dict[str, float]:
     """Have each student send a round every 25 s, and fetch the graph with the class's rounds."""
     log, rng, projector = Log.empty(), random.Random(2), Student(server.url, Log.empty())
-    started, count = await _ask(projector, "start", {}), max(1, round(seconds / ROUND_SECONDS))
+    started, count = await _post(projector, "start", {}), max(1, round(seconds / ROUND_SECONDS))
     confirmed_at: list[float] = []
     lags = [0.0]
 
     async def one_student(number: int, delay: float) -> None:
-        student, identity, own = (
+        student, identity, own_rounds = (
             Student(server.url, log),
             {"code": started["code"], "device": number},
             [],
@@ -86,16 +86,18 @@ async def play(server: Server, seconds: float) -> dict[str, float]:
         for serial in range(count):
             await asyncio.sleep(ROUND_SECONDS if serial else delay)
             discs = DENSITIES[(number + serial) % len(DENSITIES)]
-            own.append(carried(discs, max(0, round(rng.gauss(discs / (1.25 + 0.06 * discs), 2)))))
-            await _ask(student, "round", identity | {"serial": serial, "round": own[-1]})
+            own_rounds.append(
+                carried(discs, max(0, round(rng.gauss(discs / (1.25 + 0.06 * discs), 2))))
+            )
+            await _post(student, "round", identity | {"serial": serial, "round": own_rounds[-1]})
             confirmed_at.append(time.perf_counter())
-            await _ask(student, "rounds", identity | {"rounds": own})
-        student.leave()
+            await _post(student, "rounds", identity | {"rounds": own_rounds})
+        student.disconnect()
 
-    async def watch() -> None:
+    async def poll_as_projector() -> None:
         shown = 0
         while not playing.done() or shown < len(confirmed_at) - len(log.errors):
-            page = (await _ask(projector, "overview", {}, started["key"]))["slots"]["rounds"]
+            page = (await _post(projector, "overview", {}, started["key"]))["slots"]["rounds"]
             if shown < len(confirmed_at):
                 lags.append(time.perf_counter() - confirmed_at[shown])
             found = re.search(r"Carrying</th><td>([\d,]+)", page)
@@ -105,7 +107,7 @@ async def play(server: Server, seconds: float) -> dict[str, float]:
     playing = asyncio.gather(
         *(one_student(i, rng.uniform(0, ROUND_SECONDS)) for i in range(STUDENTS))
     )
-    await asyncio.gather(playing, watch())
-    projector.leave()
-    more = f", projector at most {max(lags):.1f} s behind; then {Memory().look(server)}"
-    return {"rounds, 95th percentile": log.report(f"{STUDENTS} play {count} rounds each", more)}
+    await asyncio.gather(playing, poll_as_projector())
+    projector.disconnect()
+    details = f", projector at most {max(lags):.1f} s behind; then {Memory().measure(server)}"
+    return {"rounds, 95th percentile": log.report(f"{STUDENTS} play {count} rounds each", details)}

@@ -1,8 +1,8 @@
 """A class at work on loopback: the requests of real gestures, replayed with each student's values.
 
 Chromium records a first load and a drag of each slider on each page. Students then replay
-them on their own clocks, whether or not the server keeps up, so a queue shows in the times. The
-load generator shares the machine with the server. Each scenario gets a fresh server.
+them on a fixed schedule, whether or not the server keeps up, so any queueing shows in the times.
+The load generator shares the machine with the server. Each scenario gets a fresh server.
 """
 
 import argparse
@@ -24,14 +24,15 @@ from urllib.parse import urlsplit
 
 import numpy as np
 
-from benchmarks import answering, laggards, stolen
+from benchmarks import answering, laggards, steal_time
 from benchmarks.students import CALLBACK, Log, Recording, Student, first_state, record
 from benchmarks.usage import Memory, cpu_seconds, peak_memory
 from benchmarks.worst_case import ask, large_table, large_trials
 from layouts.lessons.catalogue import lesson_catalogue
 from tests.harness import LAPTOP, PHONE, ROOT, Server, callback_body, serving
 
-HIDDEN = {"gunicorn": "", "uvicorn": "sys.modules['gunicorn'] = None; "}
+# The code to run before the app starts. Without gunicorn, the app falls back on uvicorn alone.
+SERVER_PRELUDES = {"gunicorn": "", "uvicorn": "sys.modules['gunicorn'] = None; "}
 PAGES = (
     "/",
     "/?trial=1",
@@ -45,7 +46,8 @@ PAGES = (
     "/disc-model",
     "/fit?source=virtual",
 )
-LESSONS = tuple(  # the first step of each that has a slider to drag
+# A link to each lesson's first step that has a slider to drag.
+LESSONS = tuple(
     f"/lessons?lesson={name}&step={number}&revealed=1"
     for name, lesson in lesson_catalogue().lessons.items()
     for number in islice(
@@ -57,7 +59,7 @@ LESSONS = tuple(  # the first step of each that has a slider to drag
         1,
     )
 )
-ROUNDS = 30
+COST_REPEATS = 30
 Figures = dict[str, float]
 
 
@@ -84,7 +86,7 @@ async def _drag(
     gestures = sum(await asyncio.gather(*work))
     cpu = 1000 * (cpu_seconds(room.server) - before) / gestures
     for student in students:
-        student.leave()
+        student.disconnect()
     name = f"{count} dragging{label}"
     if not alone:
         return {f"{name}, 95th percentile": log.report(name)}
@@ -93,10 +95,10 @@ async def _drag(
     return {f"{name}, 95th percentile": log.report(name, cost), f"{name}, CPU a gesture": cpu}
 
 
-async def _within(
-    room: Room, spread: float, label: str, act: Callable[[Student, int], Awaitable[None]]
+async def _each_student_once(
+    room: Room, seconds: float, label: str, act: Callable[[Student, int], Awaitable[None]]
 ) -> Figures:
-    """Have 300 students each do one thing, starting within `spread` seconds, and stay connected."""
+    """Have 300 students each do one thing, starting within `seconds`, and stay connected."""
     log, totals, rng = Log.empty(), [], random.Random(1)
     students = [Student(room.server.url, log) for _ in range(300)]
 
@@ -106,17 +108,18 @@ async def _within(
         await act(students[number], number)
         totals.append(time.perf_counter() - start)
 
-    await asyncio.gather(*(begin(i, rng.uniform(0, spread)) for i in range(len(students))))
+    await asyncio.gather(*(begin(i, rng.uniform(0, seconds)) for i in range(len(students))))
     for student in students:
-        student.leave()
-    high = log._replace(times=totals).report(
-        f"{label} in {spread:.0f} s", f", most {max(totals):.1f} s"
+        student.disconnect()
+    percentile_95 = log._replace(times=totals).report(
+        f"{label} in {seconds:.0f} s", f", most {max(totals):.1f} s"
     )
-    return {f"{label}, 95th percentile": high}
+    return {f"{label}, 95th percentile": percentile_95}
 
 
 @contextmanager
-def _large_fit(url: str) -> Iterator[None]:
+def _large_fit_running(url: str) -> Iterator[None]:
+    """Keep the server fitting 50,000 trials until the block ends."""
     trials, stop = large_trials(url)[1], threading.Event()
 
     def keep_fitting() -> None:
@@ -136,7 +139,8 @@ def _large_fit(url: str) -> Iterator[None]:
         fitter.join()
 
 
-def _reading() -> dict[str, object]:
+def _large_upload() -> dict[str, object]:
+    """Return the body of a request to read a file of 4.8 MB."""
     content = base64.b64encode(large_table(width=96)).decode()
     return callback_body("read", {"content": content, "replaced": False})
 
@@ -154,14 +158,16 @@ async def costs(room: Room) -> Figures:
         for link, recording in room.recordings.items()
         if recording.drags and link not in LESSONS
     }
-    for _ in range(ROUNDS):  # the pages take turns, so a change in the host's load affects all
+    for _ in range(
+        COST_REPEATS
+    ):  # the pages take turns, so a change in the host's load affects all
         for link, student in students.items():
             before, recording = cpu_seconds(room.server), room.recordings[link]
             for key in recording.drags:
                 await student.drag(recording, key, first_state(recording, rng, key), rng, 0.02)
-            spent[link] += (cpu_seconds(room.server) - before) / len(recording.drags) / ROUNDS
+            spent[link] += (cpu_seconds(room.server) - before) / len(recording.drags) / COST_REPEATS
     for link, student in students.items():
-        student.leave()
+        student.disconnect()
         sent = np.reshape(student.log.sizes, (-1, 2)).sum(axis=1) / 1000
         print(
             f"  {link}: {1000 * spent[link]:.1f} ms, {spent[link] / spent['/']:.2f} of the "
@@ -186,14 +192,14 @@ async def pages(room: Room) -> Figures:
 
 async def fit(room: Room) -> Figures:
     """300 students drag beside a fit of 50,000 trials."""
-    with _large_fit(room.server.url):
+    with _large_fit_running(room.server.url):
         return await _drag(room, 300, ", beside a fit of 50,000 trials", alone=False)
 
 
 async def small_fits(room: Room) -> Figures:
     """300 students each fit simulated trials, beside a fit of 50,000."""
-    with _large_fit(room.server.url):
-        return await _within(
+    with _large_fit_running(room.server.url):
+        return await _each_student_once(
             room, 2 * room.seconds, "300 small fits", lambda student, i: student.fit(f"seed={i}")
         )
 
@@ -201,43 +207,47 @@ async def small_fits(room: Room) -> Figures:
 async def slow(room: Room) -> Figures:
     """20 students drag, and one uploads, beside slow, silent and stalled clients."""
     plotly = next(r.target for r in room.explorer.first_load if "plotly" in r.target)
-    uploader, reading = Student(room.server.url, Log.empty()), _reading()
+    uploader, upload = Student(room.server.url, Log.empty()), _large_upload()
     with peak_memory(room.server, every=1.0) as peak:
-        others = laggards.start_all(urlsplit(room.server.url).port, plotly)
+        slow_clients = laggards.start_all(urlsplit(room.server.url).port, plotly)
         figures = await _drag(
             room, 20, ", beside 220 slow, silent and stalled clients", alone=False
         )
-        await uploader.send(CALLBACK, reading)
+        await uploader.send(CALLBACK, upload)
     uploader.log.report("then a file of 4.8 MB", f", peak {peak}")
-    uploader.leave()
-    for other in others:
-        other.cancel()
+    uploader.disconnect()
+    for client in slow_clients:
+        client.cancel()
     return figures
 
 
 async def arrival(room: Room) -> Figures:
     """300 browsers load the page, and keep their six connections."""
     label = f"300 first loads of {len(room.explorer.first_load)} requests"
-    figures = await _within(room, room.seconds, label, lambda one, _: one.load(room.explorer))
+    figures = await _each_student_once(
+        room, room.seconds, label, lambda student, _: student.load(room.explorer)
+    )
     return {"300 first loads, 95th percentile": next(iter(figures.values()))}
 
 
 async def files(room: Room) -> Figures:
     """After a class has dragged and fitted, four and then ten files of 4.8 MB are sent at once."""
-    figures, reading = {}, _reading()
-    print(f"  at rest: {Memory().look(room.server)}")
+    figures, upload = {}, _large_upload()
+    print(f"  at rest: {Memory().measure(room.server)}")
     await _drag(room, 300)
-    await _within(room, room.seconds, "300 small fits", lambda one, i: one.fit(f"seed={i}"))
-    print(f"  after the class: {Memory().look(room.server)}")
+    await _each_student_once(
+        room, room.seconds, "300 small fits", lambda student, i: student.fit(f"seed={i}")
+    )
+    print(f"  after the class: {Memory().measure(room.server)}")
     for count in (4, 10):
         log = Log.empty()
-        students = [Student(room.server.url, log, patience=140) for _ in range(count)]
+        students = [Student(room.server.url, log, timeout=140) for _ in range(count)]
         with peak_memory(room.server, every=0.05) as peak:
-            await asyncio.gather(*(student.send(CALLBACK, reading) for student in students))
+            await asyncio.gather(*(student.send(CALLBACK, upload) for student in students))
         log.report(f"{count} files of 4.8 MB", f", peak {peak}")
         figures[f"{count} files, PSS"] = peak.pss
         for student in students:
-            student.leave()
+            student.disconnect()
     return figures
 
 
@@ -272,8 +282,12 @@ SCENARIOS = {
 }
 
 
-def _serving(app: Path, path: str) -> AbstractContextManager[Server]:
-    command = (sys.executable, "-c", f"import sys; {HIDDEN[path]}import app; app.main()")
+def _serving(app: Path, server_name: str) -> AbstractContextManager[Server]:
+    command = (
+        sys.executable,
+        "-c",
+        f"import sys; {SERVER_PRELUDES[server_name]}import app; app.main()",
+    )
     return serving("--port=0", "--no-browser", command=command, cwd=app.resolve().parent)
 
 
@@ -283,7 +297,7 @@ def _arguments() -> argparse.Namespace:
         formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("scenarios", nargs="*", help="default: all")
-    parser.add_argument("--path", choices=[*HIDDEN, "both"], default="gunicorn")
+    parser.add_argument("--path", choices=[*SERVER_PRELUDES, "both"], default="gunicorn")
     parser.add_argument("--against", type=Path, help="another checkout's app.py, for ratios")
     parser.add_argument("--links", nargs="+", help="for costs, spread and pages (default: all)")
     parser.add_argument("--laptops", action="store_true", help="in place of phones")
@@ -308,13 +322,13 @@ def main() -> None:
     most_files = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
     resource.setrlimit(resource.RLIMIT_NOFILE, (min(most_files, 8192), most_files))
     for name in arguments.scenarios or SCENARIOS:
-        for path in HIDDEN if arguments.path == "both" else [arguments.path]:
+        for server_name in SERVER_PRELUDES if arguments.path == "both" else [arguments.path]:
             results = []
             for app, recording in recordings.items():
-                print(f"{name}, {path}, {app}", flush=True)
-                with _serving(app, path) as server:
-                    ask(server.url, "view", name="fit", link="")  # every process is then up
-                    stolen()
+                print(f"{name}, {server_name}, {app}", flush=True)
+                with _serving(app, server_name) as server:
+                    ask(server.url, "view", name="fit", link="")  # Wait until every process is up.
+                    steal_time()  # Start a new measuring interval.
                     room = Room(server, recording, arguments.seconds)
                     results.append(asyncio.run(SCENARIOS[name](room)))
             for figure, other in results[1].items() if arguments.against else ():

@@ -1,7 +1,8 @@
 """How often the 95% intervals cover the truth: `python -m benchmarks.coverage [experiments]`.
 
-Each design is simulated many times. The shipped intervals stand beside plain percentile and BCa
-intervals from the same draws. `coverage_designs` does the same for the options of a fit.
+Each design is simulated many times. The app's own intervals ("shipped") are compared with plain
+percentile and BCa intervals from the same resamples. `coverage_designs` measures the coverage with
+the options of a fit.
 """
 
 import sys
@@ -34,17 +35,17 @@ class Design:
     variation: float = 0.0  # coefficient of variation between predators, which overdisperses
     means: bool = False
 
-    def simulate(self, random: np.random.Generator) -> Trials:
+    def simulate(self, rng: np.random.Generator) -> Trials:
         """Draw one experiment whose expected numbers eaten lie on the true curve."""
         offered = np.repeat(LEVELS, self.replicates)
         mean = predict((self.model, TRUTH[self.model]), offered, 1, 1, self.replaced)
         if self.replaced:
-            eaten = random.poisson(mean).astype(float)
+            eaten = rng.poisson(mean).astype(float)
         else:
             share = mean / offered
             if self.variation:
-                share = random.beta(share / self.variation**2, (1 - share) / self.variation**2)
-            eaten = random.binomial(offered.astype(int), share).astype(float)
+                share = rng.beta(share / self.variation**2, (1 - share) / self.variation**2)
+            eaten = rng.binomial(offered.astype(int), share).astype(float)
         trials = _trials(offered, eaten, self.replaced)
         if not self.means:
             return trials
@@ -85,8 +86,10 @@ def bca(trials: Trials, fit: Fit, draws: Floats) -> Floats:
     scores = curvature.jacobian[:, surface.cell] * (surface.total - surface.size * mean)
     influence = np.linalg.pinv(curvature.information) @ scores
     ends = []
-    for column, value, pull in zip(draws.T, fit.parameters.values(), influence, strict=True):
-        acceleration = (pull**3).sum() / (6 * (pull**2).sum() ** 1.5)
+    for column, value, row_influence in zip(
+        draws.T, fit.parameters.values(), influence, strict=True
+    ):
+        acceleration = (row_influence**3).sum() / (6 * (row_influence**2).sum() ** 1.5)
         bias = ndtri(((column < value).sum() + 0.5) / (len(column) + 1))
         shifted = bias + ndtri([0.025, 0.975])
         ends.append(np.quantile(column, ndtr(bias + shifted / (1 - acceleration * shifted))))
@@ -94,14 +97,18 @@ def bca(trials: Trials, fit: Fit, draws: Floats) -> Floats:
 
 
 def covered(design: Design, seed: int) -> Floats:
-    """Return hits for one experiment: two parameters by each of three methods, then the band."""
+    """Return whether each interval of one simulated experiment covers the truth.
+
+    There are two parameters for each of the three methods. The last value is the share of the
+    densities at which the band covers the true curve.
+    """
     trials = design.simulate(np.random.default_rng([seed, design.replicates, 1]))
     truth = TRUTH[design.model]
     fit = fit_response(trials, design.model)
     draws = bootstrap(trials, fit, seed=seed, start=0, count=RESAMPLES)
     shipped = intervals(trials, fit, draws)
-    plain = np.quantile(draws, [0.025, 0.975], axis=0).T
-    ends = np.vstack([[shipped[name] for name in truth], plain, bca(trials, fit, draws)])
+    percentile = np.quantile(draws, [0.025, 0.975], axis=0).T
+    ends = np.vstack([[shipped[name] for name in truth], percentile, bca(trials, fit, draws)])
     values = np.tile(list(truth.values()), 3)
     low, high = band(fit, draws, LEVELS, 1, 1, design.replaced)
     curve = predict((design.model, truth), LEVELS, 1, 1, design.replaced)
@@ -111,8 +118,8 @@ def covered(design: Design, seed: int) -> Floats:
 
 def main(experiments: int) -> None:
     """Print the coverage in per cent, for the rate and then the handling time."""
-    noise = 100 * np.sqrt(0.95 * 0.05 / experiments)
-    print(f"{experiments} experiments a design, so each figure has an SE of about {noise:.1f}")
+    error = 100 * np.sqrt(0.95 * 0.05 / experiments)
+    print(f"{experiments} experiments a design, so each figure has an SE of about {error:.1f}")
     print(f"{'':26}{'shipped':>14}{'percentile':>14}{'BCa':>14}{'band':>7}")
     for name, design in DESIGNS.items():
         shares = np.mean([covered(design, seed) for seed in range(experiments)], axis=0)

@@ -26,31 +26,33 @@ class Design:
     interference: float = 0
     mortality: float = 0
     likelihood: str | None = None
-    variation: float = 0  # between predators, or the SD of a rate or of its logarithm
+    # For counts this is the variation between predators. Otherwise it is the SD of a rate or of
+    # its logarithm.
+    variation: float = 0
 
     @property
     def truth(self) -> dict[str, float]:
         extras = {"interference": self.interference, "mortality": self.mortality}
         return TRUTH["type2"] | {name: value for name, value in extras.items() if value}
 
-    def simulate(self, random: np.random.Generator) -> Trials:
+    def simulate(self, rng: np.random.Generator) -> Trials:
         offered = np.tile(np.repeat(LEVELS, self.replicates), len(self.predators))
         predators = np.repeat(np.array(self.predators, float), len(LEVELS) * self.replicates)
         ones, replaced = np.ones(len(offered)), self.likelihood is not None
         eaten = predict(("type2", self.truth), offered, predators, 1, replaced, predators)
         if self.likelihood:
-            noise = self.variation * random.standard_normal(len(offered))
+            noise = self.variation * rng.standard_normal(len(offered))
             eaten = eaten * np.exp(noise) if self.likelihood == "lognormal" else eaten + noise
         else:
             share = eaten / offered
             if self.variation:
-                share = random.beta(share / self.variation**2, (1 - share) / self.variation**2)
-            eaten = random.binomial(offered.astype(int), share).astype(float)
+                share = rng.beta(share / self.variation**2, (1 - share) / self.variation**2)
+            eaten = rng.binomial(offered.astype(int), share).astype(float)
         columns = {"offered": offered, "duration": ones, "area": ones}
         trials = Trials(**columns, eaten=eaten, predators=predators, replaced=replaced)
         if not self.mortality:
             return trials
-        dead = random.binomial(offered.astype(int), -np.expm1(-self.mortality)).astype(float)
+        dead = rng.binomial(offered.astype(int), -np.expm1(-self.mortality)).astype(float)
         controls = Controls(**columns, eaten=dead, predators=0 * ones, replaced=False)
         return replace(trials, controls=controls)
 
@@ -65,7 +67,8 @@ DESIGNS = {
     "normal, 40 rows": Design(5, likelihood="normal", variation=0.4),
 }
 SLOPES = {"attack_rate:temperature": 0.06, "handling_time:log(mass)": -0.75}
-REUSE = {  # predators, and the trials of each
+# The number of predators, and the number of trials in which each is used.
+REUSE = {
     "covariates, 64 predators used once": (64, 1),
     "covariates, 20 predators used 8 times": (20, 8),
     "covariates, 8 predators used 8 times": (8, 8),
@@ -73,7 +76,10 @@ REUSE = {  # predators, and the trials of each
 
 
 def covered(design: Design, seed: int) -> list[float]:
-    """Return a hit or a miss for each of COLUMNS (NaN if it is not fitted), and for the band."""
+    """Return whether the interval of each of COLUMNS covers the truth, or NaN if it is not fitted.
+
+    The last value is the share of the densities at which the band covers the true curve.
+    """
     trials, truth = design.simulate(np.random.default_rng([seed, 2])), design.truth
     fit = fit_response(
         trials,
@@ -91,19 +97,19 @@ def covered(design: Design, seed: int) -> list[float]:
 
 
 def covered_with_covariates(predators: int, uses: int, seed: int) -> list[float]:
-    """Return a hit or a miss for the rate, the time and a slope on each.
+    """Return whether the intervals cover the attack rate, the handling time and a slope on each.
 
     Each predator has her own temperature and mass. If she is used several times she also has her
     own attack rate and handling time, which vary by 15% around those of the covariates.
     """
-    random, rows = np.random.default_rng([seed, 4]), predators * uses
-    own = {
-        "temperature": random.uniform(12, 28, predators),
-        "mass": random.lognormal(0, 0.4, predators),
+    rng, rows = np.random.default_rng([seed, 4]), predators * uses
+    covariates = {
+        "temperature": rng.uniform(12, 28, predators),
+        "mass": rng.lognormal(0, 0.4, predators),
     }
-    terms = np.array([own["temperature"], np.log(own["mass"])])
+    terms = np.array([covariates["temperature"], np.log(covariates["mass"])])
     effects = np.array(list(SLOPES.values()))[:, None] * (terms - terms.mean(axis=1)[:, None])
-    effects += random.normal(0, 0.15, effects.shape) if uses > 1 else 0
+    effects += rng.normal(0, 0.15, effects.shape) if uses > 1 else 0
     values = np.array(list(TRUTH["type2"].values()))[:, None] * np.exp(effects)
     offered = np.resize(LEVELS, rows).reshape(predators, uses)
     mean = [
@@ -113,12 +119,12 @@ def covered_with_covariates(predators: int, uses: int, seed: int) -> list[float]
     ones = np.ones(rows)
     trials = Trials(
         offered=offered.ravel(),
-        eaten=random.binomial(offered.astype(int), mean / offered).ravel() * ones,
+        eaten=rng.binomial(offered.astype(int), mean / offered).ravel() * ones,
         duration=ones,
         predators=ones,
         area=ones,
         replaced=False,
-        covariates={name: column.repeat(uses) for name, column in own.items()},
+        covariates={name: column.repeat(uses) for name, column in covariates.items()},
         individual=tuple(str(row // uses) for row in range(rows)),
     )
     fit = fit_response(trials, covariates=dict(name.split(":") for name in SLOPES))
@@ -128,21 +134,25 @@ def covered_with_covariates(predators: int, uses: int, seed: int) -> list[float]
     ]
 
 
-def _table(
-    columns: Iterable[str], trials: dict[str, Callable[[int], list[float]]], experiments: int
+def _print_table(
+    columns: Iterable[str], designs: dict[str, Callable[[int], list[float]]], experiments: int
 ) -> None:
-    if trials:
+    if designs:
         print(f"{'':40}" + "".join(f"{name:>26}" for name in columns))
-    for name, hits in trials.items():
+    for name, hits in designs.items():
         shares = np.mean([hits(seed) for seed in range(experiments)], axis=0)
         print(f"{name:40}" + "".join(f"{100 * share:26.1f}" for share in shares), flush=True)
 
 
-def main(experiments: int = 500, part: str = "") -> None:
-    designs = {name: partial(covered, each) for name, each in DESIGNS.items() if part in name}
-    _table((*COLUMNS, "band"), designs, experiments)
-    designs = {n: partial(covered_with_covariates, *each) for n, each in REUSE.items() if part in n}
-    _table(TRUTH["type2"] | SLOPES, designs, experiments)
+def main(experiments: int = 500, name_filter: str = "") -> None:
+    designs = {
+        name: partial(covered, each) for name, each in DESIGNS.items() if name_filter in name
+    }
+    _print_table((*COLUMNS, "band"), designs, experiments)
+    designs = {
+        n: partial(covered_with_covariates, *each) for n, each in REUSE.items() if name_filter in n
+    }
+    _print_table(TRUTH["type2"] | SLOPES, designs, experiments)
 
 
 if __name__ == "__main__":

@@ -1,8 +1,9 @@
 """Drags in headless Chromium with 80 ms of network delay, and the size of the first load.
 
 A redraw is an animation frame in which the live graphs on the screen have changed. All are drawn
-in the same frame, but along some stretches of a slider one of them stands still. The baseline is
-the same gesture on a bare slider with no graphs, which is as fast as this machine delivers a mouse.
+in the same frame, but along some parts of a slider one of them does not change. The baseline is
+the same gesture on a bare slider with no graphs, which shows how fast this machine delivers mouse
+events.
 """
 
 import math
@@ -11,7 +12,7 @@ from statistics import median
 
 from playwright.sync_api import Page
 
-from benchmarks import stolen
+from benchmarks import steal_time
 from tests.harness import LAPTOP, chromium, serving, settle, thumb
 
 DELAY_MS, SECONDS = 80, 2.0
@@ -28,7 +29,7 @@ DRAGS = (
     ("/dynamics", "mortality"),
     ("/dynamics?lookalike=1", "growth"),
 )
-WATCH = """() => {
+COUNT_REDRAWS = """() => {
     const graphs = [...document.querySelectorAll(".graph[data-live]")]
         .filter((graph) => graph.offsetHeight)
         .filter((graph) => graph.querySelector(".plot").getBoundingClientRect().top < innerHeight);
@@ -39,7 +40,7 @@ WATCH = """() => {
     (function tick() {
         const now = graphs.map(shape);
         counts.redraws += now.some((text, i) => text !== last[i]);
-        counts.whole += now.every((text, i) => text !== last[i]);
+        counts.allGraphs += now.every((text, i) => text !== last[i]);
         last = now;
         requestAnimationFrame(tick);
     })();
@@ -49,18 +50,18 @@ WATCH = """() => {
 }"""
 
 
-BARE = """<p id="slider-bare"><input type="range" max="1000" style="width: 270px"
+BARE_SLIDER = """<p id="slider-bare"><input type="range" max="1000" style="width: 270px"
 oninput="counts.redraws++"></p>
 <script>window.counts = {}</script>"""
 
 
-def wiggle(page: Page, key: str) -> float:
+def move_to_and_fro(page: Page, key: str) -> float:
     """Take hold of a slider and move it to and fro. Return redraws a second."""
     x, y, x_at = thumb(page, key)
     page.mouse.move(x, y)
     page.mouse.down()
-    page.evaluate("counts.redraws = counts.whole = 0")
-    start = time.monotonic()  # the wait for the slider's frames counts against it
+    page.evaluate("counts.redraws = counts.allGraphs = 0")
+    start = time.monotonic()  # The time includes the wait for the slider's frames.
     while (elapsed := time.monotonic() - start) < SECONDS:
         page.mouse.move(x_at(0.4 + 0.25 * math.sin(3 * elapsed + start)), y)
     return page.evaluate("window.exact = 0, counts.redraws") / elapsed
@@ -68,44 +69,45 @@ def wiggle(page: Page, key: str) -> float:
 
 def drag(page: Page, key: str) -> tuple[float, float, float]:
     """Return redraws a second, the share that changed every graph, and the wait after release."""
-    redraws = wiggle(page, key)
-    whole = page.evaluate("counts.whole / counts.redraws")
+    redraws = move_to_and_fro(page, key)
+    share_of_all_graphs = page.evaluate("counts.allGraphs / counts.redraws")
     page.mouse.up()
     page.wait_for_function("() => window.exact")
     page.mouse.move(0, 0)
-    return redraws, whole, page.evaluate("exact - released")
+    return redraws, share_of_all_graphs, page.evaluate("exact - released")
 
 
 def main() -> None:
     with serving() as server, chromium() as browser:
         page = browser.new_page(viewport=LAPTOP)
-        network, moved = page.context.new_cdp_session(page), []
+        network, response_sizes = page.context.new_cdp_session(page), []
         network.send("Network.enable")
         network.on(
-            "Network.loadingFinished", lambda event: moved.append(event["encodedDataLength"])
+            "Network.loadingFinished",
+            lambda event: response_sizes.append(event["encodedDataLength"]),
         )
         limits = {"offline": False, "downloadThroughput": -1, "uploadThroughput": -1}
         network.send("Network.emulateNetworkConditions", {"latency": DELAY_MS, **limits})
         page.goto(server.url)
         settle(page)
-        print(f"first load: {sum(moved) / 1e6:.2f} MB in {len(moved)} requests")
+        print(f"first load: {sum(response_sizes) / 1e6:.2f} MB in {len(response_sizes)} requests")
         for path, key in DRAGS:
             results = []
             for _ in range(3):
                 page.goto("about:blank")
-                page.set_content(BARE)
-                bare = wiggle(page, "bare")
+                page.set_content(BARE_SLIDER)
+                bare = move_to_and_fro(page, "bare")
                 page.mouse.up()
                 page.goto(server.url + path)
                 settle(page)
-                page.evaluate(WATCH)
+                page.evaluate(COUNT_REDRAWS)
                 page.wait_for_timeout(500)
                 results.append((*drag(page, key), bare))
-            redraws, whole, wait, bare = map(median, zip(*results, strict=True))
+            redraws, share_of_all_graphs, wait, bare = map(median, zip(*results, strict=True))
             print(
-                f"{redraws:3.0f} redraws/s ({redraws / bare:.2f} of bare; {whole:.0%} changed "
-                "every graph), exact after "
-                f"{wait - DELAY_MS:3.0f} ms plus the delay ({stolen()}): {key} on {path}"
+                f"{redraws:3.0f} redraws/s ({redraws / bare:.2f} of bare; "
+                f"{share_of_all_graphs:.0%} changed every graph), exact after "
+                f"{wait - DELAY_MS:3.0f} ms plus the delay ({steal_time()}): {key} on {path}"
             )
 
 

@@ -31,30 +31,30 @@ CASES = {  # the mite, growth, capacity, recruitment and mortality
 }
 
 
-def ours(p: Parameters, *rates: float) -> Floats:
+def solve_with_ours(p: Parameters, *rates: float) -> Floats:
     solver._cached.cache_clear()
     return np.array(
         solve_trajectory(System(mite.__wrapped__(p), *rates), START, DAYS[-1]).on(DAYS)[1:]
     )
 
 
-def scipys(
+def solve_with_scipy(
     p: Parameters, *rates: float, method: str, tolerance: float = 1e-9, spacing: float = 0.2
 ) -> Floats:
-    """The same equations in logarithms, from a spline through the same solver's values."""
+    """Solve the same equations in logarithms, with a spline through the same solver's values."""
     solver._cached.cache_clear()
-    (growth, capacity, recruitment, mortality), places = rates, np.arange(-24, 3, spacing)
-    state = steady_state(p, np.exp(places))
-    table = CubicSpline(places, np.c_[state.predation / state.density, state.oviposition])
+    (growth, capacity, recruitment, mortality), log_densities = rates, np.arange(-24, 3, spacing)
+    state = steady_state(p, np.exp(log_densities))
+    table = CubicSpline(log_densities, np.c_[state.predation / state.density, state.oviposition])
 
-    def change(_: float, logs: Floats) -> tuple[float, float]:
-        risk, eggs = table(min(max(logs[0], places[0]), places[-1]))
+    def derivatives(_: float, logs: Floats) -> tuple[float, float]:
+        risk, eggs = table(min(max(logs[0], log_densities[0]), log_densities[-1]))
         prey, predators = math.exp(min(logs[0], 50)), math.exp(min(logs[1], 50))
         return growth * (1 - prey / capacity) - risk * predators, recruitment * eggs - mortality
 
     span = 0, DAYS[-1]
     return np.exp(
-        solve_ivp(change, span, np.log(START), method, DAYS, rtol=tolerance, atol=tolerance).y
+        solve_ivp(derivatives, span, np.log(START), method, DAYS, rtol=tolerance, atol=tolerance).y
     )
 
 
@@ -65,12 +65,15 @@ def milliseconds(work: Callable[[], object]) -> float:
 
 def main() -> None:
     for name, case in CASES.items():
-        truth = scipys(*case, method="DOP853", tolerance=1e-13, spacing=0.02)
-        runs = {"ours": partial(ours, *case)}
-        runs |= {method: partial(scipys, *case, method=method) for method in ("LSODA", "DOP853")}
+        truth = solve_with_scipy(*case, method="DOP853", tolerance=1e-13, spacing=0.02)
+        runs = {"ours": partial(solve_with_ours, *case)}
+        runs |= {
+            method: partial(solve_with_scipy, *case, method=method)
+            for method in ("LSODA", "DOP853")
+        }
         results = [
-            f"{who} {milliseconds(run):.2f} ms (error {abs(run() / truth - 1).max():.0e})"
-            for who, run in runs.items()
+            f"{label} {milliseconds(run):.2f} ms (error {abs(run() / truth - 1).max():.0e})"
+            for label, run in runs.items()
         ]
         print(f"{name}: {', '.join(results)}")
     system = System(mite(MITE), *CASES["cycling"][1:])

@@ -1,7 +1,7 @@
 """The speed of fitting, in CPU seconds on one core: `python -m benchmarks.fitting`.
 
-It exits with status 1 if a limit is passed. The baseline is what one would write with scipy alone:
-Rogers's equation, Nelder-Mead, and the best start there is.
+It exits with status 1 if a limit is exceeded. The baseline is what one would write with scipy
+alone: Rogers's equation and Nelder-Mead, started from the best fit.
 """
 
 import sys
@@ -24,12 +24,10 @@ RESAMPLES, BASELINE_RESAMPLES = 999, 100
 
 def simulate(offered: Floats, area: Floats, replaced: bool = False) -> Trials:
     """Draw type II trials of 40 hours, with predators that differ."""
-    random, ones = np.random.default_rng(1), np.ones(len(offered))
-    vigour = random.gamma(4, 1 / 4, len(offered))
-    mean = fitting.predict(TRUTH, offered, vigour * 5 / 3, area, replaced)
-    eaten = (
-        random.poisson(mean) if replaced else random.binomial(offered.astype(int), mean / offered)
-    )
+    rng, ones = np.random.default_rng(1), np.ones(len(offered))
+    relative_effort = rng.gamma(4, 1 / 4, len(offered))
+    mean = fitting.predict(TRUTH, offered, relative_effort * 5 / 3, area, replaced)
+    eaten = rng.poisson(mean) if replaced else rng.binomial(offered.astype(int), mean / offered)
     return Trials(
         offered=offered,
         eaten=eaten.astype(float),
@@ -49,8 +47,8 @@ def baseline(trials: Trials, start: Floats) -> None:
         left = wrightomega(np.log(load) + load - rate * trials.duration[rows]) / load
         return float(-(xlogy(eaten, 1 - left) + xlogy(offered - eaten, left)).sum())
 
-    random = np.random.default_rng(1)
-    for rows in random.integers(len(trials), size=(BASELINE_RESAMPLES, len(trials))):
+    rng = np.random.default_rng(1)
+    for rows in rng.integers(len(trials), size=(BASELINE_RESAMPLES, len(trials))):
         minimize(loss, np.log(start), args=(rows,), method="Nelder-Mead")
 
 
@@ -60,7 +58,7 @@ def report(name: str, taken: float, limit: float) -> bool:
     return taken <= limit
 
 
-def typical(title: str, trials: Trials) -> bool:
+def time_typical(title: str, trials: Trials) -> bool:
     """Time a set of the size that a study yields."""
     print(f"{title}, {len(trials)} rows")
     fit = fitting.fit_response(trials)
@@ -68,23 +66,28 @@ def typical(title: str, trials: Trials) -> bool:
     band = partial(fitting.band, fit, resample(), np.linspace(0, 30, 60), 5 / 3, 1, False)
     fits = best_time(lambda: [fitting.fit_response(trials, name) for name in fitting.MODELS], 5)
     resamples = best_time(resample, 5)
-    held = [
+    within_limits = [
         report("all seven models", fits, 0.5),
         report(f"{RESAMPLES} resamples of type II with depletion", resamples, 0.2),
         report("their band at 60 densities", best_time(band, 5), 0.05),
     ]
-    plain = best_time(partial(baseline, trials, np.array(list(fit.parameters.values()))), 1)
-    plain *= RESAMPLES / BASELINE_RESAMPLES
-    print(f"  scipy baseline, scaled from {BASELINE_RESAMPLES} resamples: {plain:.2f} s, ", end="")
-    print(f"{plain / resamples:.0f} times as long")
-    return all(held)
+    baseline_seconds = best_time(
+        partial(baseline, trials, np.array(list(fit.parameters.values()))), 1
+    )
+    baseline_seconds *= RESAMPLES / BASELINE_RESAMPLES
+    print(
+        f"  scipy baseline, scaled from {BASELINE_RESAMPLES} resamples: {baseline_seconds:.2f} s, ",
+        end="",
+    )
+    print(f"{baseline_seconds / resamples:.0f} times as long")
+    return all(within_limits)
 
 
-def largest(rows: int, replaced: bool) -> bool:
+def time_largest(rows: int, replaced: bool) -> bool:
     """Time every call on rows that all differ in density."""
-    random = np.random.default_rng(2)
-    offered = random.integers(2, 200, rows).astype(float)
-    trials = simulate(offered, random.uniform(1, 4, rows), replaced)
+    rng = np.random.default_rng(2)
+    offered = rng.integers(2, 200, rows).astype(float)
+    trials = simulate(offered, rng.uniform(1, 4, rows), replaced)
     times = {"type_test": best_time(partial(fitting.type_test, trials), 1)}
     counts = {}
     for name in fitting.MODELS:
@@ -96,22 +99,28 @@ def largest(rows: int, replaced: bool) -> bool:
         times[f"residuals, {name}"] = best_time(partial(fitting.residuals, trials, fit))
     print(f"{rows:,} distinct densities, prey {'replaced' if replaced else 'not replaced'}")
     print("  resamples a call:", ", ".join(f"{name} {count}" for name, count in counts.items()))
-    held = []
+    within_limits = []
     for call in ("fit_response", "bootstrap", "residuals", "type_test"):
         slowest = max((name for name in times if name.startswith(call)), key=times.__getitem__)
-        held.append(report(f"slowest {slowest}", times[slowest], 2))
-    return all(held)
+        within_limits.append(report(f"slowest {slowest}", times[slowest], 2))
+    return all(within_limits)
 
 
 def main() -> bool:
     """Run everything, and say whether every limit held."""
     offered = np.repeat([2.0, 4, 6, 8, 10, 16, 20, 30], 28)
     fitting.fit_response(simulate(offered, np.ones(len(offered))))  # compiles the kernels
-    held = [typical("Simulated", simulate(offered, np.ones(len(offered))))]
+    within_limits = [time_typical("Simulated", simulate(offered, np.ones(len(offered))))]
     if GAMMARUS.exists():
-        held.append(typical(GAMMARUS.name, read_trials(GAMMARUS, replaced=False, duration=5 / 3)))
-    held += [largest(1000, False), largest(MAX_ROWS, False), largest(MAX_ROWS, True)]
-    return all(held)
+        within_limits.append(
+            time_typical(GAMMARUS.name, read_trials(GAMMARUS, replaced=False, duration=5 / 3))
+        )
+    within_limits += [
+        time_largest(1000, False),
+        time_largest(MAX_ROWS, False),
+        time_largest(MAX_ROWS, True),
+    ]
+    return all(within_limits)
 
 
 if __name__ == "__main__":

@@ -20,14 +20,16 @@ def plain_python(days: int) -> float:
             prey, arrival = bisect(cumulative, rng.random()), now
             presence = BUG.beta_presence * (prey > 0)
             while True:
-                urge = math.exp(presence + BUG.beta_time * (now - arrival) / 60) / BUG.leaving_time
-                leaving = rng.expovariate(urge)
-                meeting = rng.expovariate(1 / BUG.encounter_time) if prey else math.inf
-                if leaving <= meeting or now + meeting >= BUG.day_length:
+                leaving_rate = (
+                    math.exp(presence + BUG.beta_time * (now - arrival) / 60) / BUG.leaving_time
+                )
+                until_leaving = rng.expovariate(leaving_rate)
+                until_encounter = rng.expovariate(1 / BUG.encounter_time) if prey else math.inf
+                if until_leaving <= until_encounter or now + until_encounter >= BUG.day_length:
                     break
                 prey, eaten = prey - 1, eaten + 1
-                now += meeting + rng.expovariate(1 / BUG.handling_time)
-            now += leaving + rng.expovariate(1 / BUG.travel_time)
+                now += until_encounter + rng.expovariate(1 / BUG.handling_time)
+            now += until_leaving + rng.expovariate(1 / BUG.travel_time)
     return eaten / days
 
 

@@ -2,7 +2,8 @@
 
 Run as `python -m benchmarks.reading`. Each file has twice the rows of the one before, so linear
 growth shows as ratios near 2. The largest files allowed, and some refused, are timed last.
-The memory is that of this process: the one that opens a workbook adds up to its own limit.
+The memory is that of this process alone. The child process that opens a workbook uses more, up to
+its own limit.
 """
 
 import io
@@ -34,7 +35,7 @@ def make_rows(rows: int, columns: int) -> list[list[object]]:
     return [header, *(row[:columns] + [7] * len(extra) for row in values.tolist())]
 
 
-def counted_again(rows: int) -> list[list[object]]:
+def repeated_counts(rows: int) -> list[list[object]]:
     """Return arenas that were each counted four times, with controls and an unused treatment."""
     rng = np.random.default_rng(1)
     table: list[list[object]] = [["arena", "leaf", "hours", "predators", "offered", "eaten"]]
@@ -61,7 +62,7 @@ def as_workbook(rows: list[list[object]]) -> bytes:
     return file.getvalue()
 
 
-def far_off_workbook() -> bytes:
+def workbook_with_distant_cell() -> bytes:
     """Return a tiny workbook whose sheet would take 800 MB as a grid."""
     book = Workbook()
     book.active["A1"] = book.active["Z1000000"] = 1
@@ -70,7 +71,7 @@ def far_off_workbook() -> bytes:
     return file.getvalue()
 
 
-def swollen_workbook() -> bytes:
+def highly_compressed_workbook() -> bytes:
     """Return a small workbook whose sheet unpacks to 100 MB."""
     file = io.BytesIO()
     with (
@@ -78,7 +79,8 @@ def swollen_workbook() -> bytes:
         zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as target,
     ):
         for name in source.namelist():
-            target.writestr(name, source.read(name) + b" " * 10**8 * name.endswith("sheet1.xml"))
+            padding = b" " * 10**8 if name.endswith("sheet1.xml") else b""
+            target.writestr(name, source.read(name) + padding)
     return file.getvalue()
 
 
@@ -123,7 +125,7 @@ def show_limits() -> None:
         "decimal commas": as_text(make_rows(MAX_ROWS, len(NAMES)), ";").replace(b".", b","),
         "CSV, most cells": as_text(make_rows(MAX_ROWS, MAX_CELLS // MAX_ROWS)),
         "CSV, most columns": as_text(make_rows(MAX_CELLS // MAX_COLUMNS, MAX_COLUMNS)),
-        "repeated counts": as_text(counted_again(MAX_ROWS)),
+        "repeated counts": as_text(repeated_counts(MAX_ROWS)),
         "wide": as_text(
             [["density", *(f"rep {i}" for i in range(1, 11))]]
             + [[50, *range(10)]] * (MAX_ROWS // 10)
@@ -131,8 +133,8 @@ def show_limits() -> None:
         "xlsx, most cells": as_workbook(make_rows(MAX_ROWS, widest_sheet)),
         "too many rows": b"5,2\n" * (3 * MAX_ROWS),
         "too many bytes": b"5" * (MAX_BYTES + 1),
-        "swollen xlsx": swollen_workbook(),
-        "far-off cell": far_off_workbook(),
+        "swollen xlsx": highly_compressed_workbook(),
+        "far-off cell": workbook_with_distant_cell(),
     }
     for name, content in files.items():
         print(f"{name:<20}{len(content) / 1e6:>5.1f} MB{seconds(content):>7.3f} s  {read(content)}")

@@ -1,4 +1,8 @@
-"""The solver against the papers' upwind scheme; its slowest setting; its growth; its accuracy."""
+"""The solver's speed and accuracy.
+
+It is compared with the reference values and with the papers' upwind scheme. It is also timed with
+ever more densities, and at settings from all over the sliders.
+"""
 
 from functools import partial
 from itertools import product

@@ -13,24 +13,25 @@ import orjson
 from isal import igzip
 from playwright.sync_api import Page, Request
 
-from benchmarks import stolen
+from benchmarks import steal_time
 from layouts.pages import PAGES, mites
 from tests.harness import callback_body, chromium, settle, thumb
 
-GESTURE = ["frames-answer.data", "view-answer.data"]
+DRAG_OUTPUTS = ["frames-answer.data", "view-answer.data"]
 PERIOD, DRAG_SECONDS = 5.0, 1.0
-CONNECTIONS = 6  # that a browser opens to one server
+CONNECTIONS = 6  # A browser opens this many connections to one server.
 CALLBACK = "/_dash-update-component"
 
 
-class Recorded(NamedTuple):
+class RecordedRequest(NamedTuple):
     target: str
     body: dict[str, Any] | None
 
 
 class Recording(NamedTuple):
-    first_load: list[Recorded]
-    drags: dict[str, list[Recorded]]  # by slider; none where graphs follow only on release
+    first_load: list[RecordedRequest]
+    # The requests of a drag, by slider. It is empty on a page whose graphs update only on release.
+    drags: dict[str, list[RecordedRequest]]
 
 
 def record(url: str, screen: dict[str, int], links: Sequence[str]) -> dict[str, Recording]:
@@ -40,11 +41,11 @@ def record(url: str, screen: dict[str, int], links: Sequence[str]) -> dict[str, 
 
 
 def _record(page: Page, url: str, link: str) -> Recording:
-    seen: list[Recorded] = []
+    seen: list[RecordedRequest] = []
 
     def note(request: Request) -> None:
         if request.url.startswith(url) and not request.redirected_to:
-            seen.append(Recorded(request.url.removeprefix(url), request.post_data_json))
+            seen.append(RecordedRequest(request.url.removeprefix(url), request.post_data_json))
 
     page.on("requestfinished", note)
     page.goto(url + link)
@@ -65,21 +66,22 @@ def _record(page: Page, url: str, link: str) -> Recording:
         settle(page)
         # The page may have asked for a slider's frames before it was touched, as it does on hover.
         asked = {each.body["output"]: each for each in seen if each.body and _concerns(each, key)}
-        drags[key] = [asked[output] for output in GESTURE]
+        drags[key] = [asked[output] for output in DRAG_OUTPUTS]
     page.close()
     return Recording(first_load, drags)
 
 
-def _concerns(request: Recorded, key: str) -> bool:
+def _concerns(request: RecordedRequest, key: str) -> bool:
     """Say whether a request asks for the frames of the slider `key`, or changes its value."""
     question = _question(request)
     return question.get("key") == key or key in dict(question.get("changes", []))
 
 
-def head(target: str, size: int = 0, more: str = "") -> bytes:
+def head(target: str, size: int = 0, extra_headers: str = "") -> bytes:
+    """Return the request line and headers of a GET, or of a POST if `size` is not 0."""
     return (
         f"{'POST' if size else 'GET'} {target} HTTP/1.1\r\nHost: class\r\nAccept-Encoding: gzip\r\n"
-        f"{more}Content-Type: application/json\r\nContent-Length: {size}\r\n\r\n"
+        f"{extra_headers}Content-Type: application/json\r\nContent-Length: {size}\r\n\r\n"
     ).encode()
 
 
@@ -92,19 +94,20 @@ class Log(NamedTuple):
     def empty(cls) -> "Log":
         return cls([], [], [])
 
-    def report(self, label: str, more: str = "") -> float:
-        middle, high = 1000 * np.percentile(self.times, [50, 95])
-        spread = f"median {middle:.0f} ms, 95th percentile {high:.0f} ms"
+    def report(self, label: str, details: str = "") -> float:
+        """Print the times and errors, and return the 95th percentile in milliseconds."""
+        median, percentile_95 = 1000 * np.percentile(self.times, [50, 95])
+        times = f"median {median:.0f} ms, 95th percentile {percentile_95:.0f} ms"
         errors = f"{len(self.errors)} errors" + "".join(f" [{e}]" for e in set(self.errors))
-        print(f"  {label}: {spread}, {errors}{more} ({stolen()})", flush=True)
-        return high
+        print(f"  {label}: {times}, {errors}{details} ({steal_time()})", flush=True)
+        return percentile_95
 
 
 class Student:
     """A browser: it keeps its connections, and asks again if the server had closed one."""
 
-    def __init__(self, url: str, log: Log, patience: float = 30.0) -> None:
-        self.port, self.log, self.patience = urlsplit(url).port, log, patience
+    def __init__(self, url: str, log: Log, timeout: float = 30.0) -> None:
+        self.port, self.log, self.timeout = urlsplit(url).port, log, timeout
         self.idle: list[tuple[asyncio.StreamReader, asyncio.StreamWriter]] = []
 
     async def send(
@@ -112,7 +115,7 @@ class Student:
     ) -> bytes:
         payload, start = b"" if body is None else orjson.dumps(body), time.perf_counter()
         try:
-            async with asyncio.timeout(self.patience):
+            async with asyncio.timeout(self.timeout):
                 status, content = await self._exchange(
                     head(target, len(payload), headers) + payload
                 )
@@ -146,7 +149,7 @@ class Student:
                 self.idle.append((reader, writer))
                 return headers[9:12], content
 
-    def leave(self) -> None:
+    def disconnect(self) -> None:
         while self.idle:
             self.idle.pop()[1].close()
 
@@ -180,13 +183,13 @@ class Student:
         """Take hold of a slider, release it anywhere after `seconds`, and return the new state."""
         released = time.perf_counter() + seconds
         frames, release = recording.drags[key]
-        seen = {graph: state["ranges"][graph] for graph in _question(frames)["ranges"]}
-        await self.send(frames.target, _with(frames, state | {"ranges": seen}))
+        ranges = {graph: state["ranges"][graph] for graph in _question(frames)["ranges"]}
+        await self.send(frames.target, _body_with(frames, state | {"ranges": ranges}))
         await asyncio.sleep(released - time.perf_counter())
         value = PAGES[_question(frames)["name"]].sliders[key].at(rng.random())
         change = {"changes": [[key, f"{value:.4g}"]]}
-        if body := await self.send(release.target, _with(release, state | change)):
-            view = _view(body)
+        if body := await self.send(release.target, _body_with(release, state | change)):
+            view = _view_answer(body)
             return {name: view[name] for name in state}
         return state
 
@@ -207,14 +210,17 @@ class Student:
         for _ in range(30):
             question = {"name": "fit", "link": link, "data": {"results": work["results"]}}
             if body := await self.send(CALLBACK, callback_body("view", question)):
-                work = _view(body)["work"]
+                work = _view_answer(body)["work"]
             if work["done"] >= 1:
                 return
         self.log.errors.append("unfinished")
 
 
 def first_state(recording: Recording, rng: random.Random, dragged: str = "") -> dict[str, Any]:
-    """Return what a browser holds, with another slider slightly moved so that no cache knows it."""
+    """Return the link, ranges and fingerprints with which a student begins.
+
+    A slider other than `dragged` is moved slightly at random, so that no cache has the answer.
+    """
     key = next(key for key in recording.drags if key != dragged)
     release = recording.drags[key][1]
     asked, first = _question(release), _question(next(iter(recording.drags.values()))[1])
@@ -224,16 +230,17 @@ def first_state(recording: Recording, rng: random.Random, dragged: str = "") -> 
     return {"link": link, "ranges": first["ranges"], "fingerprints": first["fingerprints"]}
 
 
-def _view(body: bytes) -> dict[str, Any]:
+def _view_answer(body: bytes) -> dict[str, Any]:
     return orjson.loads(igzip.decompress(body))["response"]["view-answer"]["data"]
 
 
-def _question(request: Recorded) -> dict[str, Any]:
+def _question(request: RecordedRequest) -> dict[str, Any]:
     assert request.body
     return request.body["inputs"][0]["value"]
 
 
-def _with(request: Recorded, values: dict[str, Any]) -> dict[str, Any]:
+def _body_with(request: RecordedRequest, values: dict[str, Any]) -> dict[str, Any]:
+    """Return a recorded request's body, with `values` replacing those in its question."""
     assert request.body
     return request.body | {
         "inputs": [request.body["inputs"][0] | {"value": _question(request) | values}]

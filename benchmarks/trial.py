@@ -13,9 +13,10 @@ from model import feeding_trial
 from model.satiation.simulated.simulation import simulate
 from model.satiation.transient import trial
 from tests.harness import ROOT
-from tests.model.test_feeding_trial import anywhere, keywords
+from tests.model.test_feeding_trial import random_trial, trial_options
 
-TOLERANCE = 0.02  # of the variance, which a simulation is to meet at two SEs
+# The simulation has enough predators for two SEs of its variance to be this share of the variance.
+TOLERANCE = 0.02
 PREDATORS = round(2 * (2 / TOLERANCE) ** 2)
 
 
@@ -25,16 +26,16 @@ def seconds(call: Callable[[], object]) -> float:
     return time.process_time() - start
 
 
-def reference() -> None:
+def against_the_reference() -> None:
     times, ratios, errors = [], [], []
     with (ROOT / "tests" / "reference" / "arena.csv").open() as lines:
         rows = list(csv.DictReader(lines))
     for row in rows:
         mite, offered = PUBLISHED[row["preset"]], float(row["offered"])
         area, days, start = (float(row[name]) for name in ("area", "duration", "start"))
-        run = trial.Protocol(area, days, start, row["replaced"] == "1")
-        solving = partial(feeding_trial, mite, offered, **keywords(run))
-        effective_density = run.effective_density(offered, np.arange(offered + 1))
+        protocol = trial.Protocol(area, days, start, row["replaced"] == "1")
+        solving = partial(feeding_trial, mite, offered, **trial_options(protocol))
+        effective_density = protocol.effective_density(offered, np.arange(offered + 1))
         simulating = partial(
             simulate,
             mite,
@@ -62,16 +63,16 @@ def reference() -> None:
     print(f"simulating {PREDATORS:,} predators takes a median {median(ratios):.0f} times as long")
 
 
-def sliders() -> None:
+def across_the_sliders() -> None:
     times = [
-        seconds(partial(feeding_trial, mite, offered, **keywords(run)))
-        for mite, offered, run in map(anywhere, range(2000))
-        if feeding_trial(mite, offered, **keywords(run))
+        seconds(partial(feeding_trial, mite, offered, **trial_options(protocol)))
+        for mite, offered, protocol in map(random_trial, range(2000))
+        if feeding_trial(mite, offered, **trial_options(protocol))
     ]
     middle, high, most = 1e3 * np.quantile(times, [0.5, 0.99, 1])
     print(f"2,000 random settings: median {middle:.2f} ms, 99% {high:.0f} ms, most {most:.0f} ms")
 
 
 if __name__ == "__main__":
-    reference()
-    sliders()
+    against_the_reference()
+    across_the_sliders()

@@ -26,7 +26,7 @@ class Memory:
     pss: float = 0.0
     rss: float = 0.0
 
-    def look(self, server: Server) -> "Memory":
+    def measure(self, server: Server) -> "Memory":
         sizes = [process.memory_full_info() for process in processes(server)]
         self.pss = max(self.pss, sum(size.pss for size in sizes) / 1e6)
         self.rss = max(self.rss, sum(size.rss for size in sizes) / 1e6)
@@ -38,11 +38,11 @@ class Memory:
 
 @contextmanager
 def peak_memory(server: Server, every: float) -> Iterator[Memory]:
-    peak, stop = Memory().look(server), threading.Event()
+    peak, stop = Memory().measure(server), threading.Event()
 
     def watch() -> None:
         while not stop.wait(every):
-            peak.look(server)
+            peak.measure(server)
 
     watcher = threading.Thread(target=watch)
     watcher.start()

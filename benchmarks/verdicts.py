@@ -18,7 +18,7 @@ TESTS = {
     "Groups: 1 arena": Groups((1, 1)).differ,
     "Groups: 12 arenas against 3": Groups((12, 3)).differ,
     "Groups: five, with 4 arenas": Groups((4,) * 5).differ,
-    "Groups: with no density in common": Groups(unlike=True).differ,
+    "Groups: with no density in common": Groups(different_densities=True).differ,
     "Groups: means of 8 arenas": Groups(as_means=True).differ,
     "Groups: 8 predators each, used 6 times": Groups(reused=True).differ,
     "The difference in handling time, 8 arenas": Groups().handling_times_differ,
@@ -32,19 +32,23 @@ TESTS = {
 def row(experiments: int, name: str) -> str:
     cells = []
     for scatter in ex.SCATTERS:
-        false, power = (
-            ex.share(TESTS[name], scatter, has_effect, experiments // (4 if has_effect else 1))
+        false_alarms, power = (
+            ex.positive_rate(
+                TESTS[name], scatter, has_effect, experiments // (4 if has_effect else 1)
+            )
             for has_effect in (False, True)
         )
         found = "–" if power is None else f"{100 * power:.0f}"
-        cells.append("" if false is None else f"{100 * false:.1f}; {found}")
+        cells.append("" if false_alarms is None else f"{100 * false_alarms:.1f}; {found}")
     return f"| {name} | {' | '.join(cells)} |"
 
 
-def main(experiments: int = 400, part: str = "") -> None:
+def main(experiments: int = 400, name_filter: str = "") -> None:
     print(f"| test | {' | '.join(ex.SCATTERS)} |")
     with ProcessPoolExecutor() as pool:
-        for line in pool.map(partial(row, experiments), [name for name in TESTS if part in name]):
+        for line in pool.map(
+            partial(row, experiments), [name for name in TESTS if name_filter in name]
+        ):
             print(line, flush=True)
 
 

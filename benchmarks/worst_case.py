@@ -12,31 +12,35 @@ from benchmarks.usage import Memory
 from layouts.pages import PAGES
 from tests.harness import callback_body, fetch, serving
 
-GLUTTON = "a=10&b=200000&c=1&z=-0.95&w_p=0.01"
-HASTY = "leaving_time=60&encounter_time=60&handling_time=20&travel_time=10&day_length=24"
-RESTLESS = f"{GLUTTON}&growth=2&mortality=1&recruitment=1&capacity=0.01"
+MANY_KILLS = "a=10&b=200000&c=1&z=-0.95&w_p=0.01"
+MANY_LEAF_VISITS = "leaving_time=60&encounter_time=60&handling_time=20&travel_time=10&day_length=24"
+FAST_CYCLES = f"{MANY_KILLS}&growth=2&mortality=1&recruitment=1&capacity=0.01"
 MEANS = ",".join(
     f"{x:.4g}:{40 * x**0.5:.4g}:1:9:{x**0.1:.4g}:1:9" for x in np.geomspace(0.01, 900, 40)
 )
 
 
-def pinned(link: str, key: str) -> str:
+def with_pins(link: str, key: str) -> str:
+    """Add three pins to a link. Each has its settings, with a different value of `key`."""
     pin = link.replace("=", ":").replace("&", ",")
     return link + "".join(f"&pin{i}={pin},{key}:0.0{i}1" for i in (1, 2, 3))
 
 
-TRIAL = f"{pinned('trial=1&hours=48&a=2&b=3000&c=0.9&w_p=0.01&area=100', 'psi')}&data={MEANS}"
+TRIAL = f"{with_pins('trial=1&hours=48&a=2&b=3000&c=0.9&w_p=0.01&area=100', 'psi')}&data={MEANS}"
 HEAVY = {
-    "explore": f"{pinned('a=0.1&b=30&c=1&w_p=0.01', 'psi')}&overlays=small,metz&data={MEANS}",
-    "variance": f"{pinned(GLUTTON, 'cv')}&at=1000&predators=20000&cv=1",
-    "mixtures": f"{pinned('preset=occidentalis-egg40&unit=0.05&egg=900&larva=900', 'male')}",
-    "patches": f"{pinned(HASTY, 'beta_time')}&runs=100000",
-    "dynamics": f"{pinned(RESTLESS, 'psi')}&days=2000&lookalike=1",
-    "fit": f"{GLUTTON}&densities={'1000,' * 11}1&hours=96&replicates=100&resamples=4999&model=sss",
+    "explore": f"{with_pins('a=0.1&b=30&c=1&w_p=0.01', 'psi')}&overlays=small,metz&data={MEANS}",
+    "variance": f"{with_pins(MANY_KILLS, 'cv')}&at=1000&predators=20000&cv=1",
+    "mixtures": f"{with_pins('preset=occidentalis-egg40&unit=0.05&egg=900&larva=900', 'male')}",
+    "patches": f"{with_pins(MANY_LEAF_VISITS, 'beta_time')}&runs=100000",
+    "dynamics": f"{with_pins(FAST_CYCLES, 'psi')}&days=2000&lookalike=1",
+    "fit": (
+        f"{MANY_KILLS}&densities={'1000,' * 11}1&hours=96&replicates=100&resamples=4999&model=sss"
+    ),
 }
 
 
 def ask(url: str, channel: str, **question: Any) -> tuple[float, dict[str, Any]]:
+    """Send a question to a callback. Return the seconds that it took, and the answer."""
     body = json.dumps(callback_body(channel, question)).encode()
     request = urllib.request.Request(
         f"{url}/_dash-update-component", body, {"Content-Type": "application/json"}
@@ -74,7 +78,7 @@ def heavy_links(url: str) -> None:
 
 
 def large_table(width: int = 0) -> bytes:
-    """Return 50,000 trials, nearly all with a design of their own, in rows padded to `width`."""
+    """Return 50,000 trials, nearly all of different designs, in rows padded to `width` bytes."""
     rng = np.random.default_rng(1)
     offered = rng.integers(5, 900, 50_000)
     rows = zip(
@@ -84,9 +88,9 @@ def large_table(width: int = 0) -> bytes:
         strict=True,
     )
     lines = [f"{n},{e},{t:.4f},g{n % 5}" for n, e, t in rows]
-    more = range((width - 18) // 6)  # columns that the reader must pass over
-    extra = rng.integers(10_000, 100_000, (len(lines), len(more))).astype(str).tolist()
-    heading = ",".join(["offered,eaten,days,group", *(f"note {i}" for i in more)])
+    extra_columns = range((width - 18) // 6)  # The reader must skip these.
+    extra = rng.integers(10_000, 100_000, (len(lines), len(extra_columns))).astype(str).tolist()
+    heading = ",".join(["offered,eaten,days,group", *(f"note {i}" for i in extra_columns)])
     body = (",".join([line, *cells]) for line, cells in zip(lines, extra, strict=True))
     return "\n".join([heading, *body]).encode()
 
@@ -121,7 +125,7 @@ def memory() -> None:
             )
             ask(server.url, "view", name="explore", link=link)
             if i % 5000 == 0:
-                sizes.append(f"{Memory().look(server).pss:.0f}")
+                sizes.append(f"{Memory().measure(server).pss:.0f}")
         print(f"the server after 1, 5,000 and 10,000 settings: {', '.join(sizes)} MB of PSS")
 
 

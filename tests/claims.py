@@ -29,17 +29,22 @@ def sliders(page, keys):
 
 
 def said(page, scene):
+    """Return the page's sentence as plain text."""
     return plain(page.summary.sentence(scene)[0])
 
 
 def cautioned(page, scene):
+    """Return the page's cautions and minor notes as plain text."""
     return re.sub(
         "<.*?>", "", html([*page.summary.cautions(scene), *page.summary.minor_notes(scene)])
     )
 
 
 def claimed(pattern, text):
-    """Return each # of `pattern` as all that rounds to the number in `text`, or else nothing."""
+    """Return the numbers in `text` that match each # of the regular expression `pattern`.
+
+    Each compares equal to any value that rounds to it. The list is empty if there is no match.
+    """
     found = re.search(pattern.replace("#", NUMBER), text)
     return [_rounded(number) for number in found.groups()] if found else []
 

@@ -38,11 +38,11 @@ def visit(tabs, request):
     failures = request.session.testsfailed
 
     def open_page(url, viewport=LAPTOP, **options):
-        page = tabs.take(viewport, **options)
+        page = tabs.acquire(viewport, **options)
         page.goto(url)
         if page.locator("#first-view").count():
             settle(page)
         return page
 
     yield open_page
-    assert tabs.give_back(reuse=request.session.testsfailed == failures) == []
+    assert tabs.release_all(reuse=request.session.testsfailed == failures) == []

@@ -98,7 +98,7 @@ def settle(page):
 
 
 def thumb(page, key):
-    """Return a slider's thumb, and a function that gives the x of a position along it."""
+    """Return the x and y of a slider's thumb, and a function from a position (0 to 1) to its x."""
     slider = page.locator(f"#slider-{key} [type=range]")
     slider.scroll_into_view_if_needed()
     box = slider.bounding_box()

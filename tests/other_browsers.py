@@ -88,8 +88,10 @@ class Browser(NamedTuple):
 
     def resize(self, width, height):
         """Size the page, as far as the browser lets its window shrink."""
-        across, down = self.evaluate("[outerWidth - innerWidth, outerHeight - innerHeight]")
-        self.driver.set_window_rect(width=width + across, height=height + down)
+        extra_width, extra_height = self.evaluate(
+            "[outerWidth - innerWidth, outerHeight - innerHeight]"
+        )
+        self.driver.set_window_rect(width=width + extra_width, height=height + extra_height)
 
     def screenshot(self, path):
         Path(path).write_bytes(base64.b64decode(self.png()))
@@ -110,14 +112,16 @@ def _running(command, home, **variables):
 
 @contextmanager
 def _firefox(home):
-    from marionette_driver.marionette import Marionette  # its pins clash with ours on macOS
+    # This is imported here because it is not installed on macOS, where the versions that it
+    # requires clash with ours.
+    from marionette_driver.marionette import Marionette
 
     lines = (f'user_pref("{k}", {json.dumps(v)});\n' for k, v in FIREFOX_PREFERENCES.items())
     Path(home, "user.js").write_text("".join(lines))
     command = ["firefox-esr", "--headless", "--marionette", "--no-remote", "--profile", home]
     with _running(command, home, MOZ_DISABLE_NONLOCAL_CONNECTIONS="1"):
-        announced = Path(home, "MarionetteActivePort")
-        port = until(lambda: announced.exists() and announced.read_text(), "Firefox")
+        port_file = Path(home, "MarionetteActivePort")
+        port = until(lambda: port_file.exists() and port_file.read_text(), "Firefox")
         driver = Marionette("127.0.0.1", port=int(port))
         driver.start_session({"strictFileInteractability": False})
         try:
@@ -143,10 +147,10 @@ def _webkit(home):
         port = free.getsockname()[1]
     screen = "--server-args=-screen 0 1920x1200x24"
     command = ["xvfb-run", "-a", screen, "WebKitWebDriver", f"--port={port}"]
-    with socket.socket() as dead_end, _running(command, home):
+    with socket.socket() as refusing_proxy, _running(command, home):
         # Every other host is sent to a proxy that refuses all connections.
-        dead_end.bind(("127.0.0.1", 0))
-        proxy = f"127.0.0.1:{dead_end.getsockname()[1]}"
+        refusing_proxy.bind(("127.0.0.1", 0))
+        proxy = f"127.0.0.1:{refusing_proxy.getsockname()[1]}"
         options = WebKitGTKOptions()
         options.proxy = Proxy({"httpProxy": proxy, "sslProxy": proxy, "noProxy": ["127.0.0.1"]})
         until(lambda: _listens(port), "WebKitWebDriver")

@@ -19,7 +19,7 @@ PLAY = """async ({ kind, densities, gap, carry, isPoisson }) => {
         return round.result();
     });
 }"""
-# Park and Miller's generator, so that a run can be repeated.
+# Replaces Math.random with Park and Miller's generator, so that a run can be repeated.
 SEED = "(seed) => { Math.random = () => (seed = (seed * 48271) % 2147483647) / 2147483647; }"
 
 

@@ -18,7 +18,7 @@ HEIGHTS = """(graph) => {
     });
 }"""
 
-# The labels of the upright axis.
+# The labels of the vertical axis.
 TICKS = """(graph) => [...document.querySelectorAll(
     `#graph-${graph} :is(.showing-svg .upright span, .plot:not(.showing-svg) .ytick)`
 )].filter((tick) => tick.getClientRects().length).map((tick) => tick.textContent)"""

@@ -41,7 +41,7 @@ def test_a_scan_finds_a_fault_of_either_theme_alone(visit, server):
 
 @SCREENS
 @pytest.mark.parametrize("name", PAGES)
-def test_a_page_with_everything_unfolded_and_each_tab(visit, server, name, viewport):
+def test_each_tab_of_a_page_is_accessible_with_every_group_open(visit, server, name, viewport):
     overlays = PAGES[name].fields.get("overlays")
     link = "pin1=&a=x" + (f"&overlays={','.join(overlays.options)}" if overlays else "")
     # A tab holds the same things on both screens, and is scanned in another theme on each.
@@ -69,12 +69,12 @@ def test_a_page_with_everything_unfolded_and_each_tab(visit, server, name, viewp
         "/?embed=1",
     ],
 )
-def test_the_other_pages_and_modes(visit, server, path, viewport):
+def test_the_other_pages_and_modes_are_accessible(visit, server, path, viewport):
     assert_accessible(visit(server.url + path, viewport))
 
 
 @SCREENS
-def test_a_lesson_from_its_question_to_the_list(visit, server, viewport):
+def test_a_lesson_is_accessible_from_its_question_to_the_list(visit, server, viewport):
     options = {"reduced_motion": "reduce"}
     page = visit(f"{server.url}/lessons?lesson=waste&step=4", viewport, **options)
     page.locator(".pad").click()
@@ -83,14 +83,17 @@ def test_a_lesson_from_its_question_to_the_list(visit, server, viewport):
     page.get_by_role("button", name="Show me").click()
     page.locator(".revealed").wait_for()
     assert_accessible(page)
-    for link, sign in (("Recap", ".predicted .wrong:visible"), ("All lessons", ".badge:visible")):
+    for link, expected_element in (
+        ("Recap", ".predicted .wrong:visible"),
+        ("All lessons", ".badge:visible"),
+    ):
         page.get_by_role("link", name=link).click()
-        page.locator(sign).wait_for()
+        page.locator(expected_element).wait_for()
         assert_accessible(page)
 
 
 @SCREENS
-def test_the_form_for_reading_a_file(visit, server, viewport):
+def test_the_form_for_reading_a_file_is_accessible(visit, server, viewport):
     page = visit(f"{server.url}/fit", viewport)
     page.get_by_role("button", name="Paste", exact=True).click()
     page.locator("#pasted").fill(

@@ -9,13 +9,13 @@ from tests.browser.test_accessibility import SCREENS, assert_accessible
 from tests.browser.test_disc import type_round
 from tests.harness import PHONE, settle
 
-STILL = {"reduced_motion": "reduce"}
+REDUCED_MOTION = {"reduced_motion": "reduce"}
 STEP = "/lessons?lesson=types&step=1"
 
 
 @pytest.fixture
 def lecturer(visit, server):
-    page = visit(f"{server.url}/class", **STILL)
+    page = visit(f"{server.url}/class", **REDUCED_MOTION)
     page.get_by_role("button", name="Start a class").click()
     page.locator(".qr").wait_for()
     page.code = page.inner_text("#class-code")
@@ -34,8 +34,8 @@ def download(page, name):
 
 
 def test_votes_and_sketches_reach_the_projector(visit, server, lecturer):
-    scanned = visit(lecturer.get_attribute(".qr", "data-link"), PHONE, **STILL)
-    typed = visit(f"{server.url}/class", PHONE, **STILL)
+    scanned = visit(lecturer.get_attribute(".qr", "data-link"), PHONE, **REDUCED_MOTION)
+    typed = visit(f"{server.url}/class", PHONE, **REDUCED_MOTION)
     typed.fill("#code", f" {lecturer.code.lower()}")
     typed.get_by_role("button", name="Join").click()
     expect(lecturer.locator("[data-slot=students]")).to_have_text("2 have joined")
@@ -53,7 +53,8 @@ def test_votes_and_sketches_reach_the_projector(visit, server, lecturer):
     scanned.mouse.move(pad["x"] + pad["width"] / 2, pad["y"] + pad["height"] / 4)
     scanned.mouse.up()
     answer(scanned, 2)
-    for choice in (1, 3):  # with no code in the link, and the second time too late
+    # This link has no class code. Only the student's first answer counts.
+    for choice in (1, 3):
         typed.goto(server.url + STEP)
         settle(typed)
         answer(typed, choice)
@@ -86,7 +87,7 @@ def test_votes_and_sketches_reach_the_projector(visit, server, lecturer):
 
 
 def test_an_answer_that_cannot_be_sent_is_kept_and_counts_once(visit, server, lecturer):
-    student = visit(f"{server.url}{STEP}&class={lecturer.code}", PHONE, **STILL)
+    student = visit(f"{server.url}{STEP}&class={lecturer.code}", PHONE, **REDUCED_MOTION)
 
     def lose_the_reply(route):
         route.fetch()
@@ -114,7 +115,7 @@ def test_an_answer_that_cannot_be_sent_is_kept_and_counts_once(visit, server, le
     )
 
 
-def test_densities_are_dealt_and_rounds_are_pooled(visit, server, lecturer):
+def test_students_get_different_densities_and_their_rounds_are_pooled(visit, server, lecturer):
     titles = []
     for number, (discs, caught) in enumerate(((10, 9), (40, 20), (160, 30), (80, 90), (20, 14)), 1):
         student = visit(f"{server.url}/disc?class={lecturer.code}", PHONE)
@@ -128,10 +129,10 @@ def test_densities_are_dealt_and_rounds_are_pooled(visit, server, lecturer):
     assert sorted(int(title.split()[2]) for title in titles) == [4, 8, 16, 32, 64]
     expect(student.locator("#estimates tbody tr").last).to_contain_text("class5", timeout=10_000)
     expect(lecturer.locator("#estimates tbody td").first).to_have_text("5")
-    wild = lecturer.locator(".points use").evaluate_all(
+    outlier = lecturer.locator(".points use").evaluate_all(
         "(all) => all.map((e) => e.getBoundingClientRect().toJSON()).sort((a, b) => a.y - b.y)[0]"
     )
-    lecturer.mouse.click(wild["x"] + 3, wild["y"] + 3)
+    lecturer.mouse.click(outlier["x"] + 3, outlier["y"] + 3)
     expect(lecturer.locator("#verdict")).to_contain_text("1.7 s")
     assert [row["eaten"] for row in download(lecturer, "Download rounds")] == [
         "9",
@@ -198,7 +199,7 @@ def test_a_lecturer_copies_the_unanswered_step_and_sees_every_choice(server, lec
 
 
 def test_with_no_class_nothing_is_sent(visit, server):
-    page, addresses = visit(server.url + STEP, **STILL), []
+    page, addresses = visit(server.url + STEP, **REDUCED_MOTION), []
     page.on("request", lambda request: addresses.append(request.url))
     answer(page, 1)
     page.locator(".revealed").wait_for()

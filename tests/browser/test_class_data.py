@@ -1,4 +1,4 @@
-"""From a lecturer's trials to a student's browser, which holds nothing."""
+"""Sharing a lecturer's trials with a student whose browser has no trials stored."""
 
 import re
 
@@ -13,7 +13,7 @@ def estimates(page):
     return re.split(r"\.\s", page.locator(".sentence").inner_text())[0]
 
 
-def copied(page, button, confirmation):
+def copy_link(page, button, confirmation):
     page.get_by_role("button", name=button).click()
     page.locator("#notices").get_by_text(confirmation).wait_for()
     return page.evaluate("navigator.clipboard.readText()")
@@ -49,13 +49,13 @@ def test_a_data_set_reaches_a_student_by_menu_and_by_link(visit, tmp_path):
         assert "Source: Simulated" in page.locator("#graph-fit .legend").inner_text()
 
         # So many resamples take several views, none of which may wipe the notice.
-        lost = visit(f"{server.url}/fit?source=set:gone&model=sss&resamples=4999")
-        assert "no data set “gone”" in lost.locator("#notices").inner_text()
+        missing_set = visit(f"{server.url}/fit?source=set:gone&model=sss&resamples=4999")
+        assert "no data set “gone”" in missing_set.locator("#notices").inner_text()
 
 
 def test_copy_link_says_what_it_lacks_and_offers_the_means(visit, server):
     page = visit(f"{server.url}/fit", permissions=["clipboard-read", "clipboard-write"])
-    assert copied(page, "Copy link", "Link copied.") == f"{server.url}/fit"
+    assert copy_link(page, "Copy link", "Link copied.") == f"{server.url}/fit"
     assert not page.locator("#withheld").is_visible()
     file = {"name": "trials.csv", "mimeType": "text/csv", "buffer": DATA.encode()}
     page.locator("#file").set_input_files(file)
@@ -67,21 +67,25 @@ def test_copy_link_says_what_it_lacks_and_offers_the_means(visit, server):
     page.locator("#intake").wait_for(state="hidden")
     settle(page)
 
-    plain = copied(page, "Copy link", "copied, without your trials")
+    link_without_means = copy_link(page, "Copy link", "copied, without your trials")
     assert "This link does not hold your trials" in page.locator("#withheld").inner_text()
-    full = copied(page, "Copy a link with the means", "copied, with the means")
+    link_with_means = copy_link(page, "Copy a link with the means", "copied, with the means")
     assert "means" not in page.url
-    assert visit(plain).get_by_text("The sender's trials are not in this link").is_visible()
-    student = visit(full, PHONE)
+    assert (
+        visit(link_without_means)
+        .get_by_text("The sender's trials are not in this link")
+        .is_visible()
+    )
+    student = visit(link_with_means, PHONE)
     assert "cm²/hour" in estimates(student)
     assert estimates(student) == estimates(page)
     assert "Means shared in this link" in student.locator("#graph-fit .legend").inner_text()
 
     page.get_by_role("button", name="Present").click()
     settle(page)
-    assert page.locator(".qr").get_attribute("data-link") == plain
+    assert page.locator(".qr").get_attribute("data-link") == link_without_means
     page.get_by_role("link", name="Put the means in it").click()
     page.wait_for_url("**means=**")
     settle(page)
-    assert page.locator(".qr").get_attribute("data-link") == full
+    assert page.locator(".qr").get_attribute("data-link") == link_with_means
     assert "does not hold" not in page.locator(".share").inner_text()

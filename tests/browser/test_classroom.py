@@ -1,3 +1,5 @@
+"""Presenter mode, Play, and pages that are embedded in another site."""
+
 import threading
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
@@ -31,7 +33,7 @@ def test_presenter_mode_shows_the_chosen_graph_and_sliders_large(visit, server):
 
 
 @pytest.mark.parametrize("motion", ["no-preference", "reduce"])
-def test_play_sweeps_a_slider_or_shows_stills(visit, server, motion):
+def test_play_moves_a_slider_smoothly_or_in_steps_under_reduced_motion(visit, server, motion):
     page = visit(server.url, reduced_motion=motion)
     page.evaluate("""() => {
         window.seen = new Set();
@@ -57,20 +59,20 @@ def test_every_embedded_page_fits_the_snippets_frame(visit, server, width):
         assert page.evaluate("document.documentElement.scrollHeight") <= 720, path
 
 
-def test_the_snippet_fits_in_a_course_page_on_another_origin(visit, server, tmp_path):
+def test_the_snippet_fits_in_a_page_on_another_origin(visit, server, tmp_path):
     page = visit(f"{server.url}/handling?handling_time=0.04")
     page.get_by_role("button", name="Embed").click()
     snippet = page.locator("#snippet").input_value()
     (tmp_path / "index.html").write_text(f'<main style="width: 760px">{snippet}</main>')
     with ThreadingHTTPServer(
         ("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=tmp_path)
-    ) as course:
-        threading.Thread(target=course.serve_forever).start()
+    ) as other_site:
+        threading.Thread(target=other_site.serve_forever).start()
         try:
-            frame = visit(f"http://127.0.0.1:{course.server_port}").frames[1]
+            frame = visit(f"http://127.0.0.1:{other_site.server_port}").frames[1]
             settle(frame)
         finally:
-            course.shutdown()
+            other_site.shutdown()
     assert "Handling sets the plateau" in frame.locator(".sentence").inner_text()
     assert not frame.locator(".masthead").is_visible()
     assert frame.evaluate("document.documentElement.scrollHeight <= innerHeight")

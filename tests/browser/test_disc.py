@@ -12,7 +12,7 @@ from tests.harness import LAPTOP, PHONE, settle
 
 @pytest.fixture
 def game(browser, server):
-    """Open the game with a clock that stands still, which a tab that is used again cannot have."""
+    """Open the game with a paused clock. It gets a new context, as the clock cannot be removed."""
     contexts, errors = [], []
 
     def open_game(viewport=LAPTOP, **options):
@@ -31,25 +31,25 @@ def game(browser, server):
     assert errors == []
 
 
-def state(page):
+def board_state(page):
     return page.get_attribute("#board", "data-state")
 
 
-def at(page, x, y):
+def board_point(page, x, y):
     """Return a point of the board on the screen, from hundredths of its side."""
     box = page.locator("#board").bounding_box()
     return box["x"] + x * box["width"] / 100, box["y"] + y * box["width"] / 100
 
 
-def kept(page):
+def stored_rounds(page):
     return [e["round"] for e in page.evaluate("JSON.parse(localStorage['disc rounds'] ?? '[]')")]
 
 
 def tap_until_a_find(page, tap):
     for place in range(100):
-        tap(*at(page, 5 + 10 * (place % 10), 5 + 10 * (place // 10)))
+        tap(*board_point(page, 5 + 10 * (place % 10), 5 + 10 * (place // 10)))
         page.clock.run_for(20)
-        if state(page) == "carrying":
+        if board_state(page) == "carrying":
             return place
     raise AssertionError("no disc was found")
 
@@ -58,19 +58,19 @@ def test_a_find_must_reach_the_jar_before_the_search_goes_on(game):
     page = game()
     page.click("#act")
     tap_until_a_find(page, page.mouse.click)
-    page.mouse.click(*at(page, 15, 15))
+    page.mouse.click(*board_point(page, 15, 15))
     page.clock.run_for(2000)
-    assert (state(page), page.inner_text(".count")) == ("carrying", "0")
+    assert (board_state(page), page.inner_text(".count")) == ("carrying", "0")
     page.mouse.down()
-    page.mouse.move(*at(page, 87, 110), steps=4)
+    page.mouse.move(*board_point(page, 87, 110), steps=4)
     page.mouse.up()
-    page.clock.run_for(1000)  # the jar is 119 away, and a disc moves 85 in a second
-    assert state(page) == "carrying"
+    page.clock.run_for(1000)  # The jar is 119 units away, and a disc moves 85 a second.
+    assert board_state(page) == "carrying"
     page.clock.run_for(500)
-    assert (state(page), page.inner_text(".count")) == ("searching", "1")
+    assert (board_state(page), page.inner_text(".count")) == ("searching", "1")
     page.clock.run_for(17_000)
     assert page.locator(".uncovered use").count() == 16
-    assert [(each["discs"], each["caught"]) for each in kept(page)] == [(16, 1)]
+    assert [(each["discs"], each["caught"]) for each in stored_rounds(page)] == [(16, 1)]
     page.locator("#results use").wait_for(state="attached")
 
 
@@ -82,33 +82,33 @@ def test_the_same_taps_find_the_same_discs_on_any_screen(game):
         found.append([])
         for _ in range(3):
             found[-1].append(tap_until_a_find(page, tap))
-            tap(*at(page, 87, 110))
+            tap(*board_point(page, 87, 110))
             page.clock.run_for(1700)
     assert found[0] == found[1]
     assert len(set(found[0])) > 1
 
 
 def test_a_round_by_keyboard_is_spoken_and_a_late_press_starts_no_other(game):
-    page, said = game(), set()
+    page, announcements = game(), set()
     page.focus("#act")
     page.keyboard.press("Space")
-    while state(page) != "ended":
+    while board_state(page) != "ended":
         page.keyboard.press("Space")
         page.clock.run_for(400)
-        said.add(page.text_content("#commentary"))
-    [played] = kept(page)
-    assert {"Found. Carry it.", "1. Search."} <= said
+        announcements.add(page.text_content("#commentary"))
+    [played] = stored_rounds(page)
+    assert {"Found. Carry it.", "1. Search."} <= announcements
     assert f"You caught {played['caught']} among 16 discs" in page.text_content("#commentary")
     assert 0.3 < played["handling"] / played["caught"] < 2
     for _ in range(10):
         page.keyboard.press("Space")
         page.clock.run_for(400)
     page.clock.run_for(2000)
-    assert (state(page), page.inner_text("#round-title")) == ("ready", "Round 2: 64 discs")
+    assert (board_state(page), page.inner_text("#round-title")) == ("ready", "Round 2: 64 discs")
     for key in ("Space", "Space", "Escape"):
         page.keyboard.press(key)
     page.clock.fast_forward(30_000)
-    assert (state(page), len(kept(page))) == ("ready", 1)
+    assert (board_state(page), len(stored_rounds(page))) == ("ready", 1)
 
 
 @pytest.mark.parametrize(("gap", "carry"), [(0.25, 1.2), (0.15, 0.7)])
@@ -151,7 +151,7 @@ def test_typed_rounds_add_up_and_open_on_the_fit_page(visit, server, viewport):
     page.get_by_label("Each find was put back").uncheck()
     type_round(page, 5, 6)
     type_round(page, 0, 0)
-    assert [each["discs"] for each in kept(page)] == [10, 40, 160]
+    assert [each["discs"] for each in stored_rounds(page)] == [10, 40, 160]
     page.get_by_text("the fit finds 1.7 s").first.wait_for()
     assert_accessible(page)
     page.get_by_role("link", name="Open these rounds").click()

@@ -12,8 +12,8 @@ from tests.harness import PHONE, settle, thumb
 from tests.preview import interpolate
 
 NEXT_FRAME = "new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))"
-# Note the slider's value, the curve's highest point and the axis, at every frame.
-RECORD = f"""(key) => {{
+# Records the slider's value, the curve's highest point and the axis, at every frame.
+RECORD_FRAMES = f"""(key) => {{
     window.seen = [];
     (function note() {{
         const value = +document.querySelector(`#value-${{key}}`).value;
@@ -23,7 +23,7 @@ RECORD = f"""(key) => {{
         requestAnimationFrame(note);
     }})();
 }}"""
-MODULE = "import(document.querySelector('[data-main]').dataset.main.replace('main', name))"
+IMPORT_MODULE = "import(document.querySelector('[data-main]').dataset.main.replace('main', name))"
 
 
 def hold(page, key, position, steps=4):
@@ -36,7 +36,7 @@ def hold(page, key, position, steps=4):
     page.evaluate(NEXT_FRAME)
 
 
-def read(page):
+def sentence_parts(page):
     """Return the words of the sentence, and its numbers."""
     parts = re.split(r"(\d+(?:\.\d+)?)", page.locator(".sentence > p").first.inner_text())
     return parts[::2], parts[1::2]
@@ -56,18 +56,18 @@ def read(page):
         ("/dynamics", "capacity", 0.2),  # where the cycle has died away
     ],
 )
-def test_the_sentence_follows_a_drag_in_full_colour(visit, server, link, key, position):
+def test_the_sentence_updates_during_a_drag_and_does_not_fade(visit, server, link, key, position):
     page = visit(server.url + link)
-    before = read(page)
+    before = sentence_parts(page)
     hold(page, key, position)
-    page.wait_for_timeout(400)  # it would have faded by now
-    words, numbers = read(page)
+    page.wait_for_timeout(400)  # A sentence that fades would have done so by now.
+    words, numbers = sentence_parts(page)
     assert page.locator(".sentence").evaluate("(s) => getComputedStyle(s).opacity") == "1"
     page.mouse.up()
     settle(page)
-    assert read(page) != before
-    assert words == read(page)[0]
-    for text, exact in zip(numbers, read(page)[1], strict=True):
+    assert sentence_parts(page) != before
+    assert words == sentence_parts(page)[0]
+    for text, exact in zip(numbers, sentence_parts(page)[1], strict=True):
         last_digit = 10.0 ** -len(exact.partition(".")[2])
         assert abs(float(text) - float(exact)) <= 0.01 * float(exact) + last_digit
 
@@ -122,7 +122,7 @@ def test_on_a_phone_the_sentence_shows_in_a_drag_and_a_caution_moves_no_slider(v
     assert slider.bounding_box() == pytest.approx(box, abs=1)
 
 
-def test_on_a_phone_a_graph_that_cannot_follow_gives_way_until_the_release(visit, server):
+def test_on_a_phone_a_live_graph_replaces_one_with_no_frames_until_the_release(visit, server):
     page = visit(f"{server.url}/variance", PHONE)
     hold(page, "at", 0.3)
     assert page.locator("#graph-predation").is_visible()
@@ -140,10 +140,10 @@ def test_measurements_of_one_mix_fade_while_the_mix_is_dragged(visit, server):
 @pytest.mark.parametrize("steps", [1, 40])
 def test_the_axes_stand_still_until_the_curve_needs_room(visit, server, steps):
     page = visit(f"{server.url}/?present=1")
-    still = page.evaluate(TICKS, "predation")
+    first_ticks = page.evaluate(TICKS, "predation")
     hold(page, "a", 0.74)
-    assert page.evaluate(TICKS, "predation") == still == ["0", "2", "4", "6", "8"]
-    page.evaluate(RECORD, "a")
+    assert page.evaluate(TICKS, "predation") == first_ticks == ["0", "2", "4", "6", "8"]
+    page.evaluate(RECORD_FRAMES, "a")
     _, y, x_at = thumb(page, "a")
     page.mouse.move(x_at(1), y, steps=steps)
     page.wait_for_timeout(900)
@@ -167,9 +167,9 @@ def test_the_observed_points_move_with_the_axes(visit, server):
 
 
 @pytest.mark.parametrize("motion", ["no-preference", "reduce"])
-def test_play_makes_room_first_and_gives_it_back(visit, server, motion):
+def test_play_widens_the_axes_before_it_starts_and_restores_them_afterwards(visit, server, motion):
     page = visit(f"{server.url}/?present=1", reduced_motion=motion)
-    page.evaluate(RECORD, "a")
+    page.evaluate(RECORD_FRAMES, "a")
     play = page.get_by_role("button", name="Play: sweep gut clearing")
     play.click()
     page.wait_for_function("() => seen.some((frame) => frame.value > 9)")
@@ -208,14 +208,14 @@ def test_a_ghost_marks_where_the_gesture_began(visit, server):
 
 
 def test_the_browser_and_the_server_choose_the_same_ticks(visit, server):
-    luck = np.random.default_rng(1)
-    highs = [*10 ** luck.uniform(-9, 12, 400), 1, 7, 8, 14, 35, 70]
+    rng = np.random.default_rng(1)
+    highs = [*10 ** rng.uniform(-9, 12, 400), 1, 7, 8, 14, 35, 70]
     cases = [
-        ([-high * luck.choice([0, 0.3, 1]), high], 7 + i % 2, i % 3 == 0)
+        ([-high * rng.choice([0, 0.3, 1]), high], 7 + i % 2, i % 3 == 0)
         for i, high in enumerate(highs)
     ]
     script = f"""async ([name, cases]) => {{
-        const {{ evenTicks }} = await {MODULE};
+        const {{ evenTicks }} = await {IMPORT_MODULE};
         return cases.map((one) => evenTicks(...one));
     }}"""
     found = visit(server.url).evaluate(script, ["ticks", cases])
@@ -225,12 +225,12 @@ def test_the_browser_and_the_server_choose_the_same_ticks(visit, server):
         assert [place for place, _ in ticks] == pytest.approx(ruler.places)
 
 
-def test_the_browser_joins_frames_as_the_tests_of_the_frames_assume(visit, server):
-    luck = np.random.default_rng(1)
-    positions, values = np.sort([0, 1, *luck.random(9)]), luck.random(11)
+def test_the_browser_interpolates_frames_as_the_tests_of_the_frames_assume(visit, server):
+    rng = np.random.default_rng(1)
+    positions, values = np.sort([0, 1, *rng.random(9)]), rng.random(11)
     at = np.linspace(0, 1, 50)
     script = f"""async ([name, positions, values, places]) => {{
-        const {{ between }} = await {MODULE};
+        const {{ between }} = await {IMPORT_MODULE};
         return places.map((at) => between(positions, at).interpolate((frame) => values[frame]));
     }}"""
     found = visit(server.url).evaluate(
@@ -240,7 +240,7 @@ def test_the_browser_joins_frames_as_the_tests_of_the_frames_assume(visit, serve
 
 
 def test_adding_an_element_to_a_graph_does_not_restyle_the_page(visit, server):
-    """It does if a rule with :has() ends in a selector that names no class, such as `> *`."""
+    """The whole page is restyled if a :has() rule ends in a selector with no class, like `> *`."""
     page = visit(f"{server.url}/dynamics")
     page.context.browser.start_tracing(page=page, categories=["devtools.timeline"])
     page.locator("#graph-time .plot").evaluate(

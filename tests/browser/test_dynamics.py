@@ -1,4 +1,4 @@
-"""Dragging the start on the phase plane, and the row of eight pages."""
+"""Dragging the start on the phase plane, and the width of the links in the header."""
 
 from urllib.parse import parse_qs, urlsplit
 
@@ -25,7 +25,7 @@ def assert_the_handle_is_on_the_start(page):
 
 
 @pytest.mark.parametrize("mode", ["", "&present=1&graph=phase"])
-def test_the_start_follows_the_mouse_and_the_path_follows_the_start(visit, server, mode):
+def test_dragging_the_start_moves_the_handle_and_redraws_the_path(visit, server, mode):
     page = visit(f"{server.url}/dynamics?preset=lotka-volterra{mode}")
     assert_the_handle_is_on_the_start(page)
     balance = middle(page.locator("#graph-phase .point").first)
@@ -46,10 +46,15 @@ def test_the_start_follows_the_mouse_and_the_path_follows_the_start(visit, serve
 
 def test_a_finger_drags_the_start_and_not_the_page(visit, server):
     page = visit(f"{server.url}/dynamics?graph=phase", PHONE, has_touch=True, is_mobile=True)
-    (x, y), screen = middle(page.locator(".handle")), page.context.new_cdp_session(page)
-    for kind, by in (("touchStart", 0), ("touchMove", 20), ("touchMove", 40), ("touchEnd", None)):
-        fingers = [] if by is None else [{"x": x - by, "y": y - by}]
-        screen.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": fingers})
+    (x, y), touch = middle(page.locator(".handle")), page.context.new_cdp_session(page)
+    for kind, offset in (
+        ("touchStart", 0),
+        ("touchMove", 20),
+        ("touchMove", 40),
+        ("touchEnd", None),
+    ):
+        fingers = [] if offset is None else [{"x": x - offset, "y": y - offset}]
+        touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": fingers})
     page.wait_for_url("**/*prey_start*")
     settle(page)
     prey, predators = start_in_link(page)
@@ -74,7 +79,7 @@ def test_a_typed_start_moves_the_handle_and_a_drag_off_the_plot_stays_allowed(vi
 
 
 @pytest.mark.parametrize("width", [900, 1024, 1150])
-def test_the_pages_fit_in_one_row(visit, server, width):
+def test_the_links_to_the_pages_fit_in_one_row(visit, server, width):
     page = visit(f"{server.url}/lessons", {"width": width, "height": 768})
     boxes = [part.bounding_box() for part in page.locator(".masthead :is(a, .theme)").all()]
     assert max(box["height"] for box in boxes) < 36

@@ -68,7 +68,7 @@ def test_the_keyboard_moves_a_slider_and_finds_zero_again(visit, server):
         assert query(page) == expected
 
 
-def test_a_typed_value_takes_a_comma_and_a_bad_one_loses_nothing(visit, server):
+def test_a_typed_value_may_have_a_decimal_comma_and_a_bad_one_keeps_the_settings(visit, server):
     page = visit(f"{server.url}/?preset=lion&a=nan&b=50")
     assert "“lion”" in page.locator("#notices").inner_text()
     assert query(page) == "b=50"
@@ -101,7 +101,7 @@ def test_a_copied_link_restores_the_screen(visit, server):
     assert query(other) == "preset=barkeri-2&tab=gut"
 
 
-def test_downloads(visit, server):
+def test_the_numbers_and_the_graphs_can_be_downloaded(visit, server):
     page, files = visit(f"{server.url}/?c=0.9"), {}
     page.get_by_role("button", name="Download").click()
     for label in ("The numbers as CSV", "Predation as SVG", "Egg laying as PNG"):
@@ -115,7 +115,7 @@ def test_downloads(visit, server):
     assert files["PNG"].startswith(b"\x89PNG")
 
 
-def test_the_page_outlives_its_server(visit):
+def test_changes_made_while_the_server_is_down_apply_when_it_returns(visit):
     with serving() as first:
         page = visit(first.url)
     page.locator("#value-a").fill("4.8")
@@ -213,7 +213,9 @@ def test_a_swipe_that_starts_on_a_slider_scrolls_and_changes_nothing(visit, serv
     assert page.locator("#value-c").input_value() == "0.76"
 
 
-def test_a_trial_is_drawn_beside_the_steady_state_and_follows_its_length(visit, server):
+def test_a_trial_is_drawn_beside_the_steady_state_and_updates_as_its_length_is_dragged(
+    visit, server
+):
     page = visit(server.url)
     page.get_by_text("How the trial was run", exact=True).click()
     page.get_by_role("switch", name="Predict a trial").check()

@@ -1,4 +1,4 @@
-"""A page while its scripts are on their way, and in browsers that lack something."""
+"""A page while its scripts are still loading, and in browsers that lack a feature."""
 
 import math
 
@@ -48,7 +48,7 @@ class Gate:
 
 
 @pytest.fixture
-def arrive(visit, server):
+def visit_with_held_scripts(visit, server):
     """Open a link with some scripts held back. Return the page and the gate that holds them."""
 
     def open_link(link, pattern, viewport=LAPTOP):
@@ -63,8 +63,10 @@ def arrive(visit, server):
 
 @pytest.mark.parametrize("viewport", [LAPTOP, PHONE], ids=["laptop", "phone"])
 @pytest.mark.parametrize("link", LINKS)
-def test_the_first_picture_is_whole_and_nothing_jumps_when_the_rest_arrives(arrive, link, viewport):
-    page, gate = arrive(link, "**/main.js", viewport)
+def test_the_first_picture_is_whole_and_nothing_jumps_when_the_rest_arrives(
+    visit_with_held_scripts, link, viewport
+):
+    page, gate = visit_with_held_scripts(link, "**/main.js", viewport)
     boxes, first = page.evaluate(BOXES), page.evaluate(PLACES)
     assert len(page.locator(".sentence, .step").text_content()) > 40
     assert sum(name in ("line", "point") for name, *_ in first) > 20
@@ -78,8 +80,8 @@ def test_the_first_picture_is_whole_and_nothing_jumps_when_the_rest_arrives(arri
             assert not is_shown or min(distances, default=math.inf) < 1.5, (name, place)
 
 
-def test_what_is_done_before_the_scripts_arrive_is_done_in_order(arrive):
-    page, gate = arrive("/", "**/main.js")
+def test_what_is_done_before_the_scripts_arrive_is_done_in_order(visit_with_held_scripts):
+    page, gate = visit_with_held_scripts("/", "**/main.js")
     page.locator("#value-preset").select_option("barkeri-1")
     page.locator("#slider-c [type=range]").press("End")
     page.get_by_role("button", name="Pin", exact=True).click()
@@ -95,8 +97,8 @@ def test_what_is_done_before_the_scripts_arrive_is_done_in_order(arrive):
     assert "b=123&" in page.url
 
 
-def test_a_drag_outlasts_the_arrival_of_the_scripts(arrive):
-    page, gate = arrive("/", "**/main.js")
+def test_a_drag_that_begins_before_the_scripts_arrive_continues_afterwards(visit_with_held_scripts):
+    page, gate = visit_with_held_scripts("/", "**/main.js")
     before = page.evaluate(HEIGHTS, "predation")[-1]
     x, y, x_at = thumb(page, "a")
     page.mouse.move(x, y)
@@ -109,8 +111,8 @@ def test_a_drag_outlasts_the_arrival_of_the_scripts(arrive):
     assert float(page.url.partition("?a=")[2]) == pytest.approx(1, abs=0.03)
 
 
-def test_a_prediction_made_early_is_revealed(arrive):
-    page, gate = arrive("/lessons?lesson=satiation", "**/main.js")
+def test_a_prediction_made_early_is_revealed(visit_with_held_scripts):
+    page, gate = visit_with_held_scripts("/lessons?lesson=satiation", "**/main.js")
     page.get_by_label("Twice as many").check()
     page.get_by_role("button", name="Show me").click()
     gate.open()
@@ -119,8 +121,8 @@ def test_a_prediction_made_early_is_revealed(arrive):
     ).wait_for()
 
 
-def test_everything_works_before_plotly_and_an_image_waits_for_it(arrive):
-    page, gate = arrive("/", "**/plotly.min.js")
+def test_everything_works_before_plotly_and_an_image_waits_for_it(visit_with_held_scripts):
+    page, gate = visit_with_held_scripts("/", "**/plotly.min.js")
     page.locator("#value-a").fill("9")
     page.get_by_label("Waste and eggs").check()
     page.locator("#graph-waste .svg-chart").wait_for()
@@ -158,7 +160,7 @@ def test_a_browser_with_trials_shows_no_stand_in_before_them(visit, server, scri
     upload(page, FILE)
     answer_and_fit(page)
     sentence = fitted(page)
-    if "dash" in script:  # trials that were stored with no note of them
+    if "dash" in script:  # IndexedDB has the trials, but localStorage does not say so.
         page.evaluate("localStorage.clear()")
     gate = Gate(page, script)
     page.reload(wait_until="domcontentloaded")

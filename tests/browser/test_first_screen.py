@@ -1,4 +1,4 @@
-"""What a phone shows without scrolling, and what a screen reader is told."""
+"""What a phone shows without scrolling, and what a screen reader is announced."""
 
 import pytest
 
@@ -8,10 +8,10 @@ from tests.harness import PHONE, settle, thumb
 
 LANDSCAPE = {"width": 844, "height": 390}
 TOUCH = {"has_touch": True, "is_mobile": True}
-COUNT_ANNOUNCEMENTS = """() => {
-    window.told = [];
+RECORD_ANNOUNCEMENTS = """() => {
+    window.announced = [];
     for (const region of document.querySelectorAll("[role=status], [aria-live]")) {
-        const observer = new MutationObserver(() => told.push(region.textContent));
+        const observer = new MutationObserver(() => announced.push(region.textContent));
         observer.observe(region, { childList: true, characterData: true, subtree: true });
     }
 }"""
@@ -54,7 +54,7 @@ def test_the_hunts_buttons_do_not_overlap_on_the_smallest_phone(visit, server):
 
 
 @pytest.mark.parametrize("key", ["c", "omega"])
-def test_a_dragged_sentence_leaves_the_axis_title_clear(visit, server, key):
+def test_the_sentence_does_not_cover_the_axis_title_during_a_drag(visit, server, key):
     page = visit(server.url, PHONE)
     page.locator(f"#slider-{key}").evaluate("(slider) => slider.scrollIntoView()")
     x, y, x_at = thumb(page, key)
@@ -75,15 +75,15 @@ def test_a_dragged_sentence_leaves_the_axis_title_clear(visit, server, key):
 )
 def test_key_presses_announce_what_changed_once(visit, server, link, key, changed, unchanged):
     page = visit(server.url + link)
-    page.evaluate(COUNT_ANNOUNCEMENTS)
+    page.evaluate(RECORD_ANNOUNCEMENTS)
     page.locator(f"#slider-{key} [type=range]").focus()
     for _ in range(5):
         page.keyboard.press("ArrowRight")
-    page.wait_for_function("() => told.length")
+    page.wait_for_function("() => announced.length")
     settle(page)
-    (told,) = page.evaluate("told")
-    assert changed in told
-    assert unchanged not in told
+    (announced,) = page.evaluate("announced")
+    assert changed in announced
+    assert unchanged not in announced
 
 
 def test_a_presenter_reveals_lettered_choices_without_choosing(visit, server):

@@ -11,16 +11,16 @@ def page(visit, server):
     return visit(f"{server.url}/fit")
 
 
-def answered(page):
+def wait_for_preview(page):
     page.locator("#intake[aria-busy=false]").wait_for()
 
 
-def choose(page, name):
+def choose_file(page, name):
     page.locator("#file").set_input_files(CASES / name)
     page.locator("#preview table").wait_for()
 
 
-def kept(page):
+def stored_trials(page):
     """Return the trials that the browser has stored, once the form has closed."""
     fitted(page)
     return page.evaluate(
@@ -35,7 +35,7 @@ def kept(page):
 
 
 def test_a_sheet_is_chosen_and_then_both(page):
-    choose(page, "sheet-choice.xlsx")
+    choose_file(page, "sheet-choice.xlsx")
     assert "There are trials in “25 C” too" in page.locator("#doubts").inner_text()
     page.get_by_label("Sheet", exact=True).select_option("25 C")
     answer_and_fit(page)
@@ -43,10 +43,10 @@ def test_a_sheet_is_chosen_and_then_both(page):
     page.get_by_role("button", name="Change columns").click()
     page.locator("#preview table").wait_for()
     assert page.locator("#sheet").input_value() == "25 C"
-    choose(page, "sheet-choice.xlsx")
+    choose_file(page, "sheet-choice.xlsx")
     page.get_by_role("button", name="Take sheets as groups").click()
     answer_and_fit(page)
-    assert set(kept(page)["group"]) == {"15 C", "25 C"}
+    assert set(stored_trials(page)["group"]) == {"15 C", "25 C"}
 
 
 def test_a_pooled_treatment_is_offered_and_two_columns_make_the_group(page):
@@ -54,10 +54,10 @@ def test_a_pooled_treatment_is_offered_and_two_columns_make_the_group(page):
     upload(page, "\n".join([f"{header},who", *(f"{r},{'AB'[i % 2]}" for i, r in enumerate(rows))]))
     page.get_by_role("button", name="Use “Substrate” as the group").click()
     page.get_by_label("Second group").select_option("who")
-    answered(page)
+    wait_for_preview(page)
     assert "not used" not in page.locator("#preview thead").inner_text()
     answer_and_fit(page)
-    assert set(kept(page)["group"]) == {"bare / A", "bare / B", "gravel / A", "gravel / B"}
+    assert set(stored_trials(page)["group"]) == {"bare / A", "bare / B", "gravel / A", "gravel / B"}
 
 
 def test_a_column_marks_the_controls_and_stays_the_group(page):
@@ -68,12 +68,12 @@ def test_a_column_marks_the_controls_and_stays_the_group(page):
     page.get_by_role("button", name="Use “who” as the group").wait_for(state="detached")
     page.get_by_role("button", name="Use “who” as the mark of controls").click()
     answer_and_fit(page)
-    trials = kept(page)
+    trials = stored_trials(page)
     assert (set(trials["group"]), trials["controls"]["eaten"]) == ({"crab", "goby"}, [1, 2, 4])
 
 
 def test_a_wide_table_is_shown_reshaped_and_can_be_shown_as_it_is(page):
-    choose(page, "wide-layout.csv")
+    choose_file(page, "wide-layout.csv")
     assert "5 of 20 rows, reshaped" in page.locator("#preview .caption").inner_text()
     assert page.locator("#preview tbody tr").nth(1).inner_text().split() == [
         "2",
@@ -90,21 +90,21 @@ def test_a_wide_table_is_shown_reshaped_and_can_be_shown_as_it_is(page):
 
 
 def test_the_last_of_repeated_counts_is_kept(page):
-    choose(page, "repeated-counts.csv")
+    choose_file(page, "repeated-counts.csv")
     assert "10 arenas were each counted four times" in page.locator("#doubts").inner_text()
     page.get_by_label("Keep only the last count").check()
     page.get_by_label("No: they ran down").check()
     page.locator("#accept").click()
-    assert kept(page)["duration"] == [24] * 10
+    assert stored_trials(page)["duration"] == [24] * 10
 
 
 def test_values_that_are_no_counts_get_a_question(page):
-    choose(page, "rates-as-counts.csv")
+    choose_file(page, "rates-as-counts.csv")
     assert page.locator("#counts").is_hidden()
     answer_and_fit(page)
     page.get_by_label("No: they are rates or concentrations").check()
     page.locator("#accept").click()
-    assert kept(page)["are_counts"] is False
+    assert stored_trials(page)["are_counts"] is False
 
 
 def test_trials_stored_by_the_first_release_gain_their_controls(page):
@@ -123,20 +123,20 @@ def test_trials_stored_by_the_first_release_gain_their_controls(page):
     page.reload()
     page.locator(".sentence").get_by_text("85 of 372").first.wait_for()
     assert "handling time 23.1 minutes" in fitted(page)
-    trials = kept(page)
+    trials = stored_trials(page)
     assert (trials["reading"], sum(trials["controls"]["eaten"])) == (None, 85)
     assert trials["eaten"] == STORED[name]["trials"]["eaten"]
 
 
 def test_a_size_and_a_label_become_a_covariate_and_the_individual(page):
-    choose(page, "reused-predators.csv")
+    choose_file(page, "reused-predators.csv")
     for offer in ("“ID” as the individual", "“Size” as a covariate"):
         page.get_by_role("button", name=f"Use {offer}").click()
-        answered(page)
+        wait_for_preview(page)
     assert page.get_by_role("checkbox", name="Size").is_checked()
     answer_and_fit(page)
     assert "At Size" in fitted(page)
-    assert len(set(kept(page)["individual"])) == 20
+    assert len(set(stored_trials(page)["individual"])) == 20
     assert page.locator("#graph-attack_rate").is_visible()
     page.get_by_role("group", name="Effect of Size").get_by_label("Attack rate").select_option(
         label="No effect"
@@ -146,10 +146,10 @@ def test_a_size_and_a_label_become_a_covariate_and_the_individual(page):
 
 
 def test_impossible_rows_are_left_out_with_a_button(page):
-    choose(page, "miscount.csv")
+    choose_file(page, "miscount.csv")
     answer_and_fit(page)
     page.get_by_role("button", name="Leave out such rows").click()
-    answered(page)
+    wait_for_preview(page)
     page.locator("#accept").click()
     assert "attack rate 2.42" in fitted(page)
 

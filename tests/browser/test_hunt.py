@@ -23,7 +23,7 @@ def type_in(page, key, text):
     settle(page)
 
 
-def test_one_click_shows_her_and_the_servers_days_land_on_the_graph(visit, server):
+def test_one_click_starts_the_hunt_and_the_servers_days_are_plotted(visit, server):
     page = visit(server.url)
     assert "predator" in page.locator(".intro").inner_text()
     page.get_by_role("button", name="Watch her hunt").click()
@@ -34,8 +34,8 @@ def test_one_click_shows_her_and_the_servers_days_land_on_the_graph(visit, serve
     page.get_by_role("button", name="Pause").click()
 
     question = callback_body("animation", {"name": "explore", "link": ""})
-    stretch = page.request.post(f"{server.url}/_dash-update-component", data=question).json()
-    days, shown = stretch["response"]["animation-answer"]["data"]["days"], catches(page)
+    response = page.request.post(f"{server.url}/_dash-update-component", data=question).json()
+    days, shown = response["response"]["animation-answer"]["data"]["days"], catches(page)
     assert shown == [len(day["captures"]) for day in days[: len(shown)]]
     expect(page.locator(".guide")).to_contain_text(f"Mean of {len(shown)} days")
 
@@ -52,7 +52,7 @@ def test_one_click_shows_her_and_the_servers_days_land_on_the_graph(visit, serve
     assert (guide["x"], point["y"] + point["height"] / 2) == pytest.approx((x, y), abs=1.5)
 
 
-def test_density_keeps_her_days_and_a_slider_starts_another_mite(visit, server):
+def test_a_new_density_keeps_the_plotted_days_and_a_new_parameter_clears_them(visit, server):
     page = visit(f"{server.url}/?hunt=1&pace=1")
     wait_for_days(page, 2)
     type_in(page, "leaf", "3")
@@ -66,17 +66,19 @@ def test_density_keeps_her_days_and_a_slider_starts_another_mite(visit, server):
     assert min(catches(page)) > 10
 
 
-def test_under_reduced_motion_she_waits_and_next_shows_each_thing_that_she_does(visit, server):
+def test_under_reduced_motion_the_hunt_is_paused_and_next_steps_through_each_activity(
+    visit, server
+):
     page = visit(f"{server.url}/?hunt=1", reduced_motion="reduce")
     expect(page.locator(".clock")).to_have_text("Day 1, 00:00")
     expect(page.locator("#run")).to_have_text("Play")
-    stills = []
+    states = []
     for _ in range(40):
         page.locator("#step").click()
-        stills.append([page.locator(s).inner_text() for s in (".doing", ".gauge b")])
+        states.append([page.locator(s).inner_text() for s in (".doing", ".gauge b")])
     for start in ("A kill! She eats", "Full", "Hungry", "Well fed", "A day ends"):
-        assert any(doing.startswith(start) for doing, _ in stills), start
-    for doing, gut in stills:
+        assert any(doing.startswith(start) for doing, _ in states), start
+    for doing, gut in states:
         assert not (doing.startswith("Full") and int(gut[:-1]) < 76)
         assert not (doing.startswith("Hungry") and int(gut[:-1]) > 76)
     assert page.locator(".litter .remains").count() * page.locator(".litter .laid").count() > 0
@@ -101,7 +103,7 @@ def test_leaf_graph_and_sliders_share_the_screen(visit, server, link, viewport):
     assert all(page.locator(s).first.bounding_box()["height"] > 280 for s in (".leaf", ".plot"))
 
 
-def test_on_a_phone_she_stays_in_view_above_a_slider(visit, server):
+def test_on_a_phone_the_leaf_stays_in_view_above_a_slider(visit, server):
     page = visit(f"{server.url}/?hunt=1", PHONE)
     page.locator("#slider-omega").evaluate("(slider) => slider.scrollIntoView({ block: 'end' })")
     leaf, graph, slider = (
@@ -111,7 +113,7 @@ def test_on_a_phone_she_stays_in_view_above_a_slider(visit, server):
     assert page.evaluate("document.documentElement.scrollWidth") == PHONE["width"]
 
 
-def saved(page, graph):
+def download_svg(page, graph):
     if not page.locator(f"[data-image={graph}]").is_visible():
         page.get_by_role("button", name="Download").click()
     with page.expect_download() as download:
@@ -119,23 +121,23 @@ def saved(page, graph):
     return download.value.path().read_text()
 
 
-def ground(svg):
+def background_colour(svg):
     return re.search(r"<rect[^>]*fill: (rgb\(.*?\))", svg)[1]
 
 
-def test_an_image_is_light_and_stands_alone(visit, server):
+def test_a_saved_image_is_light_by_default_and_states_its_settings(visit, server):
     page = visit(f"{server.url}/?hunt=1&pace=1&a=3.5&low=0.25", color_scheme="dark")
     wait_for_days(page, 1)
-    svg = saved(page, "predation")
-    assert ground(svg) == "rgb(255, 255, 255)"
+    svg = download_svg(page, "predation")
+    assert background_colour(svg) == "rgb(255, 255, 255)"
     assert "a = 3.5" in svg
     assert "One day (simulated)" in svg
-    assert "Halved, at 0.25 per cm²" in saved(page, "sensitivity")
+    assert "Halved, at 0.25 per cm²" in download_svg(page, "sensitivity")
     page.get_by_label("Dark images").check()
-    assert ground(saved(page, "predation")) == "rgb(29, 33, 39)"
+    assert background_colour(download_svg(page, "predation")) == "rgb(29, 33, 39)"
 
 
-def test_the_switch_overrides_the_system_on_every_page(visit, server):
+def test_the_theme_switch_overrides_the_system_on_every_page(visit, server):
     def colours():
         return page.evaluate(
             """[getComputedStyle(document.body).backgroundColor,

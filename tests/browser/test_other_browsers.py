@@ -14,7 +14,7 @@ VALUE = "Number(document.querySelector('#value-a').value)"
 
 
 @pytest.fixture(scope="module", params=PACKAGES)
-def other(request):
+def other_browser(request):
     missing = missing_packages(request.param)
     if missing and not os.environ.get("CI"):
         pytest.skip(f"{request.param} is not tested: it needs Debian's {', '.join(missing)}")
@@ -27,47 +27,47 @@ def sentence(browser):
     return browser.evaluate("document.querySelector('.sentence').textContent")
 
 
-def explore(browser, url):
+def open_explorer(browser, url):
     browser.visit(url)
     browser.find("#graph-predation .js-plotly-plot .js-line")
     return sentence(browser)
 
 
-def test_a_load(other, server):
-    assert "kills 5.97" in explore(other, server.url)
+def test_the_explorer_loads(other_browser, server):
+    assert "kills 5.97" in open_explorer(other_browser, server.url)
 
 
-def test_a_drag_moves_the_curve_before_release_and_lands_in_the_link(other, server):
-    before, start = explore(other, server.url), other.evaluate(VALUE)
-    box = other.evaluate(f"{SLIDER}.getBoundingClientRect().toJSON()")
-    position = other.evaluate(f"{SLIDER}.value / {SLIDER}.max")
+def test_a_drag_moves_the_curve_before_release_and_lands_in_the_link(other_browser, server):
+    before, start = open_explorer(other_browser, server.url), other_browser.evaluate(VALUE)
+    box = other_browser.evaluate(f"{SLIDER}.getBoundingClientRect().toJSON()")
+    position = other_browser.evaluate(f"{SLIDER}.value / {SLIDER}.max")
     x, y = box["x"] + 8 + position * (box["width"] - 16), box["y"] + box["height"] / 2
-    other.mouse((x, y), "down")
-    curves = other.evaluate(CURVES)
-    other.mouse(*((x + step, y) for step in range(4, 33, 4)))
-    until(lambda: other.evaluate(CURVES) != curves, "the curve to move")
+    other_browser.mouse((x, y), "down")
+    curves = other_browser.evaluate(CURVES)
+    other_browser.mouse(*((x + step, y) for step in range(4, 33, 4)))
+    until(lambda: other_browser.evaluate(CURVES) != curves, "the curve to move")
 
-    other.mouse("up")
-    other.wait_until(f"Number(new URLSearchParams(location.search).get('a')) === {VALUE}")
-    assert other.evaluate(VALUE) > start
-    after = sentence(other)
+    other_browser.mouse("up")
+    other_browser.wait_until(f"Number(new URLSearchParams(location.search).get('a')) === {VALUE}")
+    assert other_browser.evaluate(VALUE) > start
+    after = sentence(other_browser)
     assert after != before
-    assert explore(other, other.evaluate("location.href")) == after
+    assert open_explorer(other_browser, other_browser.evaluate("location.href")) == after
 
 
-def test_an_upload_is_fitted_and_outlasts_a_reload(other, server, tmp_path):
+def test_an_upload_is_fitted_and_outlasts_a_reload(other_browser, server, tmp_path):
     file = tmp_path / "trials.csv"
     file.write_bytes(FILE.encode("utf-16"))
-    other.visit(f"{server.url}/fit")
-    sentence(other)
-    other.find("#file").send_keys(str(file))
-    other.find("#role-eaten")
-    other.find("#intake [name=replaced][value=no]").click()
-    other.find("#duration").send_keys("1")
-    other.find("#time-unit [value=day]").click()
-    other.find("#intake[aria-busy=false]")
-    other.find("#accept").click()
-    other.find("#intake[hidden]")
-    assert "attack rate 0.655" in sentence(other)
-    other.visit(other.evaluate("location.href"))
-    until(lambda: "attack rate 0.655" in sentence(other), "the kept trials")
+    other_browser.visit(f"{server.url}/fit")
+    sentence(other_browser)
+    other_browser.find("#file").send_keys(str(file))
+    other_browser.find("#role-eaten")
+    other_browser.find("#intake [name=replaced][value=no]").click()
+    other_browser.find("#duration").send_keys("1")
+    other_browser.find("#time-unit [value=day]").click()
+    other_browser.find("#intake[aria-busy=false]")
+    other_browser.find("#accept").click()
+    other_browser.find("#intake[hidden]")
+    assert "attack rate 0.655" in sentence(other_browser)
+    other_browser.visit(other_browser.evaluate("location.href"))
+    until(lambda: "attack rate 0.655" in sentence(other_browser), "the kept trials")

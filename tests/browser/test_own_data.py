@@ -27,12 +27,13 @@ def answer_and_fit(page, days="1"):
 
 
 def fitted(page):
+    """Wait for the form to close and the fit to finish, and return the sentence."""
     page.locator("#intake").wait_for(state="hidden")
     settle(page)
     return page.locator(".sentence").inner_text()
 
 
-def test_from_upload_to_download(visit, server):
+def test_an_upload_is_fitted_survives_a_bad_file_and_gives_estimates_to_download(visit, server):
     page = visit(f"{server.url}/fit")
     upload(page, FILE, "utf-16")
     page.locator("#reading").get_by_text("Were prey replaced").wait_for()
@@ -87,9 +88,9 @@ def test_pasted_trials_reach_the_explorer_and_then_a_student(visit, server):
 
 
 def test_long_work_shows_progress_and_can_be_cancelled(visit, server):
-    luck = np.random.default_rng(1)
-    offered = luck.integers(5, 900, 3000)
-    eaten = luck.binomial(offered, 0.6 / (1 + 0.02 * offered))
+    rng = np.random.default_rng(1)
+    offered = rng.integers(5, 900, 3000)
+    eaten = rng.binomial(offered, 0.6 / (1 + 0.02 * offered))
     page = visit(f"{server.url}/fit?model=sss&resamples=4999")
     upload(
         page, "offered,eaten\n" + "\n".join(f"{x},{y}" for x, y in zip(offered, eaten, strict=True))
@@ -114,7 +115,9 @@ def test_a_file_past_the_limit_is_refused_before_it_is_sent(visit, server):
     assert requests == []
 
 
-def test_the_switch_for_interference_and_a_report_that_opens_alone(visit, server, tmp_path):
+def test_interference_can_be_switched_off_and_the_saved_report_opens_as_a_file(
+    visit, server, tmp_path
+):
     page = visit(f"{server.url}/fit")
     upload(page, (CASES / "interference.csv").read_text())
     answer_and_fit(page)

@@ -22,14 +22,14 @@ IN_VIEW = """(element) => {
         element.contains(document.elementFromPoint(x + width / 2, y)));
 }"""
 # The ends of the student's line, on the screen.
-DRAWN = """(path) => [0, path.getTotalLength()].flatMap((length) => {
+LINE_ENDS = """(path) => [0, path.getTotalLength()].flatMap((length) => {
     const { x, y } = path.getPointAtLength(length).matrixTransform(path.getScreenCTM());
     return [x, y];
 })"""
 
 
 @pytest.fixture
-def begin(visit, server):
+def visit_step(visit, server):
     def open_step(name, number=1, more="", viewport=LAPTOP, **options):
         url = f"{server.url}/lessons?lesson={name}&step={number}{more}"
         return visit(url, viewport, reduced_motion="reduce", **options)
@@ -44,7 +44,7 @@ def predict(page, kind="right"):
     settle(page)
 
 
-def follow(page, name):
+def click_link(page, name):
     with page.expect_navigation():
         page.get_by_role("link", name=name, exact=True).click()
     if page.locator("#first-view").count():
@@ -52,6 +52,7 @@ def follow(page, name):
 
 
 def on_pad(page, *shares):
+    """Convert (x, y) shares of the sketch pad, from its bottom left, to points on the screen."""
     box = page.locator(".pad").bounding_box()
     return [(box["x"] + x * box["width"], box["y"] + (1 - y) * box["height"]) for x, y in shares]
 
@@ -65,12 +66,12 @@ def draw(page, *shares):
     page.mouse.up()
 
 
-def assert_drawn(page, start, end):
+def assert_sketch_ends(page, start, end):
     ends = [part for point in on_pad(page, start, end) for part in point]
-    assert page.locator(".pad path").evaluate(DRAWN) == pytest.approx(ends, abs=1.5)
+    assert page.locator(".pad path").evaluate(LINE_ENDS) == pytest.approx(ends, abs=1.5)
 
 
-def test_a_step_by_keyboard_alone(visit, server):
+def test_a_step_can_be_done_by_keyboard_alone(visit, server):
     page = visit(f"{server.url}/lessons")
     page.get_by_role("link", name="Start lesson 3").press("Enter")
     settle(page)
@@ -89,8 +90,8 @@ def test_a_step_by_keyboard_alone(visit, server):
 
 
 @pytest.mark.parametrize("name", LESSONS)
-def test_every_step_fits_the_screen_and_moves_to_the_checked_settings(begin, name):
-    page = begin(name, 1, "&present=1", PROJECTOR)
+def test_every_step_fits_the_screen_and_moves_to_the_checked_settings(visit_step, name):
+    page = visit_step(name, 1, "&present=1", PROJECTOR)
     for step in LESSONS[name].steps:
         assert page.locator(".feedback:visible, #knobs input:enabled").count() == 0
         parts = ".scene, .guess, .plot:visible, #lesson .buttons, .field:visible, .qr"
@@ -106,15 +107,15 @@ def test_every_step_fits_the_screen_and_moves_to_the_checked_settings(begin, nam
         checked = step.state(revealed=True).settings
         assert model_part(step.page, shown) == model_part(step.page, checked)
         assert all(shown[key] == checked[key] for key, _ in step.changes)
-        follow(page, page.locator("#onward").inner_text())
+        click_link(page, page.locator("#onward").inner_text())
     count = len(LESSONS[name].steps)
     assert f"{count} of your {count}" in page.locator("#tally").inner_text()
 
 
 @pytest.mark.parametrize("viewport", [LAPTOP, PROJECTOR], ids=["1366", "1024"])
 @pytest.mark.parametrize("mode", ["", "&present=1"])
-def test_the_wordiest_step_leaves_a_large_plot_that_stands_still(begin, viewport, mode):
-    page = begin("types", 1, mode, viewport)
+def test_the_wordiest_step_leaves_a_large_plot_that_stands_still(visit_step, viewport, mode):
+    page = visit_step("types", 1, mode, viewport)
     box, ticks = page.locator(".plot").bounding_box(), page.evaluate(TICKS, "response")
     assert box["height"] >= 380
     assert page.get_by_role("button", name="Show me").evaluate(IN_VIEW)
@@ -124,8 +125,8 @@ def test_the_wordiest_step_leaves_a_large_plot_that_stands_still(begin, viewport
     assert page.evaluate("document.documentElement.scrollHeight") <= 768
 
 
-def test_reload_and_back_restore_the_answer_and_the_code_opens_the_question(begin, visit):
-    page = begin("satiation", 2, "&present=1")
+def test_reload_and_back_restore_the_answer_and_the_qr_code_opens_the_question(visit_step, visit):
+    page = visit_step("satiation", 2, "&present=1")
 
     def state(page):
         curves = page.locator(".js-plotly-plot").evaluate("(plot) => plot.data.map((t) => t.y)")
@@ -139,20 +140,20 @@ def test_reload_and_back_restore_the_answer_and_the_code_opens_the_question(begi
     page.reload()
     settle(page)
     assert state(page) == answer
-    follow(page, "Next")
+    click_link(page, "Next")
     page.go_back()
     settle(page)
     assert state(page) == answer
-    follow(page, "Next")
-    follow(page, "Back")
+    click_link(page, "Next")
+    click_link(page, "Back")
     assert state(page) == answer
     assert state(visit(page.url)) == answer
     assert "present" not in code
     assert state(visit(f"{code}&present=1")) == question
 
 
-def test_after_the_reveal_the_slider_is_free_and_the_whole_page_leads_back(begin):
-    page = begin("satiation", 3)
+def test_after_the_reveal_the_slider_is_free_and_the_whole_page_leads_back(visit_step):
+    page = visit_step("satiation", 3)
     predict(page, "wrong")
     x, y, x_at = thumb(page, "a")
     page.mouse.move(x, y)
@@ -162,16 +163,16 @@ def test_after_the_reveal_the_slider_is_free_and_the_whole_page_leads_back(begin
     settle(page)
     moved = page.locator("#value-a").input_value()
     assert float(moved) < 2
-    follow(page, "Open the whole page")
+    click_link(page, "Open the whole page")
     assert page.locator("#value-a").input_value() == moved
     assert page.locator(".sentence").is_visible()
-    follow(page, "Back to step 3")
+    click_link(page, "Back to step 3")
     assert page.locator("#value-a").input_value() == "4.8"
     assert page.locator(".wrong .feedback:visible").count() == 1
 
 
-def test_a_sketch_is_corrected_cleared_and_kept_beside_the_answer(begin):
-    page = begin("types")
+def test_a_sketch_is_corrected_cleared_and_kept_beside_the_answer(visit_step):
+    page = visit_step("types")
     pad, axes = (page.locator(part).bounding_box() for part in (".pad", ".nsewdrag"))
     assert pad == pytest.approx(axes, abs=1)
     draw(page, (0.2, 0.9), (0.4, 0.9))
@@ -179,31 +180,31 @@ def test_a_sketch_is_corrected_cleared_and_kept_beside_the_answer(begin):
     assert page.locator(".pad path").get_attribute("d") == ""
     draw(page, (0, 0), (0.5, 0.4), (1, 0.9))
     draw(page, (0.5, 0.4), (1, 0.5))
-    assert_drawn(page, (0, 0), (1, 0.5))
+    assert_sketch_ends(page, (0, 0), (1, 0.5))
     predict(page)
-    draw(page, (0, 0.8), (1, 0.8))  # too late
-    assert_drawn(page, (0, 0), (1, 0.5))
+    draw(page, (0, 0.8), (1, 0.8))  # After the reveal, drawing changes nothing.
+    assert_sketch_ends(page, (0, 0), (1, 0.5))
     page.reload()
     settle(page)
-    assert_drawn(page, (0, 0), (1, 0.5))
+    assert_sketch_ends(page, (0, 0), (1, 0.5))
     page.goto(page.url.partition("/handling")[0] + "/lessons?lesson=types&show=recap")
-    assert_drawn(page, (0, 0), (1, 0.5))
+    assert_sketch_ends(page, (0, 0), (1, 0.5))
 
 
-def test_a_locked_row_of_buttons_keeps_its_radios_hidden(begin):
-    radios = begin("greenhouse", 3).locator("#knobs input")
+def test_a_locked_row_of_buttons_keeps_its_radios_hidden(visit_step):
+    radios = visit_step("greenhouse", 3).locator("#knobs input")
     assert radios.evaluate_all("(all) => all.map((e) => getComputedStyle(e).opacity)") == ["0"] * 3
 
 
-def test_on_a_phone_a_finger_draws_and_the_graph_stays_in_view(begin):
-    page = begin("waste", 2, viewport=PHONE, has_touch=True, is_mobile=True)
+def test_on_a_phone_a_finger_draws_and_the_graph_stays_in_view(visit_step):
+    page = visit_step("waste", 2, viewport=PHONE, has_touch=True, is_mobile=True)
     touch = page.context.new_cdp_session(page)
     points = on_pad(page, (0, 0.1), (0.25, 0.5), (0.5, 0.8))
     for kind, (x, y) in zip(("touchStart", "touchMove", "touchMove"), points, strict=True):
         touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [{"x": x, "y": y}]})
     touch.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
     assert page.evaluate("scrollY") == 0
-    assert_drawn(page, (0, 0.1), (0.5, 0.8))
+    assert_sketch_ends(page, (0, 0.1), (0.5, 0.8))
     predict(page, "wrong")
     assert page.locator(".guess:has(:checked)").evaluate(IN_VIEW)
     page.locator("#value-c").focus()
@@ -211,21 +212,21 @@ def test_on_a_phone_a_finger_draws_and_the_graph_stays_in_view(begin):
     assert page.locator(".plot").evaluate(IN_VIEW)
 
 
-def test_the_list_and_the_recap_know_what_this_browser_has_done(begin, visit, server):
-    page = begin("preference")
+def test_the_list_and_the_recap_know_what_this_browser_has_done(visit_step, visit, server):
+    page = visit_step("preference")
     predict(page, "wrong")
     page.goto(f"{server.url}/lessons")
     assert page.locator(".badge:visible").all_inner_texts() == ["1 of 3"]
-    follow(page, "Continue lesson 5")
+    click_link(page, "Continue lesson 5")
     for onward in ("Next", "Recap"):
         predict(page)
-        follow(page, onward)
+        click_link(page, onward)
     steps = LESSONS["preference"].steps
     chosen = [f"A. {steps[0].options[0].text}", *(f"B. {step.answer.text}" for step in steps[1:])]
     assert page.locator(".predicted").all_inner_texts() == chosen
     assert "2 of your 3" in page.locator("#tally").inner_text()
     assert visit(page.url).locator(".predicted [data-choice='0']:visible").count() == 3
-    follow(page, "All lessons")
+    click_link(page, "All lessons")
     assert page.locator(".badge:visible").all_inner_texts() == ["Done"]
     assert page.context.cookies() == []
     page.get_by_role("button", name="Start over lesson 5").click()
@@ -233,8 +234,8 @@ def test_the_list_and_the_recap_know_what_this_browser_has_done(begin, visit, se
     assert page.locator(".badge:visible").count() == 0
 
 
-def test_a_browser_that_forbids_storage_still_gets_its_answer(begin):
-    page = begin("types")
+def test_a_browser_that_forbids_storage_still_gets_its_answer(visit_step):
+    page = visit_step("types")
     page.evaluate("""() => {
         Object.defineProperty(window, "localStorage", { get() { throw new Error("forbidden"); } });
     }""")
@@ -254,7 +255,7 @@ def test_with_no_script_the_form_still_reveals(browser, server):
 
 
 @pytest.mark.parametrize("name", LESSONS)
-def test_a_worksheet_has_graphs_axes_and_codes_at_two_steps_a_side(visit, server, name):
+def test_a_worksheet_has_graphs_axes_and_qr_codes_and_prints_two_steps_a_page(visit, server, name):
     page = visit(f"{server.url}/lessons?lesson={name}&show=worksheet", color_scheme="dark")
     for number, section in enumerate(page.locator(".sheet section").all(), 1):
         link = section.locator(".qr").get_attribute("data-link")
@@ -269,23 +270,23 @@ def test_a_worksheet_has_graphs_axes_and_codes_at_two_steps_a_side(visit, server
         assert len(re.findall(rb"/Type /Page\b", page.pdf(format=paper))) == (number + 1) // 2
 
 
-def test_a_teachers_steps_of_other_kinds(visit, tmp_path):
+def test_a_teachers_own_lesson_runs_with_every_kind_of_step(visit, tmp_path):
     shutil.copy(Path(__file__).with_name("own_lesson.txt"), tmp_path)
     with serving(env=os.environ | {FOLDER_VARIABLE: str(tmp_path)}) as own:
         page = visit(f"{own.url}/lessons?lesson=own_lesson", reduced_motion="reduce")
         assert page.locator("#knobs .slider").count() == 2
-        follow(page, "Next")
+        click_link(page, "Next")
         assert not page.locator(".pad").is_visible()
         page.get_by_role("button", name="Blank axes").click()
         assert "Risk" in page.locator(".blank-axes").inner_text()
         draw(page, (0, 0.8), (1, 0.1))
         predict(page)
-        assert_drawn(page, (0, 0.8), (1, 0.1))
-        follow(page, "Next")
+        assert_sketch_ends(page, (0, 0.8), (1, 0.1))
+        click_link(page, "Next")
         predict(page)
         assert page.locator(".graph:visible").get_attribute("id") == "graph-waste"
-        follow(page, "Next")
+        click_link(page, "Next")
         predict(page)
         assert "model=type3" in page.url
-        follow(page, "Recap")
+        click_link(page, "Recap")
         assert "3 of your 3" in page.locator("#tally").inner_text()

@@ -10,16 +10,16 @@ from model.trials.record import Trials
 SHARED = Path(__file__).parents[3] / "shared" / "trials"
 
 
-def _make(offered, eaten, *, replaced=False, **columns):
+def _make_trials(offered, eaten, *, replaced=False, **columns):
     columns = {"duration": 1, "predators": 1, "area": 1, "eaten": eaten} | columns
     arrays = {name: np.full(len(offered), value, float) for name, value in columns.items()}
     return Trials(offered=np.array(offered, float), replaced=replaced, **arrays)
 
 
 @pytest.fixture(scope="session")
-def make():
+def make_trials():
     """Build trials from lists or single numbers."""
-    return _make
+    return _make_trials
 
 
 @pytest.fixture(scope="session")
@@ -27,17 +27,18 @@ def simulate():
     """Draw counts around a model's curve."""
 
     def draw(model, parameters, offered, *, replaced=False, area=1, seed=1):
-        random, offered = np.random.default_rng(seed), np.asarray(offered)
+        rng, offered = np.random.default_rng(seed), np.asarray(offered)
         mean = predict((model, parameters), offered, 1, area, replaced)
-        eaten = random.poisson(mean) if replaced else random.binomial(offered, mean / offered)
-        return _make(offered, eaten, replaced=replaced, area=area)
+        eaten = rng.poisson(mean) if replaced else rng.binomial(offered, mean / offered)
+        return _make_trials(offered, eaten, replaced=replaced, area=area)
 
     return draw
 
 
 @pytest.fixture(scope="session")
-def base():
-    return _make([5, 10, 20, 40, 80, 160], [2, 4, 7, 11, 14, 16])
+def six_trials():
+    """Six trials on a type II curve, with prey not replaced."""
+    return _make_trials([5, 10, 20, 40, 80, 160], [2, 4, 7, 11, 14, 16])
 
 
 @pytest.fixture(scope="session")

@@ -30,9 +30,11 @@ FASTER = 1.25
 @cache
 def _catches(a, offered, replaced):
     """Return a day's kills of many simulated mites that are adapted to the density."""
-    run = Protocol(AREA, 1.0, None, replaced)
+    protocol = Protocol(AREA, 1.0, None, replaced)
     density = np.array([offered / AREA])
-    return virtual_trials(replace(MITE, a=a), density, run, replicates=20_000, seed=offered).eaten
+    return virtual_trials(
+        replace(MITE, a=a), density, protocol, replicates=20_000, seed=offered
+    ).eaten
 
 
 def _curve(scatter, speed):
@@ -40,30 +42,32 @@ def _curve(scatter, speed):
     return model, parameters | {"handling_time": parameters["handling_time"] / speed}
 
 
-def counts(random, scatter, offered, *, replaced=True, speed=1.0, predators=1, interference=0.0):
+def counts(rng, scatter, offered, *, replaced=True, speed=1.0, predators=1, interference=0.0):
     """Draw the prey eaten in one day. "Wrong curve" is type III, where type II will be fitted."""
     offered = np.asarray(offered)
     predators = np.broadcast_to(predators, offered.shape)
     # Each mite is simulated alone. Interference lowers the density that it experiences.
     if scatter == "gut-limited":
-        met = offered / (1 + interference * (predators - 1))
-        pools = [_catches(MITE.a * speed, round(x), replaced) for x in met.tolist()]
+        effective_offered = offered / (1 + interference * (predators - 1))
+        pools = [_catches(MITE.a * speed, round(x), replaced) for x in effective_offered.tolist()]
         return np.array(
-            [random.choice(pool, n).sum() for pool, n in zip(pools, predators, strict=True)]
+            [rng.choice(pool, n).sum() for pool, n in zip(pools, predators, strict=True)]
         )
     model, parameters = _curve(scatter, speed)
     curve = model, parameters | {"interference": interference}
     mean = predict(curve, offered, predators, AREA, replaced, predators)
-    spread = 1 / VARIATION**2
+    concentration = 1 / VARIATION**2
     if replaced:
         multiplier = (
-            random.gamma(spread, 1 / spread, len(mean)) if scatter == "overdispersed" else 1
+            rng.gamma(concentration, 1 / concentration, len(mean))
+            if scatter == "overdispersed"
+            else 1
         )
-        return random.poisson(mean * multiplier)
+        return rng.poisson(mean * multiplier)
     share = np.clip(mean / offered, 1e-9, 1 - 1e-9)
     if scatter == "overdispersed":
-        share = random.beta(share * spread, (1 - share) * spread)
-    return random.binomial(offered, share)
+        share = rng.beta(share * concentration, (1 - share) * concentration)
+    return rng.binomial(offered, share)
 
 
 def trials_of(offered, eaten, *, replaced=True, predators=1, **more):
@@ -80,19 +84,21 @@ class Groups:
     replicates: tuple[int, ...] = (8, 8)
     replaced: bool = True
     as_means: bool = False
-    unlike: bool = False  # whether the last group has densities of its own
+    different_densities: bool = False  # whether the last group has densities of its own
     reused: bool = False  # whether each replicate is one predator, with its own feeding speed
 
-    def draw(self, random, scatter, speed):
+    def draw(self, rng, scatter, speed):
         offered, eaten, group, individual = [], [], [], []
         for number, replicates in enumerate(self.replicates):
             is_last = number == len(self.replicates) - 1
-            densities = [x + x // 2 for x in OFFERED] if is_last and self.unlike else OFFERED
+            densities = (
+                [x + x // 2 for x in OFFERED] if is_last and self.different_densities else OFFERED
+            )
             for replicate in range(replicates):
-                own = random.choice([0.8, 0.9, 1, 1.1, 1.2]) if self.reused else 1
-                this_speed = own * (speed if is_last else 1)
+                individual_speed = rng.choice([0.8, 0.9, 1, 1.1, 1.2]) if self.reused else 1
+                this_speed = individual_speed * (speed if is_last else 1)
                 eaten += [
-                    *counts(random, scatter, densities, replaced=self.replaced, speed=this_speed)
+                    *counts(rng, scatter, densities, replaced=self.replaced, speed=this_speed)
                 ]
                 offered += densities
                 group += [str(number)] * len(densities)
@@ -101,11 +107,11 @@ class Groups:
         trials = trials_of(offered, eaten, replaced=self.replaced, **names)
         return means_of(trials) if self.as_means else trials
 
-    def differ(self, random, scatter, has_effect):
-        return compare_groups(self.draw(random, scatter, FASTER if has_effect else 1)).differ
+    def differ(self, rng, scatter, has_effect):
+        return compare_groups(self.draw(rng, scatter, FASTER if has_effect else 1)).differ
 
-    def handling_times_differ(self, random, scatter, has_effect):
-        found = compare_groups(self.draw(random, scatter, FASTER if has_effect else 1))
+    def handling_times_differ(self, rng, scatter, has_effect):
+        found = compare_groups(self.draw(rng, scatter, FASTER if has_effect else 1))
         return found.corrected_differences[1].p_value < 0.05
 
 
@@ -123,7 +129,7 @@ def means_of(trials):
     )
 
 
-def finds_interference(random, scatter, has_effect, replicates=4):
+def finds_interference(rng, scatter, has_effect, replicates=4):
     """Say whether interference is found among arenas with 1, 2 and 4 predators.
 
     The prey are depleted, except by the gut-limited mites, which can only be simulated one at a
@@ -132,11 +138,11 @@ def finds_interference(random, scatter, has_effect, replicates=4):
     offered = np.tile([4, 8, 16, 32, 64, 128], 3 * replicates)
     predators, replaced = np.repeat([1, 2, 4], 6 * replicates), scatter == "gut-limited"
     design = {"replaced": replaced, "predators": predators}
-    eaten = counts(random, scatter, offered, interference=1.0 * has_effect, **design)
+    eaten = counts(rng, scatter, offered, interference=1.0 * has_effect, **design)
     return fit_response(trials_of(offered, eaten, **design)).interference_p_value < 0.05
 
 
-def finds_type3(random, scatter, has_effect):
+def finds_type3(rng, scatter, has_effect):
     """Say whether the logistic test finds type III, which is the truth where there is an effect.
 
     Return None where there is no such experiment: the mite has no type III form, and this test fits
@@ -145,19 +151,19 @@ def finds_type3(random, scatter, has_effect):
     offered = np.tile([2, 4, 6, 10, 16, 24, 40], 8)
     if scatter == "wrong curve" or (has_effect and scatter == "gut-limited"):
         return None
-    eaten = counts(random, scatter, offered, replaced=False)
+    eaten = counts(rng, scatter, offered, replaced=False)
     if has_effect:
-        share, spread = predict(TYPE3, offered, 1, AREA, False) / offered, 1 / VARIATION**2
+        share, concentration = predict(TYPE3, offered, 1, AREA, False) / offered, 1 / VARIATION**2
         if scatter == "overdispersed":
-            share = random.beta(share * spread, (1 - share) * spread)
-        eaten = random.binomial(offered, share)
+            share = rng.beta(share * concentration, (1 - share) * concentration)
+        eaten = rng.binomial(offered, share)
     return type_test(trials_of(offered, eaten, replaced=False)).response_type == "type3"
 
 
-def rejects_curve(random, scatter, has_effect, replicates=8):
+def rejects_curve(rng, scatter, has_effect, replicates=8):
     """Test means against their true curve, or against that of a slower predator."""
     offered = np.tile(OFFERED, replicates)
-    means = means_of(trials_of(offered, counts(random, scatter, offered, speed=FASTER**has_effect)))
+    means = means_of(trials_of(offered, counts(rng, scatter, offered, speed=FASTER**has_effect)))
     density = means.offered / AREA
     curve = predict(_curve(scatter, 1), means.offered, 1, AREA, True)
     curve = steady_state(MITE, density).predation if scatter == "gut-limited" else curve
@@ -165,8 +171,8 @@ def rejects_curve(random, scatter, has_effect, replicates=8):
     return test.p < 0.05
 
 
-def share(test, scatter, has_effect, experiments, **options):
+def positive_rate(test, scatter, has_effect, experiments, **options):
     """Return the share of experiments in which a test is positive, or None if it does not apply."""
-    random = np.random.default_rng([SCATTERS.index(scatter), has_effect])
-    outcomes = [test(random, scatter, has_effect, **options) for _ in range(experiments)]
+    rng = np.random.default_rng([SCATTERS.index(scatter), has_effect])
+    outcomes = [test(rng, scatter, has_effect, **options) for _ in range(experiments)]
     return None if outcomes[0] is None else float(np.mean(outcomes))

@@ -27,9 +27,9 @@ def test_the_true_model_ranks_first(simulate):
     assert sum(row.weight for row in ranking.rows) == pytest.approx(1)
 
 
-def test_overdispersion_switches_to_qaicc(simulate, make):
+def test_overdispersion_switches_to_qaicc(simulate, make_trials):
     trials = simulate("type2", TYPE2, OFFERED * 10)
-    fits = all_fits(make(trials.offered * 4, trials.eaten * 4))
+    fits = all_fits(make_trials(trials.offered * 4, trials.eaten * 4))
     ranking = rank(fits.values())
     row = next(row for row in ranking.rows if row.model == "type2")
     assert ranking.criterion == "QAICc"
@@ -38,20 +38,20 @@ def test_overdispersion_switches_to_qaicc(simulate, make):
     assert row.score == pytest.approx(-2 * row.log_likelihood / ranking.dispersion + 6 + 24 / 56)
 
 
-def test_underdispersion_warns_and_keeps_aicc(base):
-    ranking = rank([fit_response(base)])
+def test_underdispersion_warns_and_keeps_aicc(six_trials):
+    ranking = rank([fit_response(six_trials)])
     assert ranking.criterion == "AICc"
     assert "scatter less" in ranking.warning
 
 
-def test_models_with_too_few_rows_get_no_weight(make):
-    rows = rank(all_fits(make([5, 20, 80], [2, 7, 14]))).rows
+def test_models_with_too_few_rows_get_no_weight(make_trials):
+    rows = rank(all_fits(make_trials([5, 20, 80], [2, 7, 14]))).rows
     assert [row.model for row in rows if row.weight > 0] == ["square_root", "type1"]
-    assert "too few rows" in rank(all_fits(make([5], [2]))).warning
+    assert "too few rows" in rank(all_fits(make_trials([5], [2]))).warning
 
 
-def test_fits_to_different_trials_are_not_ranked(base, make):
-    for fits in ([], [fit_response(base), fit_response(make([5], [2]))]):
+def test_fits_to_different_trials_are_not_ranked(six_trials, make_trials):
+    for fits in ([], [fit_response(six_trials), fit_response(make_trials([5], [2]))]):
         with pytest.raises(ValueError, match="same trials"):
             rank(fits)
 
@@ -64,16 +64,16 @@ def test_the_logistic_test_tells_the_types_apart(simulate, model, truth, found):
     assert type_test(simulate(model, truth, [2, 4, 8, 12, 20, 30] * 20)).response_type == found
 
 
-def test_a_mean_counts_as_its_arenas_in_the_logistic_test(base, make):
-    means = type_test(make(base.offered, base.eaten, n=3))
-    rows = type_test(make(np.tile(base.offered, 3), np.tile(base.eaten, 3)))
+def test_a_mean_counts_as_its_arenas_in_the_logistic_test(six_trials, make_trials):
+    means = type_test(make_trials(six_trials.offered, six_trials.eaten, n=3))
+    rows = type_test(make_trials(np.tile(six_trials.offered, 3), np.tile(six_trials.eaten, 3)))
     assert means.linear[1].estimate == pytest.approx(rows.linear[1].estimate)
     assert means.linear[1].standard_error == pytest.approx(rows.linear[1].standard_error)
 
 
-def test_longer_trials_at_low_density_do_not_pass_for_type2(make):
+def test_longer_trials_at_low_density_do_not_pass_for_type2(make_trials):
     offered, duration = np.tile([100, 200, 400, 800], 2), np.array([8, 4, 2, 1, 4, 4, 1, 1])
-    test = type_test(make(offered, offered * duration / (10 + duration), duration=duration))
+    test = type_test(make_trials(offered, offered * duration / (10 + duration), duration=duration))
     assert test.response_type is None
     assert test.linear[-1].estimate == pytest.approx(1)
 
@@ -88,29 +88,31 @@ def test_longer_trials_at_low_density_do_not_pass_for_type2(make):
         (OFFERED, [2, 5, 10, 0, 0, 0], False, "cannot fix"),
     ],
 )
-def test_the_logistic_test_says_why_it_does_not_apply(make, offered, eaten, replaced, reason):
-    test = type_test(make(offered, eaten, replaced=replaced))
+def test_the_logistic_test_says_why_it_does_not_apply(
+    make_trials, offered, eaten, replaced, reason
+):
+    test = type_test(make_trials(offered, eaten, replaced=replaced))
     assert reason in test.verdict
     assert (test.response_type, test.linear, test.quadratic) == (None, (), ())
 
 
 @pytest.fixture
-def compare(make):
+def compare(make_trials):
     def run(first, second, factor=1):
         offered, eaten = (
             np.append(first.offered, second.offered),
             np.append(first.eaten, second.eaten),
         )
         group = ("first",) * len(first) + ("second",) * len(second)
-        trials = replace(make(offered * factor, eaten * factor), group=group)
+        trials = replace(make_trials(offered * factor, eaten * factor), group=group)
         fits = {name: fit_response(trials.only(name)) for name in trials.groups}
         return compare_fits(trials, fit_response(trials), fits)
 
     return run
 
 
-def test_identical_groups_do_not_differ(base, compare):
-    result = compare(base, base)
+def test_identical_groups_do_not_differ(six_trials, compare):
+    result = compare(six_trials, six_trials)
     assert result.p_value == pytest.approx(1, abs=1e-6)
     assert "no difference" in result.verdict
 
@@ -136,18 +138,18 @@ def test_overdispersion_does_not_pass_for_a_difference(simulate, compare):
         assert pair[0].p_value == pytest.approx(pair[1].p_value, rel=1e-3)
 
 
-def test_an_unidentified_parameter_has_no_difference(base, make, compare):
-    result = compare(base, make(OFFERED, OFFERED))
+def test_an_unidentified_parameter_has_no_difference(six_trials, make_trials, compare):
+    result = compare(six_trials, make_trials(OFFERED, OFFERED))
     assert np.isnan([(each.estimate, each.p_value) for each in result.differences]).all()
     assert "rough" in result.verdict
 
 
-def test_groups_must_match_the_fit_of_all(base):
-    fit, line = fit_response(base), fit_response(base, "type1")
+def test_groups_must_match_the_fit_of_all(six_trials):
+    fit, line = fit_response(six_trials), fit_response(six_trials, "type1")
     for fits, message in [
         ({"a": fit}, "at least 2"),
         ({"a": fit, "b": line}, "use type2"),
         ({"a": fit, "b": fit}, "by_group holds"),
     ]:
         with pytest.raises(ValueError, match=message):
-            compare_fits(base, fit, fits)
+            compare_fits(six_trials, fit, fits)

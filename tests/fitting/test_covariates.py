@@ -22,7 +22,8 @@ from model import (
 from model.fitting import bootstrap, predict
 from tests.trials.made_up import CASES
 
-BOTH = {"attack_rate": ["temperature"], "handling_time": ["temperature", "log(mass)"]}
+# The terms that act on each of the two parameters.
+TERMS = {"attack_rate": ["temperature"], "handling_time": ["temperature", "log(mass)"]}
 
 
 def case(name, **columns):
@@ -30,7 +31,7 @@ def case(name, **columns):
 
 
 @pytest.fixture(scope="module")
-def warm():
+def covariate_trials():
     """Made-up trials with temperature and mass as covariates."""
     return case("temperature-and-mass", covariates=["temperature", "mass"])
 
@@ -46,8 +47,8 @@ def studies(shared):
     return read
 
 
-def test_slopes_match_an_independent_optimiser(warm):
-    fit = fit_response(warm, covariates=BOTH)
+def test_slopes_match_an_independent_optimiser(covariate_trials):
+    fit = fit_response(covariate_trials, covariates=TERMS)
     assert fit.parameters == pytest.approx(
         {
             "attack_rate": 1.0681,
@@ -62,20 +63,20 @@ def test_slopes_match_an_independent_optimiser(warm):
     assert Fit.from_json(json.loads(json.dumps(fit.to_json()))) == fit
 
 
-def test_davidsons_dragonflies(studies):
+def test_the_fit_to_davidsons_dragonflies_matches_known_values(studies):
     trials = studies("Davidson_2021", columns={"covariates": ["Temperature", "HeadWidth"]})
-    fit = fit_response(trials, covariates=dict.fromkeys(BOTH, ("Temperature", "log(HeadWidth)")))
+    fit = fit_response(trials, covariates=dict.fromkeys(TERMS, ("Temperature", "log(HeadWidth)")))
     expected = [0.16523, 0.61812, -0.041978, 2.2312, -0.066696, -1.8032]
     assert list(fit.parameters.values()) == pytest.approx(expected, rel=1e-4)
     assert (fit.observations, fit.log_likelihood) == pytest.approx((88, -304.712), abs=1e-3)
     assert "leaves out 3 rows with a blank" in fit.notes[0]
 
 
-def test_schroeders_fish(studies):
+def test_the_fit_to_schroeders_fish_matches_known_values(studies):
     assert "“ID” has 49 labels" in studies("Schroeder_2016", drop_impossible=True).cautions[0]
     columns = {"covariates": ["Size"], "individual": "ID"}
     trials = studies("Schroeder_2016", columns=columns, drop_impossible=True)
-    fit = fit_response(trials, covariates=dict.fromkeys(BOTH, "log(Size)"))
+    fit = fit_response(trials, covariates=dict.fromkeys(TERMS, "log(Size)"))
     assert list(fit.parameters.values()) == pytest.approx([38.555, 3.3608e-4, 1.6775, -1.149], 1e-4)
     assert (fit.observations, fit.individuals) == (683, 49)
     assert fit.log_likelihood == pytest.approx(-5427.543, abs=1e-3)
@@ -95,90 +96,115 @@ def test_archers_controls_serve_both_predators_at_their_temperature(studies):
 
 
 @pytest.mark.parametrize("model", MODELS)
-def test_each_model_gives_each_row_its_own_parameters(warm, model):
-    fit = fit_response(warm, model, covariates=BOTH)
+def test_each_model_gives_each_row_its_own_parameters(covariate_trials, model):
+    fit = fit_response(covariate_trials, model, covariates=TERMS)
     x = {
-        "temperature": warm.covariates["temperature"],
-        "log(mass)": np.log(warm.covariates["mass"]),
+        "temperature": covariate_trials.covariates["temperature"],
+        "log(mass)": np.log(covariate_trials.covariates["mass"]),
     }
-    rows = {name: np.full(len(warm), fit.parameters[name]) for name in MODELS[model].parameters}
+    rows = {
+        name: np.full(len(covariate_trials), fit.parameters[name])
+        for name in MODELS[model].parameters
+    }
     for name, (owner, term) in fit.curve.slopes.items():
         rows[owner] *= np.exp(fit.parameters[name] * (x[term] - x[term].mean()))
     mean = np.concatenate(
         [
             predict((model, {name: own[i] for name, own in rows.items()}), offered, 1, 1, False)
-            for i, offered in enumerate(warm.offered)
+            for i, offered in enumerate(covariate_trials.offered)
         ]
     )
     assert len(fit.curve.slopes) == (1 if len(rows) == 1 else 3)
-    assert fit.predict(warm.offered, covariates=warm.covariates) == pytest.approx(mean, rel=1e-7)
-    assert fit.log_likelihood > fit_response(warm, model).log_likelihood
+    assert fit.predict(
+        covariate_trials.offered, covariates=covariate_trials.covariates
+    ) == pytest.approx(mean, rel=1e-7)
+    assert fit.log_likelihood > fit_response(covariate_trials, model).log_likelihood
     if fit.smooth:
-        likelihood = stats.binom.logpmf(warm.eaten, warm.offered, mean / warm.offered).sum()
+        likelihood = stats.binom.logpmf(
+            covariate_trials.eaten, covariate_trials.offered, mean / covariate_trials.offered
+        ).sum()
         assert fit.log_likelihood == pytest.approx(likelihood, abs=1e-4)
 
 
-def test_a_squared_term_finds_an_optimum(make):
+def test_a_squared_term_finds_an_optimum(make_trials):
     temperature, offered = np.repeat([10.0, 15, 20, 25, 30], 4), np.tile([5, 10, 40, 160], 5)
     rate = 2 * np.exp(-0.01 * (temperature - 23) ** 2)
-    trials = make(offered, rate * offered / (1 + 0.05 * rate * offered), replaced=True)
+    trials = make_trials(offered, rate * offered / (1 + 0.05 * rate * offered), replaced=True)
     trials = replace(trials, covariates={"T": temperature})
     for square in ("T^2", "T**2", "T²", "I(T^2)"):
         found = fit_response(trials, covariates={"attack_rate": ["T", square]}).parameters
-        slope, bend = found["attack_rate:T"], found[f"attack_rate:{square}"]
-        assert (bend, 20 - slope / (2 * bend)) == pytest.approx((-0.01, 23), rel=1e-4)
+        slope, quadratic = found["attack_rate:T"], found[f"attack_rate:{square}"]
+        assert (quadratic, 20 - slope / (2 * quadratic)) == pytest.approx((-0.01, 23), rel=1e-4)
 
 
 def test_a_group_is_a_covariate_with_indicators():
     trials = case("echo-columns")
-    fit, apart = (
-        fit_response(trials, covariates=dict.fromkeys(BOTH, "group")),
+    fit, comparison = (
+        fit_response(trials, covariates=dict.fromkeys(TERMS, "group")),
         compare_groups(trials),
     )
-    fed, starved = (each.parameters for each in apart.fits.values())
-    for name in BOTH:
+    fed, starved = (each.parameters for each in comparison.fits.values())
+    for name in TERMS:
         ratio = np.exp(fit.parameters[f"{name}:group[starved]"])
         assert ratio == pytest.approx(starved[name] / fed[name], rel=1e-4)
-    for name, own in apart.fits.items():
+    for name, own in comparison.fits.items():
         assert fit.predict(9, covariates={"group": name}) == pytest.approx(own.predict(9), rel=1e-4)
     gain = fit.log_likelihood - fit_response(trials).log_likelihood
-    assert 2 * gain == pytest.approx(apart.statistic)
+    assert 2 * gain == pytest.approx(comparison.statistic)
 
 
 @settings(max_examples=15)
 @given(st.floats(-300, 300), st.floats(-3, 3))
-def test_the_unit_and_the_zero_of_a_covariate_change_only_its_slopes(warm, shift, power):
-    columns = {"temperature": (warm.covariates["temperature"] + shift) * 10**power}
-    other = replace(warm, covariates=columns | {"mass": warm.covariates["mass"] * 10**power})
-    first, second = (fit_response(t, covariates=BOTH).parameters for t in (warm, other))
+def test_the_unit_and_the_zero_of_a_covariate_change_only_its_slopes(
+    covariate_trials, shift, power
+):
+    columns = {"temperature": (covariate_trials.covariates["temperature"] + shift) * 10**power}
+    other = replace(
+        covariate_trials,
+        covariates=columns | {"mass": covariate_trials.covariates["mass"] * 10**power},
+    )
+    first, second = (
+        fit_response(t, covariates=TERMS).parameters for t in (covariate_trials, other)
+    )
     scaled = {k: v / 10**power if k.endswith("temperature") else v for k, v in first.items()}
     assert second == pytest.approx(scaled, rel=1e-4)
 
 
-def test_every_model_is_ranked_on_the_same_rows(warm):
-    mass = np.append([np.nan] * 3, warm.covariates["mass"][3:])
+def test_every_model_is_ranked_on_the_same_rows(covariate_trials):
+    mass = np.append([np.nan] * 3, covariate_trials.covariates["mass"][3:])
     ranking = rank_models(
-        replace(warm, covariates=warm.covariates | {"mass": mass}), covariates=BOTH
+        replace(covariate_trials, covariates=covariate_trials.covariates | {"mass": mass}),
+        covariates=TERMS,
     )
     assert {fit.observations for fit in ranking.fits.values()} == {117}
     assert "no parameter for log(mass) to act on" in " ".join(ranking.fits["type1"].notes)
 
 
-def test_a_resample_refits_the_slopes(warm):
-    fit = fit_response(warm, covariates=BOTH)
+def test_a_resample_refits_the_slopes(covariate_trials):
+    fit = fit_response(covariate_trials, covariates=TERMS)
     rows = np.random.default_rng([3, 0]).integers(120, size=120)
-    drawn = {name: values[rows] for name, values in warm.covariates.items()}
-    again = replace(warm, offered=warm.offered[rows], eaten=warm.eaten[rows], covariates=drawn)
-    slopes = list(fit_response(again, covariates=BOTH).parameters.values())[2:]
-    assert bootstrap(warm, fit, seed=3, start=0, count=1)[0, 2:] == pytest.approx(slopes, rel=5e-3)
-    ends = bootstrap_intervals(warm, fit)
+    drawn = {name: values[rows] for name, values in covariate_trials.covariates.items()}
+    again = replace(
+        covariate_trials,
+        offered=covariate_trials.offered[rows],
+        eaten=covariate_trials.eaten[rows],
+        covariates=drawn,
+    )
+    slopes = list(fit_response(again, covariates=TERMS).parameters.values())[2:]
+    assert bootstrap(covariate_trials, fit, seed=3, start=0, count=1)[0, 2:] == pytest.approx(
+        slopes, rel=5e-3
+    )
+    ends = bootstrap_intervals(covariate_trials, fit)
     for name, error in fit.robust_standard_errors.items():
         assert ends[name][1] - ends[name][0] == pytest.approx(4 * error, rel=0.25)
 
 
 def test_a_group_with_one_temperature_takes_its_slope_from_all():
     trials = case("temperature-and-mass", covariates=["temperature", "mass"], group="temperature")
-    result, pooled = compare_groups(trials, covariates=BOTH), fit_response(trials, covariates=BOTH)
+    result, pooled = (
+        compare_groups(trials, covariates=TERMS),
+        fit_response(trials, covariates=TERMS),
+    )
     for fit in result.fits.values():
         assert fit.held == ("attack_rate:temperature", "handling_time:temperature")
         assert fit.parameters[fit.held[0]] == pooled.parameters[fit.held[0]]
@@ -210,10 +236,10 @@ def test_covariates_work_with_every_option(likelihood):
         ({"attack_rate": ["mass"]}, "needs 2 different values of mass"),
     ],
 )
-def test_a_bad_covariate_is_refused_with_its_cause(warm, covariates, message):
-    columns = {"temperature": warm.covariates["temperature"] - 20, "mass": np.ones(120)}
+def test_a_bad_covariate_is_refused_with_its_cause(covariate_trials, covariates, message):
+    columns = {"temperature": covariate_trials.covariates["temperature"] - 20, "mass": np.ones(120)}
     with pytest.raises(ValueError, match=message):
-        fit_response(replace(warm, covariates=columns), covariates=covariates)
+        fit_response(replace(covariate_trials, covariates=columns), covariates=covariates)
 
 
 def test_whole_predators_are_resampled():
@@ -229,16 +255,16 @@ def test_whole_predators_are_resampled():
     assert narrow == pytest.approx((0.951, 1.2595), abs=5e-4)
 
 
-def test_labels_that_never_repeat_change_nothing(base):
-    named = replace(base, individual=("a", "b", "", "", "c", "d"))
-    assert fit_response(named) == fit_response(base)
+def test_labels_that_never_repeat_change_nothing(six_trials):
+    named = replace(six_trials, individual=("a", "b", "", "", "c", "d"))
+    assert fit_response(named) == fit_response(six_trials)
 
 
 def test_controls_serve_the_groups_that_share_their_temperature():
     trials = case("controls-by-temperature", group=["species", "temperature"])
     fits = compare_groups(trials, mortality=True).fits
-    right = {"newt / 10": [0.749, 0.0700, 0.0144], "newt / 28": [0.473, 0.0623, 0.463]}
-    for group, values in right.items():
+    expected = {"newt / 10": [0.749, 0.0700, 0.0144], "newt / 28": [0.473, 0.0623, 0.463]}
+    for group, values in expected.items():
         assert list(fits[group].parameters.values()) == pytest.approx(values, rel=3e-3)
         assert fit_response(trials.only(group), mortality=True) == fits[group]
     stored = Trials.from_json(trials.to_json())

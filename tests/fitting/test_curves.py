@@ -110,10 +110,10 @@ def test_each_compiled_formula_eats_at_the_declared_rate(name, data, density):
 def test_each_compiled_formula_runs_the_prey_down_at_the_declared_rate(name, data, offered, share):
     curve = data.draw(curves((name,)))
 
-    def pace(eaten):
+    def time_per_prey(eaten):
         return 1 / MODELS[name].rate(offered - eaten, *curve[1].values())
 
-    needed = quad(pace, 0, share * offered, epsabs=0, epsrel=1e-10)[0]
+    needed = quad(time_per_prey, 0, share * offered, epsabs=0, epsrel=1e-10)[0]
     assume(needed < 1e24)
     eaten = predict(curve, offered, needed, 1, False)
     assert eaten == pytest.approx(share * offered, rel=1e-6, abs=0)

@@ -36,25 +36,26 @@ def notes(fit):
 
 
 @pytest.fixture(scope="module")
-def experiment(make):
+def experiment(make_trials):
     """Draw trials with one, two and four predators, and controls."""
 
     def draw(model, seed=1, replaced=False, copies=6, **changes):
-        random, truth = np.random.default_rng(seed), TRUTHS[model] | EXTRAS | changes
+        rng, truth = np.random.default_rng(seed), TRUTHS[model] | EXTRAS | changes
         offered = np.tile([8.0, 16, 32, 64, 128], 4 * copies)
         predators = np.repeat([0.0, 1, 2, 4], 5 * copies)
         mean = predict((model, truth), offered, np.maximum(predators, 1), 1, replaced, predators)
-        dead = (
-            random.poisson(mean)
-            if replaced
-            else random.binomial(offered.astype(int), mean / offered)
-        )
-        at, ones = predators > 0, np.ones(5 * copies)
+        dead = rng.poisson(mean) if replaced else rng.binomial(offered.astype(int), mean / offered)
+        has_predators, ones = predators > 0, np.ones(5 * copies)
         controls = Controls(
-            offered=offered[~at], eaten=1.0 * dead[~at], predators=0 * ones, duration=ones,
-            area=ones, replaced=replaced,
+            offered=offered[~has_predators], eaten=1.0 * dead[~has_predators],
+            predators=0 * ones, duration=ones, area=ones, replaced=replaced,
         )  # fmt: skip
-        trials = make(offered[at], dead[at], predators=predators[at], replaced=replaced)
+        trials = make_trials(
+            offered[has_predators],
+            dead[has_predators],
+            predators=predators[has_predators],
+            replaced=replaced,
+        )
         return replace(trials, controls=controls)
 
     return draw
@@ -65,8 +66,8 @@ def integrated(model, parameters, offered, predators, duration, area):
     own = [parameters[name] for name in MODELS[model].parameters]
     own[0] /= 1 + parameters["interference"] * max(predators - 1, 0)
 
-    def slope(_, ln):
-        alive = np.exp(np.maximum(ln, -60))
+    def slope(_, log_alive):
+        alive = np.exp(np.maximum(log_alive, -60))
         kills = predators * MODELS[model].rate(alive / area, *own)
         return -np.minimum(kills / alive, 1e6) - parameters["mortality"]
 
@@ -82,9 +83,11 @@ def integrated(model, parameters, offered, predators, duration, area):
     st.sampled_from([0, 1, 3, 10]),
     st.floats(1, 500),
 )
-def test_prey_run_down_as_the_equation_says(model, swift, dying, q, predators, offered):
-    truth = TRUTHS[model] | {"interference": 0.5, "mortality": 10**dying}
-    truth[next(iter(truth))] *= 10**swift
+def test_prey_run_down_as_the_equation_says(
+    model, log_rate_factor, log_mortality, q, predators, offered
+):
+    truth = TRUTHS[model] | {"interference": 0.5, "mortality": 10**log_mortality}
+    truth[next(iter(truth))] *= 10**log_rate_factor
     truth |= {"q": q} if "q" in truth else {}
     dead = predict((model, truth), [offered], max(predators, 1) * 1.5, 3, False, predators)[0]
     assert dead == pytest.approx(integrated(model, truth, offered, predators, 1.5, 3), rel=2e-7)
@@ -117,9 +120,9 @@ def test_real_interference_matches_an_independent_optimiser(
     trials = read_trials(shared / f"{name}.csv", replaced=replaced, duration=1)
     fit, plain = fit_response(trials, interference=True), fit_response(trials)
     assert (fit.log_likelihood, plain.log_likelihood) == pytest.approx(likelihoods, abs=2e-3)
-    for (parameter, value), right in zip(fit.parameters.items(), expected, strict=True):
-        assert (parameter in fit.unfixed) == (right is None)
-        assert right is None or value == pytest.approx(right, rel=3e-4)
+    for (parameter, value), expected_value in zip(fit.parameters.items(), expected, strict=True):
+        assert (parameter in fit.unfixed) == (expected_value is None)
+        assert expected_value is None or value == pytest.approx(expected_value, rel=3e-4)
     assert "Predators interfere" in notes(plain)
 
 
@@ -133,7 +136,7 @@ def test_the_test_of_interference_keeps_its_level_under_overdispersion(experimen
     assert 3 <= found <= 18
 
 
-def test_deaths_in_controls_are_told_and_fitted():
+def test_deaths_in_controls_are_reported_and_fitted():
     trials = case("control-mortality")
     plain, fit = fit_response(trials), fit_response(trials, mortality=True)
     assert plain.parameters["handling_time"] == pytest.approx(0.016, abs=5e-4)
@@ -153,7 +156,9 @@ def test_controls_with_no_deaths_put_mortality_at_zero(experiment):
 
 @pytest.mark.parametrize("replaced", [False, True])
 @pytest.mark.parametrize("model", MODELS)
-def test_every_model_finds_both_extras_at_the_true_peak(experiment, model, replaced):
+def test_every_model_fits_interference_and_mortality_at_the_maximum_likelihood(
+    experiment, model, replaced
+):
     trials, truth = experiment(model, replaced=replaced), TRUTHS[model] | EXTRAS
     fit = fit_response(trials, model, interference=True, mortality=True)
     offered, dead, predators = (
@@ -169,8 +174,8 @@ def test_every_model_finds_both_extras_at_the_true_peak(experiment, model, repla
         return stats.binom.logpmf(dead, offered, mean / offered).sum()
 
     assert likelihood(list(fit.parameters.values())) == pytest.approx(fit.log_likelihood, abs=1e-6)
-    rival = minimize(lambda v: -likelihood(v), list(truth.values()), method="Nelder-Mead")
-    assert fit.log_likelihood > -rival.fun - 1e-5
+    scipy_fit = minimize(lambda v: -likelihood(v), list(truth.values()), method="Nelder-Mead")
+    assert fit.log_likelihood > -scipy_fit.fun - 1e-5
     ends = bootstrap_intervals(trials, fit, resamples=199)
     for name in EXTRAS:
         assert fit.parameters[name] == pytest.approx(
@@ -203,10 +208,10 @@ def test_least_squares_match_scipy_and_count_the_variance(likelihood):
     assert list(fit.parameters.values()) == pytest.approx(best.x, rel=1e-5)
     assert list(fit.standard_errors.values()) == pytest.approx(errors, rel=1e-3)
     curve, sigma = MODELS["type2"].rate(trials.offered, *best.x), np.sqrt(2 * best.cost / n)
-    spread = (
+    distribution = (
         stats.lognorm(sigma, scale=curve) if scale is np.log else stats.norm(curve, sigma / 100)
     )
-    assert fit.log_likelihood == pytest.approx(spread.logpdf(trials.eaten).sum())
+    assert fit.log_likelihood == pytest.approx(distribution.logpdf(trials.eaten).sum())
     assert fit.aicc == pytest.approx(-2 * fit.log_likelihood + 6 + 24 / (n - 4))
 
 
@@ -231,15 +236,17 @@ def test_a_fit_that_empties_the_sparse_arenas_is_not_missed():
 
 
 @given(st.lists(st.tuples(st.floats(0.05, 0.99), st.floats(0.1, 1)), min_size=4, max_size=4))
-def test_no_point_of_a_fine_grid_beats_a_fit_to_wild_means(make, rows):
+def test_no_point_of_a_fine_grid_beats_a_fit_to_arbitrary_means(make_trials, rows):
     offered, (shares, se) = np.array([5.0, 10, 20, 40]), np.array(rows).T
-    fit = fit_response(make(offered, shares * offered, se=se, n=6))
+    fit = fit_response(make_trials(offered, shares * offered, se=se, n=6))
     grid = np.stack(np.meshgrid(np.geomspace(0.03, 1e4, 50), np.geomspace(0.003, 3, 70)), -1)
     curves = MODELS["type2"].eaten(grid.reshape(-1, 2), offered, 1, 1, False)
     assert fit.chi_square <= (((curves - shares * offered) / se) ** 2).sum(axis=1).min() + 1e-3
 
 
 def joined(first, second, control_groups):
+    """Join two experiments as groups A and B. Their controls get the two `control_groups`."""
+
     def both(one, other, names, **more):
         arrays = ("offered", "eaten", "predators", "duration", "area")
         columns = {name: np.append(getattr(one, name), getattr(other, name)) for name in arrays}
@@ -251,7 +258,7 @@ def joined(first, second, control_groups):
 
 
 @pytest.mark.parametrize(("control_groups", "added"), [("AB", 4), (("control", "control"), 3)])
-def test_groups_are_compared_with_the_extras(experiment, control_groups, added):
+def test_groups_are_compared_with_interference_and_mortality(experiment, control_groups, added):
     def compare(second):
         trials = joined(experiment("type2"), second, control_groups)
         return compare_groups(trials, interference=True, mortality=True)
@@ -298,20 +305,20 @@ def test_the_ratio_of_attack_rate_to_handling_time_has_an_interval(experiment):
         ({"likelihood": "lognormal"}, "no prey died in 1 of the rows"),
     ],
 )
-def test_an_option_that_cannot_apply_is_refused_with_its_cause(make, options, message):
+def test_an_option_that_cannot_apply_is_refused_with_its_cause(make_trials, options, message):
     with pytest.raises(ValueError, match=message):
-        fit_response(make([5, 10, 20, 40], [0, 4, 7, 9]), **options)
+        fit_response(make_trials([5, 10, 20, 40], [0, 4, 7, 9]), **options)
 
 
-def test_the_public_calls_check_what_they_are_given(base, experiment):
-    fit = fit_response(base)
+def test_the_public_calls_check_what_they_are_given(six_trials, experiment):
+    fit = fit_response(six_trials)
     for call, message in [
         (lambda: bootstrap_intervals(experiment("type2"), fit), "trials it was fitted to"),
-        (lambda: bootstrap_intervals(base, fit, resamples=5), "99 to"),
-        (lambda: bootstrap_intervals(base, "type2"), "result of fit_response"),
-        (lambda: compare_groups(base), "fewer than 2 groups"),
-        (lambda: rank_models(base, ["type9"]), "use one of type1"),
-        (lambda: rank_models(base, []), "one or more"),
+        (lambda: bootstrap_intervals(six_trials, fit, resamples=5), "99 to"),
+        (lambda: bootstrap_intervals(six_trials, "type2"), "result of fit_response"),
+        (lambda: compare_groups(six_trials), "fewer than 2 groups"),
+        (lambda: rank_models(six_trials, ["type9"]), "use one of type1"),
+        (lambda: rank_models(six_trials, []), "one or more"),
     ]:
         with pytest.raises(ValueError, match=message):
             call()

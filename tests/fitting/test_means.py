@@ -33,9 +33,9 @@ def test_intervals_of_a_calibration_cover_the_truth():
     def line(position):
         return [position[0] + position[1] * X]
 
-    truth, random, hits = np.array([0.4, 0.6]), np.random.default_rng(2), []
+    truth, rng, hits = np.array([0.4, 0.6]), np.random.default_rng(2), []
     for _ in range(150):
-        observed = [observe(random.normal(line(truth)[0][:, None], 0.1, (5, 6)))]
+        observed = [observe(rng.normal(line(truth)[0][:, None], 0.1, (5, 6)))]
         best = best_position(Problem(line, observed), np.array([0.9, 0.1]))
         hits.append(abs(best - truth) < precision(Problem(line, observed), best).margin)
     assert 0.92 < np.mean(hits) < 0.99

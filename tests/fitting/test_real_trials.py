@@ -24,7 +24,7 @@ COLUMNS = {
 }
 
 
-def test_every_reference_fit(shared):
+def test_each_fit_matches_its_reference(shared):
     with open(shared / "reference_fits.csv", newline="") as file:
         rows = list(csv.DictReader(file))
     assert len(rows) >= 16

@@ -32,8 +32,8 @@ RESULTS = {
 
 @pytest.mark.parametrize("kind", RESULTS)
 def test_a_result_goes_into_a_data_frame_and_prints_as_a_short_table(kind):
-    make, rows, column = RESULTS[kind]
-    result = make()
+    make_result, rows, column = RESULTS[kind]
+    result = make_result()
     frame = pd.DataFrame(result.to_dict())
     assert (type(result), len(frame)) == (kind, rows)
     assert len(str(result).splitlines()) <= 16

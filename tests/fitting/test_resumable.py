@@ -36,7 +36,7 @@ def test_step_by_step_through_json_gives_the_same_as_all_at_once(monkeypatch):
     assert saved == whole
 
 
-def test_only_what_still_holds_is_resumed():
+def test_only_results_that_are_still_valid_are_resumed():
     saved = finished().to_json()
 
     def kept(*arguments):

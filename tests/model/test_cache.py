@@ -1,4 +1,7 @@
-"""Compiled code follows the source, and stale code goes. Each test has its own copy of `model`."""
+"""Kernels are compiled again when their source changes, and stale code is removed.
+
+Each test has its own copy of `model`.
+"""
 
 import os
 import shutil
@@ -38,7 +41,7 @@ def install(tmp_path, monkeypatch):
     return package
 
 
-def python(install, code):
+def run_script(install, code):
     script = install.parent / "script.py"
     script.write_text(code)
     return subprocess.check_output([sys.executable, "-B", script], text=True, timeout=600).strip()
@@ -50,20 +53,20 @@ def touch(path):
     return path
 
 
-def test_a_changed_callee_changes_predation_and_the_old_code_goes(install):
+def test_a_changed_callee_changes_predation_and_the_old_code_is_removed(install):
     both = PREDATION.format(b=80) + PREDATION.format(b=40)
-    whole, halved = map(float, python(install, both).split())
+    original, halved = map(float, run_script(install, both).split())
     old = set(install.rglob("*.nb?"))
     assert any(path.name.startswith("solver.") for path in old)
 
     capture = install / "satiation/capture.py"
     capture.write_text(capture.read_text().replace("b * (c - s)", "b / 2 * (c - s)"))
-    assert float(python(install, PREDATION.format(b=80))) == pytest.approx(halved, rel=1e-4)
-    assert halved < 0.9 * whole
+    assert float(run_script(install, PREDATION.format(b=80))) == pytest.approx(halved, rel=1e-4)
+    assert halved < 0.9 * original
     assert not any(path.exists() for path in old)
 
 
-def test_the_key_follows_all_that_kernels_import_and_nothing_else(install, monkeypatch):
+def test_the_key_depends_on_all_that_kernels_import_and_nothing_else(install, monkeypatch):
     monkeypatch.setattr(jit, "PACKAGE", install)
 
     def changes_the_key(name, line="EDITED = 1"):
@@ -83,7 +86,9 @@ def test_the_key_follows_all_that_kernels_import_and_nothing_else(install, monke
     assert jit._key() != before
 
 
-def test_unkeyed_caches_go_and_what_is_not_ours_stays(install, tmp_path, monkeypatch):
+def test_our_caches_with_no_key_are_removed_and_other_files_are_kept(
+    install, tmp_path, monkeypatch
+):
     shared, home = tmp_path / "shared", tmp_path / "home/.cache/fr-explorer"
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(shared))
     name_for = UserProvidedCacheLocator.get_suitable_cache_subpath
@@ -114,14 +119,14 @@ def test_an_install_keeps_its_cache_in_a_shared_folder_until_abandoned(
     assert not first.parent.exists()
 
 
-def test_a_users_folder_stays_though_its_name_fits_and_so_does_a_file_among_ours(
+def test_a_users_files_are_kept_in_a_folder_named_like_ours_and_in_our_own(
     install, tmp_path, monkeypatch
 ):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "shared"))
     old = cache.prepare(OLD)
     ours = touch(old / "satiation/solver.nbi")
-    alike = tmp_path / "shared" / f"fr-explorer-{cache.digest('theirs')}"
-    theirs = [alike / "thesis.txt", alike / "own.nbi", old / "satiation/notes.txt"]
+    similar_name = tmp_path / "shared" / f"fr-explorer-{cache.digest('theirs')}"
+    theirs = [similar_name / "thesis.txt", similar_name / "own.nbi", old / "satiation/notes.txt"]
     theirs.append(old.parent / cache.digest("theirs") / "own.nbi")
     for path in theirs:
         os.utime(touch(path).parent, (0, 0))
@@ -129,18 +134,18 @@ def test_a_users_folder_stays_though_its_name_fits_and_so_does_a_file_among_ours
     assert [path for path in (ours, *theirs) if path.exists()] == theirs
 
 
-def test_old_code_stays_while_it_is_being_compiled_and_plain_files_stay_for_good(install):
+def test_old_code_is_kept_while_it_is_being_compiled_and_compressed_assets_always(install):
     old = cache.prepare(OLD)
-    packed = touch(old.parent / "plotly.br")
+    compressed = touch(old.parent / "plotly.br")
     with cache.compiling(old.parent):
         cache.prepare(NEW)
     assert old.exists()
     cache.prepare(NEW)
     assert not old.exists()
-    assert packed.exists()
+    assert compressed.exists()
 
 
-def test_a_read_only_cache_is_copied_with_its_plain_files(install, tmp_path, monkeypatch):
+def test_a_read_only_cache_is_copied_with_its_compressed_assets(install, tmp_path, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "built"))
     built = cache.prepare(OLD)
     touch(built / "satiation/solver.nbi")
@@ -154,5 +159,5 @@ def test_a_read_only_cache_is_copied_with_its_plain_files(install, tmp_path, mon
 
 def test_a_users_own_functions_are_cached_where_they_were(install, tmp_path):
     touch(install / "__pycache__")  # a file, so that the cache has to go elsewhere
-    assert Path(python(install, OWN_FUNCTION)) == install.parent / "__pycache__"
+    assert Path(run_script(install, OWN_FUNCTION)) == install.parent / "__pycache__"
     assert list(tmp_path.glob("home/.cache/fr-explorer/*/*/satiation_*"))

@@ -11,7 +11,7 @@ from model.satiation.simulated.simulation import MOST_RECORDED
 MITE = van_rijn.PARAMETERS["cucumeris-1"]
 
 
-def live(p, x, count, seed=1):
+def simulate_days(p, x, count, seed=1):
     morning, days = first_morning(p, x, seed=seed, number=0), []
     for number in range(count):
         days.append(live_a_day(p, x, morning, seed=seed, number=number))
@@ -23,7 +23,7 @@ def live(p, x, count, seed=1):
     ("p", "x"), [(MITE, 1), (MITE, 0.05), (van_rijn.PARAMETERS["barkeri-2"], 4), (metz.MITE, 10)]
 )
 def test_the_curves_are_the_average_of_her_days(p, x):
-    days, state = live(p, x, 3000), steady_state(p, x)
+    days, state = simulate_days(p, x, 3000), steady_state(p, x)
     error = np.sqrt(state.variance[0] / len(days))
     killed = np.mean([len(day.captures) for day in days])
     assert killed == pytest.approx(state.predation[0], abs=3.5 * error)
@@ -75,8 +75,10 @@ def test_the_seed_and_the_number_fix_a_day():
     assert times(1, 1) != times(1, 0) != times(2, 0)
 
 
-def test_a_busy_day_is_told_whole():
-    glutton = Parameters(10, 2e5, 1, 0, 0.01, 0, 1)
-    (day,) = live(glutton, 1, 1)
+def test_a_day_with_very_many_captures_records_them_all():
+    voracious_mite = Parameters(10, 2e5, 1, 0, 0.01, 0, 1)
+    (day,) = simulate_days(voracious_mite, 1, 1)
     assert len(day.captures) > MOST_RECORDED
-    assert len(day.captures) == pytest.approx(steady_state(glutton, 1).predation[0], rel=0.05)
+    assert len(day.captures) == pytest.approx(
+        steady_state(voracious_mite, 1).predation[0], rel=0.05
+    )

@@ -25,32 +25,40 @@ with (Path(__file__).parent.parent / "reference" / "arena.csv").open() as lines:
 FINEST = EXACT.resolution._replace(lattice=GridAccuracy(16.0, 128.0, 2.0, 0.7, 1e-10), groups=10**9)
 
 
-def anywhere(seed):
-    """Return a predator from anywhere on the sliders, often at an end, and a trial for her."""
-    luck = np.random.default_rng(seed)
-    places = luck.uniform(-0.1, 1.1, 7).clip(0, 1).tolist()
-    values = {f.key: f.at(at) for f, at in zip((*mites.CAPTURE, *mites.EGGS), places, strict=True)}
-    area, days = 10 ** luck.uniform(0, 2), 10 ** luck.uniform(-2, 0.6)
-    start = [None, 0.0, 1.0, luck.random()][luck.integers(4)]
-    offered = float(max(1, round(area * 10 ** luck.uniform(-2, 3))))
-    mite = Parameters(**values, g_max=luck.choice([None, 33.7]))
-    return mite, offered, Protocol(area, days, start, bool(luck.random() < 0.4))
+def random_trial(seed):
+    """Return a mite, a number of prey and a protocol at random. Sliders are often at an end."""
+    rng = np.random.default_rng(seed)
+    positions = rng.uniform(-0.1, 1.1, 7).clip(0, 1).tolist()
+    values = {
+        f.key: f.at(at) for f, at in zip((*mites.CAPTURE, *mites.EGGS), positions, strict=True)
+    }
+    area, days = 10 ** rng.uniform(0, 2), 10 ** rng.uniform(-2, 0.6)
+    start = [None, 0.0, 1.0, rng.random()][rng.integers(4)]
+    offered = float(max(1, round(area * 10 ** rng.uniform(-2, 3))))
+    mite = Parameters(**values, g_max=rng.choice([None, 33.7]))
+    return mite, offered, Protocol(area, days, start, bool(rng.random() < 0.4))
 
 
-def table(mite, offered, run):
-    return trial_table(mite.batch(), np.array([offered], dtype=float, ndmin=2), run)[0]
+def table(mite, offered, protocol):
+    return trial_table(mite.batch(), np.array([offered], dtype=float, ndmin=2), protocol)[0]
 
 
-def outcomes(mite, offered, run, accuracy, **options):
-    return trial.outcomes(table(mite, offered, run), mite.shape, accuracy, **options)
+def outcomes(mite, offered, protocol, accuracy, **options):
+    return trial.outcomes(table(mite, offered, protocol), mite.shape, accuracy, **options)
 
 
-def keywords(run):
-    return {"area": run.area, "duration": run.days, "start": run.start, "replaced": run.replaced}
+def trial_options(protocol):
+    """Return a protocol as the keyword arguments of `feeding_trial`."""
+    return {
+        "area": protocol.area,
+        "duration": protocol.days,
+        "start": protocol.start,
+        "replaced": protocol.replaced,
+    }
 
 
 @pytest.mark.parametrize("row", REFERENCE, ids=lambda row: "-".join(list(row.values())[:6]))
-def test_the_reference(row):
+def test_a_trial_matches_the_reference(row):
     design = {name: float(row[name]) for name in ("area", "duration", "start")}
     mite = mites.PUBLISHED[row["preset"]]
     found = feeding_trial(mite, float(row["offered"]), **design, replaced=row["replaced"] == "1")
@@ -62,32 +70,36 @@ def test_the_reference(row):
 @settings(max_examples=150)
 @given(st.integers(0, 10**6))
 def test_a_finer_solution_agrees_anywhere_on_the_sliders(seed):
-    mite, offered, run = anywhere(seed)
-    found = feeding_trial(mite, offered, **keywords(run))
+    mite, offered, protocol = random_trial(seed)
+    found = feeding_trial(mite, offered, **trial_options(protocol))
     if found.eaten[0] > 200:
-        run = run._replace(days=run.days * 100 / found.eaten[0])
-        found = feeding_trial(mite, offered, **keywords(run))
-    eaten, variance, surplus = trial.kill_by_kill(table(mite, offered, run), None, FINEST)[:, 0]
+        protocol = protocol._replace(days=protocol.days * 100 / found.eaten[0])
+        found = feeding_trial(mite, offered, **trial_options(protocol))
+    eaten, variance, surplus = trial.kill_by_kill(table(mite, offered, protocol), None, FINEST)[
+        :, 0
+    ]
     assert found.eaten[0] == pytest.approx(eaten, rel=0.005, abs=1e-9)
     assert found.variance[0] == pytest.approx(variance, rel=0.02, abs=0.02)
-    assert found.eggs[0] / mite.omega == pytest.approx(surplus, rel=0.005, abs=1e-5 * run.days)
-    assert run.replaced or found.eaten[0] <= offered * (1 + 1e-9)
+    assert found.eggs[0] / mite.omega == pytest.approx(surplus, rel=0.005, abs=1e-5 * protocol.days)
+    assert protocol.replaced or found.eaten[0] <= offered * (1 + 1e-9)
 
 
 @pytest.mark.parametrize("seed", range(24))
 def test_a_plain_simulation_agrees(seed):
-    mite, offered, run = anywhere(seed)
-    found = feeding_trial(mite, offered, **keywords(run))
-    warming = (run.start is None) * steady_state(mite, offered / run.area).predation[0] * 2 / mite.a
-    count = max(200, int(40_000 / (1 + found.eaten[0] + warming)))
-    eaten, eggs, _ = simulated(mite, offered, **keywords(run), count=count)
+    mite, offered, protocol = random_trial(seed)
+    found = feeding_trial(mite, offered, **trial_options(protocol))
+    warm_up_kills = 0
+    if protocol.start is None:
+        warm_up_kills = steady_state(mite, offered / protocol.area).predation[0] * 2 / mite.a
+    count = max(200, int(40_000 / (1 + found.eaten[0] + warm_up_kills)))
+    eaten, eggs, _ = simulated(mite, offered, **trial_options(protocol), count=count)
     squares = (eaten - eaten.mean()) ** 2
     for ours, sample in ((found.eaten, eaten), (found.variance, squares), (found.eggs, eggs)):
         error = math.sqrt((sample.var() + 1 / count) / count)
         assert ours[0] == pytest.approx(sample.mean(), abs=4 * error)
 
 
-def test_one_prey_is_caught_by_the_closed_form():
+def test_the_chance_of_catching_a_single_prey_matches_the_closed_form():
     mite, start, days, area = replace(MITE, g_max=None), 0.5, 0.3, 40
     cleared = mite.b * (mite.c * days + start * math.expm1(-mite.a * days) / mite.a)
     chance = -math.expm1(-cleared / area)
@@ -119,57 +131,59 @@ def test_an_adapted_predator_with_replacement_is_in_the_steady_state_from_the_st
 
 
 @pytest.mark.parametrize("replaced", [True, False])
-def test_very_many_kills_go_on_where_the_exact_solution_ends(replaced):
-    glutton = Parameters(a=10, b=300, c=0.9, z=0, w_p=0.01, psi=0.2, omega=1)
-    run, offered = Protocol(1000.0, 10.0, 0.0, replaced), 9000.0
-    smooth = feeding_trial(glutton, offered, **keywords(run))
-    exact = trial.kill_by_kill(table(glutton, offered, run), None, EXACT.resolution)[:, 0]
-    assert smooth.eaten[0] > trial.VARIANCE_KILLS
-    assert (smooth.eaten[0], smooth.eggs[0]) == pytest.approx(exact[::2], rel=0.002)
-    assert smooth.variance[0] == pytest.approx(exact[1], rel=0.02)
+def test_the_approximation_for_very_many_kills_matches_the_exact_solution(replaced):
+    voracious_mite = Parameters(a=10, b=300, c=0.9, z=0, w_p=0.01, psi=0.2, omega=1)
+    protocol, offered = Protocol(1000.0, 10.0, 0.0, replaced), 9000.0
+    approximate = feeding_trial(voracious_mite, offered, **trial_options(protocol))
+    exact = trial.kill_by_kill(table(voracious_mite, offered, protocol), None, EXACT.resolution)[
+        :, 0
+    ]
+    assert approximate.eaten[0] > trial.VARIANCE_KILLS
+    assert (approximate.eaten[0], approximate.eggs[0]) == pytest.approx(exact[::2], rel=0.002)
+    assert approximate.variance[0] == pytest.approx(exact[1], rel=0.02)
 
 
 @settings(max_examples=60)
 @given(st.integers(0, 10**6))
 def test_the_time_series_ends_at_the_total_and_a_preview_comes_near(seed):
-    mite, offered, run = anywhere(seed)
-    total = outcomes(mite, offered, run, EXACT)[0, 0]
-    times, eaten, gut = time_course(mite, offered, run, EXACT)
-    assert (times[0], times[-1], eaten[0]) == (0, run.days, 0)
+    mite, offered, protocol = random_trial(seed)
+    total = outcomes(mite, offered, protocol, EXACT)[0, 0]
+    times, eaten, gut = time_course(mite, offered, protocol, EXACT)
+    assert (times[0], times[-1], eaten[0]) == (0, protocol.days, 0)
     assert eaten[-1] == pytest.approx(total, rel=0.02, abs=0.01)
-    assert run.start is None or gut[0] == pytest.approx(run.start)
-    previewed = outcomes(mite, offered, run, PREVIEW)[0, 0]
+    assert protocol.start is None or gut[0] == pytest.approx(protocol.start)
+    previewed = outcomes(mite, offered, protocol, PREVIEW)[0, 0]
     assert previewed == pytest.approx(total, rel=0.07, abs=0.02)
 
 
 @settings(max_examples=40)
 @given(st.integers(0, 10**6))
 def test_an_interpolated_curve_is_within_half_a_percent_at_every_point(seed):
-    mite, most, run = anywhere(seed)
-    eaten = outcomes(mite, most, run, PREVIEW)[0, 0]
-    run = run._replace(days=run.days * min(1, 20 / (eaten or 1)))
+    mite, most, protocol = random_trial(seed)
+    eaten = outcomes(mite, most, protocol, PREVIEW)[0, 0]
+    protocol = protocol._replace(days=protocol.days * min(1, 20 / (eaten or 1)))
     offered = most * np.linspace(0, 1, 31) ** 3
-    solved = outcomes(mite, offered, run, EXACT)
-    eaten, surplus = mean_curves(mite.batch(), offered[None], run, EXACT)[:, 0]
+    solved = outcomes(mite, offered, protocol, EXACT)
+    eaten, surplus = mean_curves(mite.batch(), offered[None], protocol, EXACT)[:, 0]
     assert eaten == pytest.approx(solved[0], rel=0.003, abs=1e-5 * solved[0].max())
-    assert surplus == pytest.approx(solved[2], rel=0.003, abs=1e-5 * run.days)
+    assert surplus == pytest.approx(solved[2], rel=0.003, abs=1e-5 * protocol.days)
 
 
 @pytest.mark.parametrize("start", [0.0, 1.0, None])
-def test_the_course_is_the_mean_of_simulated_trials(start):
-    run = Protocol(5, 1, start, False)
-    _, eaten, gut = time_course(MITE, 6.0, run, EXACT)
+def test_the_time_series_is_the_mean_of_simulated_trials(start):
+    protocol = Protocol(5, 1, start, False)
+    _, eaten, gut = time_course(MITE, 6.0, protocol, EXACT)
     for step in (12, 48, 96):
-        until = keywords(run._replace(days=step / 96))
+        until = trial_options(protocol._replace(days=step / 96))
         catches, _, levels = simulated(MITE, 6, **until, count=20_000)
         assert (eaten[step], gut[step]) == pytest.approx((catches.mean(), levels.mean()), abs=0.02)
 
 
 def test_the_virtual_experiment_starves_and_depletes_as_the_solver_does():
-    run = Protocol(5, 0.5, 0.09, False, eta0=6, q=1.3)
-    trials = virtual_trials(MITE, np.array([0.4, 2]), run, replicates=4000, seed=1)
+    protocol = Protocol(5, 0.5, 0.09, False, eta0=6, q=1.3)
+    trials = virtual_trials(MITE, np.array([0.4, 2]), protocol, replicates=4000, seed=1)
     catches = trials.eaten.reshape(2, -1)
-    eaten, variance, _ = outcomes(MITE, [2, 10], run, EXACT, variance=True)
+    eaten, variance, _ = outcomes(MITE, [2, 10], protocol, EXACT, variance=True)
     assert (trials.eaten <= trials.offered).all()
     assert catches.mean(axis=1) == pytest.approx(eaten, abs=0.04)
     assert catches.var(axis=1) == pytest.approx(variance, abs=0.03)
@@ -189,7 +203,7 @@ def test_the_virtual_experiment_starves_and_depletes_as_the_solver_does():
     ],
 )
 @pytest.mark.parametrize("duration", [1e-6, 10_000])
-def test_the_ends_of_what_is_allowed_give_numbers(change, duration):
+def test_extreme_parameters_give_finite_results(change, duration):
     for start, replaced in ((None, False), (0, True), (1, False)):
         design = {"area": 2, "duration": duration, "start": start, "replaced": replaced}
         found = feeding_trial(replace(MITE, **change), [0, 3, 2e6], **design)
@@ -227,7 +241,7 @@ def test_a_bad_argument_is_named(bad):
 
 
 def test_a_call_that_would_take_many_minutes_is_refused():
-    run = {"area": 5, "start": 0, "replaced": True}
+    protocol = {"area": 5, "start": 0, "replaced": True}
     with pytest.raises(ValueError, match=r"^offered .* up to 500,000 kills"):
-        feeding_trial(MITE, np.arange(1000), duration=500, **run)
-    assert len(feeding_trial(MITE, np.arange(1000), duration=0.1, **run).eaten) == 1000
+        feeding_trial(MITE, np.arange(1000), duration=500, **protocol)
+    assert len(feeding_trial(MITE, np.arange(1000), duration=0.1, **protocol).eaten) == 1000

@@ -14,7 +14,7 @@ def classic_curves(hunter, x):
     return {name: form(hunter, x) for name, form in CLASSIC.items()}
 
 
-def test_known_values():
+def test_the_sss_rate_matches_known_values():
     rate = sss(Hunter(0.2, 1, 2), np.array([1.0, 10, 100])).rate
     assert rate == pytest.approx([0.12917131, 0.3596118, 0.47718219], rel=1e-7)
 
@@ -40,7 +40,7 @@ def test_only_the_slower_time_sets_the_plateau():
     )
 
 
-def test_figure_3c_from_behaviour_and_the_dome_of_confusion():
+def test_behaviour_gives_figure_3c_and_confusion_gives_a_dome():
     behaviour = {"encounter_rate": 4, "detection": 1, "attack_time": 0.0025, "eating_time": 0.005}
     behaviour |= {"prey_size": 0.1, "transit_time": 0.2}
     quarter = Hunter.from_behaviour(efficiency=0.25, **behaviour)

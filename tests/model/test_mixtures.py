@@ -14,7 +14,7 @@ def mix(densities):
     return np.array([float(densities.get(stage, 0)) for stage in STAGES])
 
 
-def test_reference_values():
+def test_the_diet_matches_the_reference():
     for row in rows("mixtures"):
         eaten = diet(Forager.calibrated(row["predator"]), mix(dict(parse_qsl(row["mix"]))))
         assert eaten.predation[0, STAGES.index(row["stage"])] == pytest.approx(
@@ -23,7 +23,7 @@ def test_reference_values():
         assert eaten.fullness[0] == pytest.approx(float(row["gut_fullness"]), rel=1e-3)
 
 
-def test_the_papers_own_predictions():
+def test_the_diet_matches_the_papers_own_predictions():
     for e in EXPERIMENTS:
         eaten = diet(
             Forager.calibrated(e.predator), mix({s: r.density for s, r in e.results.items()})
@@ -40,7 +40,9 @@ def test_the_papers_own_predictions():
     st.sampled_from([0.05, 0.3, 1.0]),
     st.booleans(),
 )
-def test_the_march_solves_the_chains_generator(densities, temperature, unit, handling):
+def test_the_shares_are_the_stationary_distribution_of_the_chain(
+    densities, temperature, unit, handling
+):
     forager = Forager("occidentalis", temperature, unit, handling)
     capture, times, meals, emptying = _rates(forager)
     generator = np.diag(emptying, -1)

@@ -17,7 +17,7 @@ from model.satiation.steady.approximations import FORMS
 from model.satiation.steady.sensitivity import sensitivity as batch_sensitivity
 
 MITE = van_rijn.PARAMETERS["cucumeris-1"]
-ENDS = np.array([0.1, 4])
+LOW_AND_HIGH = np.array([0.1, 4])
 
 
 def sensitivity(mite, density, response):
@@ -25,7 +25,7 @@ def sensitivity(mite, density, response):
     return result._replace(default=result.default[0], ratios=result.ratios[0])
 
 
-def test_figure_6():
+def test_the_approximations_match_figure_6():
     p, x = replace(van_rijn.PARAMETERS["barkeri-1"], b=256), np.array([0.1, 1, 4])
     full = steady_state(p, x).predation
     assert full == pytest.approx([2.8166, 5.1767, 6.3227], abs=5e-5)
@@ -38,8 +38,8 @@ def test_figure_6():
         assert FORMS[name](p, x).predation / full == pytest.approx(ratios, abs=5e-4)
 
 
-def test_figure_5():
-    result = sensitivity(MITE, ENDS, "predation")
+def test_the_sensitivities_match_figure_5():
+    result = sensitivity(MITE, LOW_AND_HIGH, "predation")
     expected = {
         "a": [[0.6644, 0.5523], [1.4332, 1.7596]],
         "b": [[0.7166, 0.8798], [1.3288, 1.1047]],
@@ -51,16 +51,19 @@ def test_figure_5():
 
 
 def test_sensitivity_of_eggs_matches_separate_solves():
-    result, eggs = sensitivity(MITE, ENDS, "oviposition"), steady_state(MITE, ENDS).oviposition
+    result, eggs = (
+        sensitivity(MITE, LOW_AND_HIGH, "oviposition"),
+        steady_state(MITE, LOW_AND_HIGH).oviposition,
+    )
     for name, doubled in (("z", 1), ("psi", 2 * MITE.psi), ("omega", 2 * MITE.omega)):
-        expected = steady_state(replace(MITE, **{name: doubled}), ENDS).oviposition / eggs
+        expected = steady_state(replace(MITE, **{name: doubled}), LOW_AND_HIGH).oviposition / eggs
         assert result.ratios[result.names.index(name), 1] == pytest.approx(expected)
 
 
-def test_sensitivity_at_the_edges():
-    assert not sensitivity(replace(MITE, c=0.5), ENDS, "predation").ratios[2, 1].any()
-    assert (sensitivity(replace(MITE, c=1), ENDS, "predation").ratios[2] == 1).all()
-    assert np.isnan(sensitivity(replace(MITE, psi=1), ENDS, "oviposition").ratios).all()
+def test_sensitivity_is_zero_one_or_undefined_at_extreme_parameters():
+    assert not sensitivity(replace(MITE, c=0.5), LOW_AND_HIGH, "predation").ratios[2, 1].any()
+    assert (sensitivity(replace(MITE, c=1), LOW_AND_HIGH, "predation").ratios[2] == 1).all()
+    assert np.isnan(sensitivity(replace(MITE, psi=1), LOW_AND_HIGH, "oviposition").ratios).all()
 
 
 @given(st.floats(-0.95, 2000), st.floats(0.05, 1), st.floats(0.001, 1000))
@@ -93,8 +96,8 @@ def test_each_approximation_holds_in_its_own_limit(name, p, x):
 
 def test_a_tabulated_shape_gives_the_same_small_prey_curve():
     shaped = replace(MITE, shape=Shape.of(lambda u: MITE.c * (1 - u)))
-    assert np.array(FORMS["small"](shaped, ENDS)) == pytest.approx(
-        np.array(FORMS["small"](MITE, ENDS)), rel=1e-5
+    assert np.array(FORMS["small"](shaped, LOW_AND_HIGH)) == pytest.approx(
+        np.array(FORMS["small"](MITE, LOW_AND_HIGH)), rel=1e-5
     )
 
 
@@ -105,7 +108,7 @@ def test_eggs_from_mean_satiation_are_exact_only_above_maintenance():
     assert approximate[1] == pytest.approx(state.oviposition[1])
 
 
-def test_the_square_root_law():
+def test_with_c_at_1_predation_rises_as_the_square_root_of_density():
     state = steady_state(replace(MITE, c=1), [250, 1000])
     assert state.predation[1] / state.predation[0] == pytest.approx(2, abs=0.01)
     assert state.variance[1] / state.predation[1] == pytest.approx(4 / math.pi - 1, rel=0.01)

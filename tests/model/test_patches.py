@@ -13,13 +13,13 @@ from model.patches.types import fit_types
 from tests.reference import rows
 
 
-def run(density, clumping="late", bug=Bug(), days=60_000, seed=1):  # noqa: B008
+def simulated(density, clumping="late", bug=Bug(), days=60_000, seed=1):  # noqa: B008
     return greenhouse.response(bug, clumping, density, days=days, seed=seed)
 
 
-def test_reference_values():
+def test_the_simulation_matches_the_reference():
     for row in rows("patches"):
-        result = run((float(row["density"]),), row["clumping"])
+        result = simulated((float(row["density"]),), row["clumping"])
         for name in ("eaten", "eaten_sd", "fraction_eaten"):
             assert getattr(result, name)[0] == pytest.approx(float(row[name]), rel=0.015)
 
@@ -39,11 +39,16 @@ def test_the_calculation_gives_the_reference_values():
 
 @settings(max_examples=25)
 @given(st.integers(0, 10**6), st.sampled_from(["early", "late", "none"]))
-def test_the_calculation_is_the_simulation_anywhere_on_the_sliders(seed, clumping):
-    places = np.random.default_rng(seed).uniform(-0.1, 1.1, 7).clip(0, 1).tolist()
-    *behaviour, hours = (float(f.at(at)) for f, at in zip((*BEHAVIOUR, DAY), places, strict=True))
+def test_the_calculation_matches_the_simulation_anywhere_on_the_sliders(seed, clumping):
+    positions = np.random.default_rng(seed).uniform(-0.1, 1.1, 7).clip(0, 1).tolist()
+    *behaviour, hours = (
+        float(f.at(at)) for f, at in zip((*BEHAVIOUR, DAY), positions, strict=True)
+    )
     bug, density = Bug(*behaviour, 3600 * hours), (0.1, 3.0)
-    (moments, fraction), days = calculated(bug, clumping, density), run(density, clumping, bug)
+    (moments, fraction), days = (
+        calculated(bug, clumping, density),
+        simulated(density, clumping, bug),
+    )
     assert (abs(moments[0] - days.eaten) < 4 * days.eaten_sd / days.days**0.5).all()
     assert (abs(fraction - days.fraction_eaten) < 4 * days.fraction_se + 0.002).all()
     assert moments[1] ** 0.5 == pytest.approx(days.eaten_sd, rel=0.1)
@@ -58,14 +63,14 @@ def test_with_no_prey_nothing_is_eaten_and_there_is_no_fraction():
 
 
 def test_no_clumping_still_levels_off():
-    assert run((0.1, 0.55, 3), "none").eaten == pytest.approx([3.5, 11.8, 32.1], rel=0.015)
+    assert simulated((0.1, 0.55, 3), "none").eaten == pytest.approx([3.5, 11.8, 32.1], rel=0.015)
 
 
-def test_the_leaf_with_20_prey():
+def test_a_leaf_with_20_prey_gives_the_expected_catch_and_stay():
     assert visit_leaves(Bug(), 20, 200_000, 1).mean(axis=1) == pytest.approx([3.08, 2804], rel=0.01)
 
 
-def test_tables_2_and_3_within_their_noise():
+def test_the_sensitivities_match_tables_2_and_3_within_their_noise():
     for row, level in enumerate(SENSITIVITY_DENSITIES):
         ours = greenhouse.sensitivity(Bug(), "late", level)
         for response, printed in SENSITIVITY.items():
@@ -105,12 +110,12 @@ def test_the_timeline_is_the_first_simulated_day():
 
 
 def test_work_is_capped():
-    hasty = Bug(60.0, 60.0, 20.0, 10.0, day_length=86400.0)
-    assert 1000 < run((0.1, 1.0, 3.0), bug=hasty, days=100_000).days < 10_000
+    fast_bug = Bug(60.0, 60.0, 20.0, 10.0, day_length=86400.0)
+    assert 1000 < simulated((0.1, 1.0, 3.0), bug=fast_bug, days=100_000).days < 10_000
 
 
 def test_type_ii_fits_best_and_a_known_curve_is_recovered():
-    result = run((0.1, 0.3, 0.55, 1.0, 2.0, 3.0), days=10_000)
+    result = simulated((0.1, 0.3, 0.55, 1.0, 2.0, 3.0), days=10_000)
     assert [fit.name for fit in fit_types(result.density, result.eaten)] == [
         "type2",
         "type3",

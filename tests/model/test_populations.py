@@ -34,21 +34,29 @@ def logarithmic(low, high):
 
 
 def by_scipy(kind, system, start, days, **options):
-    """Integrate a textbook predator from its formula. Events are the turns of each."""
+    """Integrate a textbook predator from its formula.
 
-    def change(_, logs):
+    The events are the peaks and troughs of the prey and of the predators.
+    """
+
+    def derivatives(_, logs):
         prey, predators = np.exp(np.minimum(logs, 50))
         risk = RISKS[kind](prey)
         crowding = system.growth * (1 - prey / system.capacity)
         return crowding - risk * predators, system.recruitment * risk * prey - system.mortality
 
-    turns = [lambda t, logs, i=i: change(t, logs)[i] for i in (0, 1)]
-    options = {"rtol": 1e-11, "atol": 1e-11, "events": turns, "method": "DOP853"} | options
-    return solve_ivp(change, (0, days), np.log(start), **options)
+    extremum_events = [lambda t, logs, i=i: derivatives(t, logs)[i] for i in (0, 1)]
+    options = {
+        "rtol": 1e-11,
+        "atol": 1e-11,
+        "events": extremum_events,
+        "method": "DOP853",
+    } | options
+    return solve_ivp(derivatives, (0, days), np.log(start), **options)
 
 
 @pytest.mark.parametrize("row", rows("dynamics"), ids=lambda r: f"{r['preset']}-{r['capacity']}")
-def test_the_reference(row):
+def test_the_populations_match_the_reference(row):
     given = {key: float(text) for key, text in row.items() if key != "preset"}
     rates = [given[key] for key in ("growth", "capacity", "recruitment", "mortality")]
     system, day = System(mite(MITES[row["preset"]]), *rates), given["day"]
@@ -62,14 +70,14 @@ def test_the_reference(row):
     assert others == pytest.approx(expected[1:], rel=2e-4, abs=0)
 
 
-def test_the_deepest_trough_of_the_reference_with_no_table():
-    def change(_, logs):
+def test_the_deepest_trough_of_the_reference_matches_an_integration_with_no_table():
+    def derivatives(_, logs):
         prey, predators = np.exp(logs)
         state = steady_state(MITES["cucumeris-1"], prey)
         risk = state.predation[0] / prey
         return 0.17 * (1 - prey / 4) - risk * predators, 0.1 * state.oviposition[0] - 0.1
 
-    exact = solve_ivp(change, (0, 20), np.log([1, 0.02]), rtol=1e-9, atol=1e-9, max_step=0.1).y
+    exact = solve_ivp(derivatives, (0, 20), np.log([1, 0.02]), rtol=1e-9, atol=1e-9, max_step=0.1).y
     ours = solve_trajectory(replace(CUCUMERIS, capacity=4), (1, 0.02), 20).on(np.array([20.0]))
     assert np.ravel(ours[1:]) == pytest.approx(np.exp(exact[:, -1]), rel=5e-5, abs=0)
 
@@ -82,7 +90,7 @@ def test_the_deepest_trough_of_the_reference_with_no_table():
     w_p=logarithmic(0.01, 1),
     psi=st.floats(0, 1),
 )
-def test_the_table_is_the_solvers_curves(a, b, c, z, w_p, psi):
+def test_the_table_matches_the_solvers_curves(a, b, c, z, w_p, psi):
     p = replace(MITES["cucumeris-1"], a=a, b=b, c=c, z=z - 1, w_p=w_p, psi=psi)
     exact, table = steady_state(p, np.geomspace(1e-15, 1000, 97)), mite(p)
     assert table.kills(exact.density) == pytest.approx(exact.predation, rel=2e-4, abs=0)
@@ -99,7 +107,7 @@ def test_the_table_is_the_solvers_curves(a, b, c, z, w_p, psi):
     start=st.tuples(logarithmic(1e-3, 100), logarithmic(1e-4, 1)),
 )
 @example(2, 2, 1, 0.005, 0.01, (1, 1e-4))  # stiff: prey sit at their capacity
-def test_a_run_is_scipys(kind, growth, capacity, conversion, mortality, start):
+def test_a_trajectory_matches_scipys(kind, growth, capacity, conversion, mortality, start):
     system = System(textbook(kind, 10, 0.1), growth, capacity, conversion, mortality)
     days = np.linspace(0, 150, 41)
     theirs = by_scipy(kind, system, start, 150, t_eval=days, events=None).y
@@ -110,12 +118,12 @@ def test_a_run_is_scipys(kind, growth, capacity, conversion, mortality, start):
 @given(
     growth=logarithmic(0.01, 2),
     mortality=logarithmic(0.01, 1),
-    away=st.tuples(logarithmic(0.1, 10), logarithmic(0.1, 10)),
+    start_factors=st.tuples(logarithmic(0.1, 10), logarithmic(0.1, 10)),
 )
-def test_lotka_and_volterras_quantity_is_conserved(growth, mortality, away):
+def test_lotka_and_volterras_quantity_is_conserved(growth, mortality, start_factors):
     system = System(textbook(1, 10, 0.1), growth, math.inf, 0.02, mortality)
     balance = mortality / 0.2, growth / 10
-    start = tuple(np.multiply(away, balance))
+    start = tuple(np.multiply(start_factors, balance))
 
     def conserved(prey, predators):
         x, y = prey / balance[0], predators / balance[1]
@@ -147,8 +155,8 @@ def test_the_long_run_is_the_last_cycle_of_a_long_integration(kind, conversion, 
     last = [
         logs[at >= times[-3]] for at, logs in zip(theirs.t_events, theirs.y_events, strict=True)
     ]
-    turns = [np.exp(f(logs[:, i])) for i, logs in enumerate(last) for f in (min, max)]
-    expected = pytest.approx([*turns, times[-1] - times[-3]], rel=1e-3, abs=0)
+    extremes = [np.exp(f(logs[:, i])) for i, logs in enumerate(last) for f in (min, max)]
+    expected = pytest.approx([*extremes, times[-1] - times[-3]], rel=1e-3, abs=0)
     for start in ((1, 0.02), (100, 1e-4), system.steady):
         assert long_run(system, start)[1:] == expected
     assert list(by_capacity(system, np.array([50, capacity, 1]))[:, 1]) == expected
@@ -186,7 +194,7 @@ def test_cycles_begin_where_rosenzweig_and_macarthur_say():
 
 
 @pytest.mark.parametrize("name", ["cucumeris-1", "barkeri-2", "persimilis-eggs"])
-def test_a_small_push_fades_below_that_capacity_and_grows_above_it(name):
+def test_a_small_disturbance_fades_below_the_cycling_capacity_and_grows_above_it(name):
     system = replace(CUCUMERIS, response=mite(MITES[name]))
     for factor, outcome in ((0.99, "settle"), (1.01, "cycle")):
         near = replace(system, capacity=factor * system.balance.cycling_capacity)

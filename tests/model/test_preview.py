@@ -57,18 +57,18 @@ def test_the_bars_of_a_batch_are_those_of_each_mite(mite, slider, response):
 
 
 @given(st.lists(st.integers(0, 200), min_size=5, max_size=12, unique=True))
-def test_the_foretold_error_of_a_quartic_is_its_true_error(knots):
+def test_the_estimated_error_of_a_quartic_is_its_true_error(knots):
     positions = np.sort(knots) / 100
     values = (positions**4 - positions**3)[:, None]
-    foretold = cubic_errors(positions, values, np.full(values.shape, 2.0))
+    estimated = cubic_errors(positions, values, np.full(values.shape, 2.0))
     for i, middle in enumerate((positions[1:] + positions[:-1]) / 2):
         four = slice(first := min(max(i - 1, 0), len(knots) - 4), first + 4)
         guess = BarycentricInterpolator(positions[four], values[four], rng=1)(middle)
-        assert foretold[i] == pytest.approx(abs(guess[0] - middle**4 + middle**3) / 2, rel=1e-3)
+        assert estimated[i] == pytest.approx(abs(guess[0] - middle**4 + middle**3) / 2, rel=1e-3)
 
 
 @given(st.lists(st.floats(-9, 9), min_size=1, max_size=8))
-def test_joined_samples_are_met_and_never_overshot(samples):
+def test_a_monotone_cubic_passes_through_its_samples_and_never_overshoots(samples):
     knots, values = np.arange(len(samples), dtype=float) ** 2, np.array([samples])
     assert monotone_cubic(knots, values, knots) == pytest.approx(values, abs=1e-12)
     between = monotone_cubic(knots, values, np.linspace(-1, 50, 200))

@@ -170,8 +170,8 @@ def test_the_mites_derived_from_sabelis_follow_from_his_tables(key, fitted):
     assert ours.omega == round(balance["c_A"] * (mite.temperature - 11) * gut / balance["E"], 2)
 
 
-def test_handling_times_that_were_watched():
-    assert {key: watched.minutes for key, watched in OBSERVED_HANDLING.items()} == {
+def test_the_observed_handling_times_are_as_published():
+    assert {key: observed.minutes for key, observed in OBSERVED_HANDLING.items()} == {
         "persimilis-eggs": (3.2, 6.2),
         "persimilis-females": (28.2, 36.8),
         "occidentalis-eggs": (6.2, 10.8),

@@ -30,7 +30,7 @@ def test_one_day_starts_in_the_steady_state_and_varies_more_than_the_long_run():
     assert catches.var() == pytest.approx(0.33, abs=0.01)
 
 
-def test_differences_between_predators_add_their_square():
+def test_variation_between_predators_adds_its_square_to_the_variance():
     same, varied = (
         simulate(metz.MITE, 20, predators=20_000, days=1, seed=1, cv=cv) for cv in (0, 0.4)
     )
@@ -48,11 +48,12 @@ def test_the_recorded_day_obeys_the_model_and_the_seed():
 
 
 def test_work_is_capped_and_an_experiment_says_so():
-    glutton = Parameters(10, 2e5, 1, 0, 0.01, 0, 1)
+    voracious_mite = Parameters(10, 2e5, 1, 0, 0.01, 0, 1)
     assert (
-        simulate(glutton, 1000, predators=2000, days=1, seed=1).catches.sum() < 1.05 * MOST_CAPTURES
+        simulate(voracious_mite, 1000, predators=2000, days=1, seed=1).catches.sum()
+        < 1.05 * MOST_CAPTURES
     )
     x = np.array([0.001, 1000])
-    trials = virtual_trials(glutton, x, Protocol(1, 1, None, True), replicates=50, seed=1)
+    trials = virtual_trials(voracious_mite, x, Protocol(1, 1, None, True), replicates=50, seed=1)
     assert 50 < len(trials) < 100
     assert f"only {len(trials) - 50} of their arenas" in trials.notes[0]

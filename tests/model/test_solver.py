@@ -19,17 +19,17 @@ MITE = van_rijn.PARAMETERS["cucumeris-1"]
 NAMES = ("a", "b", "c", "z", "w_p", "psi", "omega")
 
 
-def logs(low, high):
+def log_uniform(low, high):
     return st.floats(math.log(low), math.log(high)).map(lambda v: min(high, max(low, math.exp(v))))
 
 
 SLIDERS = st.builds(
     Parameters,
-    a=logs(0.1, 10),
-    b=logs(1, 2e5),
+    a=log_uniform(0.1, 10),
+    b=log_uniform(1, 2e5),
     c=st.floats(0.05, 1),
-    z=logs(0.05, 2001).map(lambda value: value - 1),
-    w_p=logs(0.01, 1),
+    z=log_uniform(0.05, 2001).map(lambda value: value - 1),
+    w_p=log_uniform(0.01, 1),
     psi=st.floats(0, 1),
     omega=st.floats(0.1, 10),
     g_max=st.sampled_from([None, 147.95]),
@@ -44,7 +44,7 @@ def assert_close(state, expected, omega=0):
     assert abs(state.variance[0] - variance) <= 1e-3 * variance + 1e-4 * predation
 
 
-def test_reference_values():
+def test_the_steady_state_matches_the_reference():
     for row in rows("steady_state"):
         g_max = float(row["g_max"]) if row["g_max"] else None
         p = Parameters(*(float(row[name]) for name in NAMES), g_max=g_max)
@@ -55,12 +55,12 @@ def test_reference_values():
             assert state.predation[0] == pytest.approx(float(row["predation"]), rel=1e-5)
 
 
-def test_metz_mite_with_its_humped_capture_function():
+def test_metzs_mite_with_its_humped_capture_function_matches_the_reference():
     for row in rows("metz"):
         assert_close(steady_state(metz.MITE, float(row["density"])), row)
 
 
-@given(SLIDERS, logs(0.001, 1000))
+@given(SLIDERS, log_uniform(0.001, 1000))
 def test_the_mesh_is_fine_enough_anywhere_on_the_sliders(p, x):
     finer = solver.solve_all(
         np.array([p.case()]), np.array([[x]]), NO_TABLE, (24.0, 0.4, 0.3), True
@@ -93,7 +93,7 @@ def test_the_corners_of_what_is_allowed_stay_finite(values):
 
 
 @pytest.mark.parametrize("x", [0.02, 0.3, 4, 50])
-def test_closed_form_when_every_prey_fills_the_gut(x):
+def test_the_closed_form_holds_when_every_prey_fills_the_gut(x):
     """Captures are then a renewal process, with a survivor function in closed form."""
     a, b, c = MITE.a, MITE.b, MITE.c
     pause = -math.log(c) / a
@@ -109,20 +109,20 @@ def test_closed_form_when_every_prey_fills_the_gut(x):
 
 
 @pytest.mark.parametrize(("p", "x"), [(MITE, 0.1), (Parameters(2, 9, 0.95, 3, 0.2, 0.3, 4), 2)])
-def test_against_a_plain_event_simulation(p, x):
-    luck, s, blocks = random.Random(1), 0.5, []
-    top = x * p.b * p.c
+def test_the_steady_state_matches_a_plain_event_simulation(p, x):
+    rng, s, blocks = random.Random(1), 0.5, []
+    highest_rate = x * p.b * p.c
     for _ in range(600):
         left, caught, fullness, eggs = 25.0, 0, 0.0, 0.0
         while left > 0:
-            wait = min(left, luck.expovariate(top))
+            wait = min(left, rng.expovariate(highest_rate))
             left, lower = left - wait, s * math.exp(-p.a * wait)
             fullness += (s - lower) / p.a
             if s > p.psi:
                 end = max(lower, p.psi)
                 eggs += p.omega * (s - end - p.psi * math.log(s / end)) / p.a
             s = lower
-            if left > 0 and luck.random() * top < x * p.b * (p.c - s) / (1 + p.z * s):
+            if left > 0 and rng.random() * highest_rate < x * p.b * (p.c - s) / (1 + p.z * s):
                 s, caught = min(1, s + p.w_p), caught + 1
         blocks.append((caught / 25, fullness / 25, eggs / 25))
     state, blocks = steady_state(p, x), np.array(blocks)
@@ -145,7 +145,7 @@ def test_any_capture_function_can_be_given_as_a_shape():
     assert [constant.predation[0], constant.variance[0]] == pytest.approx([6, 6], rel=1e-4)
 
 
-def test_the_efficiency_factor():
+def test_the_efficiency_factor_gives_the_known_predation():
     x = np.array([0.067, 0.4, 4])
     state = steady_state(MITE, x * efficiency(x, van_rijn.ETA0, van_rijn.ETA_Q))
     assert state.predation == pytest.approx([3.988, 5.380, 5.969], abs=5e-4)
@@ -168,7 +168,7 @@ def test_nothing_is_wasted_while_every_prey_fits():
     )
 
 
-def test_the_cache_is_bounded_ignores_omega_and_cannot_be_spoiled():
+def test_the_cache_is_bounded_ignores_omega_and_returns_copies():
     first = steady_state(MITE, [0.123])
     expected, hits = first.predation[0], solver._cached.cache_info().hits
     first.predation[0] = -1

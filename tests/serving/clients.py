@@ -18,6 +18,7 @@ WAIT = 30  # seconds, after which a test fails rather than hangs
 
 
 def head(target="/", size=None):
+    """Return the request line and headers of a GET, or of a POST if `size` is given."""
     length = "" if size is None else f"Content-Length: {size}\r\n"
     return (
         f"{'GET' if size is None else 'POST'} {target} HTTP/1.1\r\nHost: test\r\n"
@@ -47,6 +48,7 @@ def connect(port, sent=b""):
 
 
 def reply(sock):
+    """Read a response, and return its status and body."""
     response = http.client.HTTPResponse(sock)
     response.begin()
     return response.status, response.read()
@@ -68,18 +70,20 @@ def until(condition):
 
 
 class Site:
-    """It answers with a digest of the body, after waiting at the gate if the query says `held`.
+    """A small WSGI app, and methods to send it requests.
 
-    Its state is in files, since it also runs in job processes.
+    The app answers with a digest of the body. If the query contains `held`, it first waits for
+    `open_gate`. Its state is in files, since it also runs in job processes.
     """
 
     def __init__(self, port, stack, folder):
         self.port, self._stack = port, stack
-        self._gate, self._log = folder / "gate", folder / "begun"
+        self._gate, self._log = folder / "gate", folder / "started"
         self._log.touch()
 
     @property
-    def begun(self):
+    def started_queries(self):
+        """The query string of each request that the app has started on, in order."""
         return self._log.read_text().splitlines()
 
     def open_gate(self):
@@ -113,7 +117,7 @@ class Site:
         with connect(self.port, sent) as sock:
             return reply(sock)
 
-    def catch_up(self):
-        """Return once the server has read what little was sent before."""
+    def wait_until_read(self):
+        """Make a few round trips, so that the server has read any short request sent before."""
         for _ in range(20):
             assert self.ask(head())[0] == 200

@@ -58,12 +58,12 @@ def test_waiting_for_the_server_is_not_a_stall(start):
     assert reply(waiting)[0] == 200
 
 
-def test_the_quietest_upload_gives_way_to_a_live_one_and_is_told_why(start):
+def test_the_longest_stalled_upload_is_refused_with_a_reason_to_make_room_for_a_new_one(start):
     site, body, request = start(body_bytes=10 * MB), b"x" * 5 * MB, post(b" " * 3 * MB)
     stalled = []
     for _ in range(2):
         stalled.append(site.connect(request[:-10]))
-        site.catch_up()
+        site.wait_until_read()
     assert site.ask(post(body)) == (200, digest(body))
     for sock in stalled:
         sock.sendall(request[-10:])
@@ -72,16 +72,16 @@ def test_the_quietest_upload_gives_way_to_a_live_one_and_is_told_why(start):
     assert second == (200, digest(b" " * 3 * MB))
 
 
-def test_an_upload_past_the_bound_is_refused_while_whole_ones_wait(start):
+def test_an_upload_past_the_memory_limit_is_refused_while_complete_ones_wait(start):
     site, body = start(body_bytes=4 * MB), b" " * 3 * MB
     first = site.connect(post(body, "/?held"))
-    until(lambda: site.begun)
+    until(lambda: site.started_queries)
     assert site.ask(post(body))[0] == 429
     site.open_gate()
     assert reply(first)[0] == site.ask(post(body))[0] == 200
 
 
-def test_a_slider_gets_in_when_memory_is_full(start):
+def test_a_small_request_is_answered_when_the_memory_for_bodies_is_full(start):
     site = start(body_bytes=1)
     slider = site.connect(head("/", 6))
     assert site.ask(post(b" " * 200_000))[0] == 503
@@ -91,11 +91,11 @@ def test_a_slider_gets_in_when_memory_is_full(start):
 
 def test_downloads_that_are_not_read_share_one_copy_of_their_file(start):
     site = start()
-    site.catch_up()
+    site.wait_until_read()
     tracemalloc.start()
     try:
         readers = [site.connect(head("/file")) for _ in range(20)]
-        site.catch_up()
+        site.wait_until_read()
         held = tracemalloc.get_traced_memory()[0]
     finally:
         tracemalloc.stop()
@@ -123,8 +123,8 @@ def test_past_the_limit_an_idle_connection_is_closed_and_a_busy_one_is_not(start
     ],
 )
 def test_only_a_trusted_proxy_is_believed(start, proxies, seen):
-    said = {"For": "192.0.2.7", "Proto": "https", "Host": "class.example", "Prefix": "/fr/"}
-    headers = "".join(f"X-Forwarded-{name}: {value}\r\n" for name, value in said.items())
+    forwarded = {"For": "192.0.2.7", "Proto": "https", "Host": "class.example", "Prefix": "/fr/"}
+    headers = "".join(f"X-Forwarded-{name}: {value}\r\n" for name, value in forwarded.items())
     request = head("/address")[:-2] + f"{headers}\r\n".encode()
     assert start(proxies=proxies).ask(request) == (200, seen)
 
@@ -167,7 +167,7 @@ def test_headers_that_never_end_are_cut_off(start):
     assert is_dropped(sock, 5)
 
 
-def test_a_client_that_expects_leave_to_continue_gets_it(start):
+def test_a_client_that_expects_100_continue_gets_it(start):
     sock = start().connect(head("/", 2)[:-2] + b"Expect: 100-continue\r\n\r\n")
     assert sock.recv(100).startswith(b"HTTP/1.1 100")
     sock.sendall(b"hi")
@@ -181,7 +181,7 @@ def test_pipelined_requests_are_answered_in_order(start):
     while received.count(b"200 OK") < 3:
         received += sock.recv(4096) or pytest.fail("The connection was closed.")
     assert digest(b"body") in received.split(b"200 OK")[2]
-    assert site.begun == ["first", "second", "third"]
+    assert site.started_queries == ["first", "second", "third"]
 
 
 def test_requests_cut_anywhere_arrive_whole_on_one_connection(start):

@@ -1,4 +1,4 @@
-"""The real server, on both of its paths and by the command in the docs."""
+"""The real server: with gunicorn, without forking, and started by the command in the docs."""
 
 import os
 import re
@@ -16,7 +16,8 @@ from callbacks.serving.queues import LARGE, SMALL
 from tests.harness import COMMAND, ROOT, fetch, serving
 from tests.serving.clients import connect, head, post, question, reply, until
 
-# As on macOS, once the libraries have seen the real system. Any fork fails.
+# Runs the app as on macOS, and makes any fork fail. Only `can_fork` sees the false platform, so the
+# libraries still load for the real one.
 AS_MACOS = """
 import os, sys, app
 from unittest import mock
@@ -24,17 +25,17 @@ choose = mock.patch("sys.platform", "darwin")(app.serving.can_fork)
 app.serving.can_fork, os.fork = choose, None
 app.main()
 """
-PATHS = {"gunicorn": COMMAND, "no fork": (sys.executable, "-c", AS_MACOS, "--no-browser")}
+COMMANDS = {"gunicorn": COMMAND, "no fork": (sys.executable, "-c", AS_MACOS, "--no-browser")}
 TABLE = "b2ZmZXJlZCxlYXRlbixkYXlzCjEwLDMsMSAg" + "CjEwLDMsMSAg" * 10_000  # in base 64
 LARGE_READ = post(question("read", content=TABLE, replaced=False))
 
 
-def on(path, files):
+def serving_with_file_limits(mode, files):
     def prepare():
         resource.setrlimit(resource.RLIMIT_NOFILE, files)
         signal.signal(signal.SIGHUP, signal.SIG_DFL)
 
-    return serving("--port=0", command=PATHS[path], cwd=ROOT, preexec_fn=prepare)
+    return serving("--port=0", command=COMMANDS[mode], cwd=ROOT, preexec_fn=prepare)
 
 
 def port_of(server):
@@ -64,7 +65,7 @@ def is_gone(process):
         return True
 
 
-def assert_all_get_in(server, stack):
+def assert_serves_200_connections(server, stack):
     browsers = [stack.enter_context(connect(port_of(server), head("/healthz"))) for _ in range(200)]
     assert {reply(sock) for sock in browsers} == {(200, b"ok\n")}
     assert_serves_every_queue(server)
@@ -79,11 +80,11 @@ def test_only_a_system_on_which_it_is_safe_forks(monkeypatch, system, forks):
     assert can_fork() is forks
 
 
-@pytest.mark.parametrize("path", PATHS)
-def test_it_raises_its_limit_on_files_outlives_its_processes_and_stops_quietly(path):
-    with on(path, files=(128, 1024)) as server:
+@pytest.mark.parametrize("mode", COMMANDS)
+def test_the_server_raises_its_file_limit_replaces_killed_processes_and_stops_quietly(mode):
+    with serving_with_file_limits(mode, files=(128, 1024)) as server:
         with ExitStack() as stack:
-            for sock in assert_all_get_in(server, stack):
+            for sock in assert_serves_200_connections(server, stack):
                 sock.sendall(head("/healthz"))
                 assert reply(sock)[0] == 200
         sockets = [each for child in descendants(server) for each in child.net_connections()]
@@ -91,31 +92,31 @@ def test_it_raises_its_limit_on_files_outlives_its_processes_and_stops_quietly(p
         assert ports <= {port_of(server)}
 
         assert os.nice(0) + SMALL.niceness in [each.nice() for each in job_processes(server)]
-        for find in (job_processes, descendants) if path == "gunicorn" else (job_processes,):
+        for find in (job_processes, descendants) if mode == "gunicorn" else (job_processes,):
             killed = find(server)
             for child in reversed(killed):
                 child.kill()
             until(lambda killed=killed: all(map(is_gone, killed)))
             assert_serves_every_queue(server)
 
-        last, said = descendants(server), server.log.read_text()
+        remaining, log_before = descendants(server), server.log.read_text()
         os.killpg(server.process.pid, signal.SIGINT)
         assert server.process.wait(30) == 0
-        until(lambda: all(map(is_gone, last)))
-        assert server.log.read_text() == said
+        until(lambda: all(map(is_gone, remaining)))
+        assert server.log.read_text() == log_before
 
 
-@pytest.mark.parametrize("path", PATHS)
-def test_more_browsers_than_open_files_get_in_and_no_process_outlives_the_first(path):
-    with on(path, files=(128, 128)) as server, ExitStack() as stack:
-        assert_all_get_in(server, stack)
+@pytest.mark.parametrize("mode", COMMANDS)
+def test_more_browsers_than_open_files_are_served_and_killing_the_parent_ends_every_child(mode):
+    with serving_with_file_limits(mode, files=(128, 128)) as server, ExitStack() as stack:
+        assert_serves_200_connections(server, stack)
         others = descendants(server)
         server.process.kill()
         assert others
         until(lambda: all(map(is_gone, others)))
 
 
-# It holds a terminal, and like make it does not pass a hang-up on to its command.
+# Runs a command in a terminal. Like make, it does not pass SIGHUP on to the command.
 IN_A_TERMINAL = """
 import fcntl, signal, subprocess, sys, termios
 fcntl.ioctl(0, termios.TIOCSCTTY, 0)
@@ -124,7 +125,7 @@ subprocess.run(sys.argv[1:])
 """
 
 
-def test_a_closed_terminal_stops_it_with_no_signal_too():
+def test_a_closed_terminal_stops_the_server_even_if_no_signal_reaches_it():
     terminal, inside = os.openpty()
     command = (sys.executable, "-c", IN_A_TERMINAL, *COMMAND)
     with serving("--port=0", command=command, stdin=inside) as server:
@@ -134,9 +135,9 @@ def test_a_closed_terminal_stops_it_with_no_signal_too():
         until(lambda: all(map(is_gone, others)))
 
 
-@pytest.mark.parametrize("path", PATHS)
-def test_closing_the_terminal_stops_every_process(path):
-    with on(path, files=(1024, 1024)) as server:
+@pytest.mark.parametrize("mode", COMMANDS)
+def test_closing_the_terminal_stops_every_process(mode):
+    with serving_with_file_limits(mode, files=(1024, 1024)) as server:
         others = descendants(server)
         os.killpg(server.process.pid, signal.SIGHUP)
         server.process.wait(30)

@@ -63,12 +63,12 @@ def test_any_body_gets_a_queue(noise, name, changes):
 def test_a_large_job_holds_up_only_large_jobs(start):
     site = start()
     first = site.connect(post(LARGE_READ, "/?held"))
-    until(lambda: site.begun)
+    until(lambda: site.started_queries)
     second = site.connect(post(LARGE_READ, "/?second"))
     assert site.ask(post(SLIDER)) == (200, digest(SLIDER))
     assert site.ask(post(SMALL_FIT)) == (200, digest(SMALL_FIT))
-    site.catch_up()
-    assert "second" not in site.begun
+    site.wait_until_read()
+    assert "second" not in site.started_queries
     site.open_gate()
     assert reply(first) == reply(second) == (200, digest(LARGE_READ))
 
@@ -76,7 +76,7 @@ def test_a_large_job_holds_up_only_large_jobs(start):
 def test_long_requests_in_a_worker_do_not_hold_up_a_slider(start):
     site = start()
     long = [site.connect(head("/patches?held")) for _ in range(3)]
-    until(lambda: len(site.begun) == 3)
+    until(lambda: len(site.started_queries) == 3)
     assert site.ask(post(SLIDER)) == (200, digest(SLIDER))
     site.open_gate()
     assert [reply(sock)[0] for sock in long] == [200] * 3
@@ -93,20 +93,20 @@ def test_only_a_request_that_follows_a_quick_one_runs_without_a_thread(start):
 def test_queued_work_is_dropped_when_its_client_has_gone(start):
     site = start()
     site.connect(post(SMALL_FIT, "/?held"))
-    until(lambda: site.begun)
+    until(lambda: site.started_queries)
     gone, patient = (site.connect(post(SMALL_FIT, f"/?{name}")) for name in ("gone", "patient"))
-    site.catch_up()
+    site.wait_until_read()
     gone.close()
-    site.catch_up()
+    site.wait_until_read()
     site.open_gate()
     assert reply(patient)[0] == 200
-    assert "gone" not in site.begun
+    assert "gone" not in site.started_queries
 
 
-def test_a_full_queue_is_refused_in_words(start):
+def test_a_request_to_a_full_queue_is_refused_with_a_message(start):
     site = start()
     site.connect(post(LARGE_READ, "/?held"))
-    until(lambda: site.begun)
+    until(lambda: site.started_queries)
     queued = [site.connect(post(LARGE_READ)) for _ in range(LARGE.most_waiting + 1)]
     assert select.select(queued, [], [], WAIT)[0]
     site.open_gate()
@@ -119,19 +119,19 @@ def test_work_that_its_browser_is_about_to_give_up_on_is_not_begun(start, monkey
     monkeypatch.setattr(bridge, "QUEUEING", 0.3)
     site = start()
     site.connect(post(SMALL_FIT, "/?held"))
-    until(lambda: site.begun)
+    until(lambda: site.started_queries)
     late = site.connect(post(SMALL_FIT, "/?late"))
-    site.catch_up()
+    site.wait_until_read()
     time.sleep(0.4)
     site.open_gate()
     assert reply(late)[0] == 503
-    assert "late" not in site.begun
+    assert "late" not in site.started_queries
 
 
 def test_work_that_kills_its_process_twice_is_given_up_and_the_queue_goes_on(start):
     site = start()
     assert site.ask(post(SMALL_FIT, "/fatal?twice"))[0] == 500
-    assert site.begun == ["twice", "twice"]
+    assert site.started_queries == ["twice", "twice"]
     assert site.ask(post(SMALL_FIT))[0] == 200
 
 

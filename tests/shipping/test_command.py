@@ -12,6 +12,7 @@ from tests.harness import COMMAND, ROOT, fetch, serving
 
 
 def refusal(*arguments):
+    """Run the command, check that it fails without a traceback, and return its message."""
     result = subprocess.run([*COMMAND, *arguments], capture_output=True, text=True, timeout=60)
     assert result.returncode != 0
     assert "Traceback" not in result.stderr
@@ -30,7 +31,7 @@ def test_a_port_in_use_is_explained():
         assert "Choose another with --port" in refusal(f"--port={taken.getsockname()[1]}")
 
 
-def test_it_opens_a_browser_and_outlives_one_that_fails(tmp_path):
+def test_the_command_opens_a_browser_and_keeps_serving_if_the_browser_fails(tmp_path):
     browser, opened = tmp_path / "browser", tmp_path / "opened"
     browser.write_text(f'#!/bin/sh\necho "$1" > {opened}.new && mv {opened}.new {opened}\nexit 3\n')
     browser.chmod(0o755)
@@ -71,7 +72,7 @@ def test_gunicorn_serves_it_directly_and_under_a_prefix(visit):
         assert "kills 5.97" in visit(server.url).locator(".sentence").inner_text()
 
 
-def test_serving_the_room_names_the_network_address_first(monkeypatch):
+def test_serving_on_all_interfaces_lists_the_network_address_first(monkeypatch):
     def entry(address):
         return [type("Address", (), {"family": socket.AF_INET, "address": address})]
 

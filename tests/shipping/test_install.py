@@ -43,7 +43,7 @@ def assert_serves_everything(visit, server):
 
 
 def test_the_command_installed_from_a_wheel_or_from_git_serves_the_full_page(tmp_path, visit):
-    """The Dockerfile's test compiles every kernel afresh, so this one borrows most of them."""
+    """The Dockerfile's test compiles every kernel afresh, so this one copies most of them."""
     app.server  # noqa: B018 (it fills the checkout's cache)
     source, venv = tmp_path / "source", tmp_path / "venv"
     copy_checkout(source)
@@ -52,7 +52,7 @@ def test_the_command_installed_from_a_wheel_or_from_git_serves_the_full_page(tmp
     run("sh", "-c", f"git init -q && git add . && {commit}", cwd=source)
     run(sys.executable, "-m", "venv", "--without-pip", venv)
     packages = next(venv.glob("lib/*/site-packages"))
-    # The dependencies are borrowed from this environment. Its link to the checkout is not.
+    # The new environment uses this one's dependencies, but not its link to the checkout.
     (packages / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
     for name in ("app.py", "model.py"):
         (tmp_path / name).write_text(f"raise SystemExit('The {name} of the user was run')")
@@ -60,7 +60,7 @@ def test_the_command_installed_from_a_wheel_or_from_git_serves_the_full_page(tmp
     def install(package):
         pip = (sys.executable, "-m", "pip", "--python", venv / "bin/python")
         run(*pip, "install", "--no-deps", "--no-compile", "--force-reinstall", package)
-        for path in (ROOT / "model").rglob("*.py"):  # numba knows a file by its time and size
+        for path in (ROOT / "model").rglob("*.py"):  # Numba identifies a file by its time and size.
             shutil.copystat(path, packages / path.relative_to(ROOT))
 
     def start(*command):
@@ -70,7 +70,7 @@ def test_the_command_installed_from_a_wheel_or_from_git_serves_the_full_page(tmp
 
     install(f"git+{source.as_uri()}")
     shutil.rmtree(source)
-    missing = lend_compiled_code(packages / "model", but="mixtures")
+    missing = copy_compiled_code(packages / "model", except_module="mixtures")
     assert sorted(re.findall(r"(\d) of 9: ", start(venv / "bin/fr-explorer"))) == list("123456789")
     assert all(path.exists() for path in missing)
     install(next(tmp_path.glob("*.whl")))
@@ -79,19 +79,19 @@ def test_the_command_installed_from_a_wheel_or_from_git_serves_the_full_page(tmp
     start(venv / "bin/python", *fallback.split())
 
 
-def lend_compiled_code(package, but):
+def copy_compiled_code(package, except_module):
     """Copy the checkout's cache to an install, less one module's. Return the files left out."""
     script = "from model.jit import kernel_folder; print(kernel_folder())"
     python = package.parents[3] / "bin/python"
     target = Path(subprocess.check_output([python, "-P", "-c", script], text=True).strip())
     name_for, missing = UserProvidedCacheLocator.get_suitable_cache_subpath, []
-    for packed in cache_folder().glob("*.br"):
-        shutil.copy(packed, target.parent)
+    for compressed in cache_folder().glob("*.br"):
+        shutil.copy(compressed, target.parent)
     for source in (ROOT / "model").rglob("*.py"):
         folder = target / name_for(package.parent / source.relative_to(ROOT))
         folder.mkdir(exist_ok=True)
         for file in (kernel_folder() / name_for(source)).glob(f"{source.stem}.*"):
-            if source.stem == but:
+            if source.stem == except_module:
                 missing.append(folder / file.name)
             else:
                 shutil.copy(file, folder)
@@ -155,11 +155,11 @@ def base_python(image):
     return variables | {"PATH": f"{image}/bin:/usr/bin:/bin"}
 
 
-def test_the_dockerfile_replayed_read_only_and_unprivileged(image, visit):
-    home, variables, last = image / "explorer", base_python(image), {}
+def test_the_dockerfiles_steps_give_a_server_that_runs_read_only_and_unprivileged(image, visit):
+    home, variables, instructions = image / "explorer", base_python(image), {}
     text = (ROOT / "Dockerfile").read_text().replace("\\\n", " ").replace(IMAGE_HOME, str(home))
     for word, rest in re.findall(r"^([A-Z]+) (.*)", text, re.MULTILINE):
-        last[word] = rest
+        instructions[word] = rest
         if word == "ENV":
             for name, value in (pair.split("=", 1) for pair in shlex.split(rest)):
                 variables[name] = value.replace("$PATH", variables["PATH"])
@@ -168,21 +168,22 @@ def test_the_dockerfile_replayed_read_only_and_unprivileged(image, visit):
         elif word == "COPY":
             source, target = rest.split()
             (home / target).mkdir(exist_ok=True)
-            copy_checkout(home / target) if source == "." else shutil.copy(
-                ROOT / source, home / target
-            )
+            if source == ".":
+                copy_checkout(home / target)
+            else:
+                shutil.copy(ROOT / source, home / target)
         elif word == "RUN":
             run("sh", "-c", rest, cwd=home, env=os.environ | variables)
     assert_each_kernel_was_compiled_once(home / "kernels")
-    assert last["FROM"].endswith("-slim")
-    assert last["USER"] == f"{NOBODY}:{NOBODY}"
+    assert instructions["FROM"].endswith("-slim")
+    assert instructions["USER"] == f"{NOBODY}:{NOBODY}"
 
     run("chmod", "-R", "a-w", home)
     user = {"user": NOBODY, "group": NOBODY, "extra_groups": []} if os.geteuid() == 0 else {}
     variables |= {"HOME": "/nonexistent", "PORT": "0", "NUMBA_DEBUG_CACHE": "1"}
     # The test serves on loopback only.
-    command = [word.replace("0.0.0.0", "127.0.0.1") for word in json.loads(last["CMD"])]
-    health = ("sh", "-c", last["HEALTHCHECK"].partition("CMD ")[2])
+    command = [word.replace("0.0.0.0", "127.0.0.1") for word in json.loads(instructions["CMD"])]
+    health = ("sh", "-c", instructions["HEALTHCHECK"].partition("CMD ")[2])
     with serving(command=command, cwd=home, env=variables, **user) as server:
         assert_serves_everything(visit, server)
         variables["PORT"] = server.url.rpartition(":")[2]

@@ -7,7 +7,7 @@ from tests.trials.made_up import CASES, read
 
 # Each case has a file, the options, the number of rows, the expected attack rate and handling time,
 # and some words of the first note.
-RIGHT = [
+KNOWN_FITS = [
     ("predator-column-ignored.csv", {}, 15, (0.5857, 0.1067), "“P0” was read as the number of"),
     ("wrong-density-column.csv", {"replaced": True}, 15, (0.5093, 0.06242), "“last density”"),
     ("repeated-counts.csv", {"duration": None, "keep_last": True}, 10, (0.04938, 1.358), "last"),
@@ -25,16 +25,16 @@ def estimates(trials, **options):
     return tuple(fit_response(trials, **options).parameters.values())
 
 
-@pytest.mark.parametrize(("name", "options", "rows", "right", "words"), RIGHT)
-def test_the_fit_is_right_and_a_note_says_why(name, options, rows, right, words):
+@pytest.mark.parametrize(("name", "options", "rows", "expected", "words"), KNOWN_FITS)
+def test_the_fit_is_right_and_a_note_says_why(name, options, rows, expected, words):
     trials = read(CASES / name, **options)
     assert len(trials) == rows
-    assert estimates(trials) == pytest.approx(right, rel=5e-4)
+    assert estimates(trials) == pytest.approx(expected, rel=5e-4)
     assert words in trials.notes[0]
 
 
 @pytest.mark.parametrize(
-    ("name", "options", "right"),
+    ("name", "options", "expected"),
     [
         (
             "treatments-pooled.csv",
@@ -48,10 +48,10 @@ def test_the_fit_is_right_and_a_note_says_why(name, options, rows, right, words)
         ),
     ],
 )
-def test_each_group_is_right(name, options, right):
+def test_each_group_is_right(name, options, expected):
     trials = read(CASES / name, **options)
-    assert trials.groups == list(right)
-    for group, values in right.items():
+    assert trials.groups == list(expected)
+    for group, values in expected.items():
         assert estimates(trials.only(group)) == pytest.approx(values, rel=5e-4)
 
 

@@ -23,7 +23,7 @@ NAMES = {
 
 
 @pytest.mark.parametrize("role", NAMES)
-def test_names(role):
+def test_each_name_gets_its_role(role):
     found = {name: (role_of(name) or [None])[0] for name in NAMES[role]}
     assert found == dict.fromkeys(NAMES[role], role)
 
@@ -47,7 +47,7 @@ def guess(text, **chosen):
         ("density,eaten,spp,treatment|5,2,a,x|5,3,b,y", "group", "“spp”, “treatment” or none?"),
     ],
 )
-def test_doubt_gets_a_question_and_no_guess(text, role, options):
+def test_an_ambiguous_column_gets_a_question_and_no_guess(text, role, options):
     found = guess(text)
     assert list(found.questions) == [role]
     assert options in found.questions[role]
@@ -90,6 +90,6 @@ def test_choices_settle_questions_and_take_columns_from_other_roles():
         ({"eaten": "a", "offered": "a"}, "chosen twice"),
     ],
 )
-def test_bad_choices(chosen, message):
+def test_a_bad_choice_is_refused_with_its_cause(chosen, message):
     with pytest.raises(ValueError, match=message):
         guess("a,b|5,2", **chosen)

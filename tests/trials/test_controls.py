@@ -31,7 +31,8 @@ def test_controls_are_converted_as_the_trials_are_and_survive_storage():
 )
 @pytest.mark.parametrize("others", [0, 1])
 def test_a_fault_in_a_control_costs_only_that_row(row, others):
-    trials = read(f"{HEAD}|{row}" + "|20,0,3,24,2" * others)
+    good_controls = ["20,0,3,24,2"] * others
+    trials = read("|".join([HEAD, row, *good_controls]))
     assert (len(trials), len(trials.controls or ())) == (2, others)
     assert trials.notes[others].startswith("Controls in row 4 were left out")
 
@@ -148,15 +149,15 @@ def labelled(column, control, *others):
 )
 def test_controls_that_only_a_label_marks_are_offered(column, control, others):
     rows = labelled(column, control, *others)
-    unasked = read(rows)
-    assert unasked.controls is None
-    assert f"“{control}” in column “{column}” were not taken as controls" in unasked.notes[0]
-    assert "(10% against 50%)" in unasked.notes[0]
-    for group in ({}, {"group": column}) if others[1:] else ({},):
+    by_default = read(rows)
+    assert by_default.controls is None
+    assert f"“{control}” in column “{column}” were not taken as controls" in by_default.notes[0]
+    assert "(10% against 50%)" in by_default.notes[0]
+    for group in ({}, {"group": column}) if len(others) > 1 else ({},):
         trials = read(rows, columns={"control": column} | group)
         assert (len(trials), trials.controls.eaten.tolist()) == (4 * len(others), [1, 2, 4, 8])
         assert trials.notes[0].startswith("Controls: 15 of 150 prey died")
-        if others[1:]:
+        if len(others) > 1:
             assert trials.groups == others
             assert len(trials.only("goby").controls) == 4
 
@@ -182,6 +183,6 @@ def test_a_column_that_marks_no_control_is_refused():
         read(labelled("treatment", "A", "B"), columns={"control": "treatment"})
 
 
-def test_controls_beside_the_trials_are_called_out():
+def test_a_column_of_controls_beside_the_trials_gets_a_note():
     trials = read("offered,eaten,lost in control|10,5,1|20,8,3")
     assert "If it holds controls, give each a row of its own" in trials.notes[0]

@@ -58,7 +58,7 @@ def test_numbers_that_a_workbook_holds_as_text_are_read(rows):
 @pytest.mark.parametrize(
     ("cells", "shown"), [(["5 prey", "2 prey"], "5 prey"), (["five", "two"], "five")]
 )
-def test_a_workbook_of_words_shows_the_cell_in_the_way(cells, shown):
+def test_a_workbook_of_words_is_refused_with_an_example_cell(cells, shown):
     with pytest.raises(
         ValueError, match=f"text where numbers are needed, such as “{shown}” in row 2"
     ):

@@ -20,11 +20,11 @@ def read(cells, separator=";", **others):
         ("1234,567", 1234.567),
     ],
 )
-def test_notations(cell, value):
+def test_each_notation_is_read(cell, value):
     assert read([cell]) == ([value], [])
 
 
-def test_missing_values():
+def test_each_sign_of_a_missing_value_is_read_as_nan():
     assert np.isnan(read(["", "NA", "n/a", "NaN", "#DIV/0!", "-", "."])[0]).all()
 
 
@@ -35,7 +35,7 @@ def test_three_digits_after_a_mark_get_a_question(cell, separator):
         read(["5", cell], separator)
 
 
-def test_other_numbers_settle_the_mark():
+def test_other_numbers_decide_which_is_the_decimal_mark():
     assert read(["1,234", "0,5"]) == ([1.234, 0.5], [])
     assert read(["1.234", "5"], y=["0.5", "1"]) == ([1.234, 5], [])
     values, notes = read(["1.234", "5"], y=["0,5", "1"])

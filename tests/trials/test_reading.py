@@ -14,7 +14,7 @@ def read(text, **options):
     return read_trials(text.replace("|", "\n").encode(), **options)
 
 
-def test_paths_bytes_and_open_files(tmp_path):
+def test_paths_bytes_and_open_files_are_all_read(tmp_path):
     text = BASE.replace("|", "\n")
     path = tmp_path / "trials.csv"
     path.write_text(text)

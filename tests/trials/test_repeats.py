@@ -61,7 +61,7 @@ def test_the_order_of_the_rows_serves_for_the_time():
     assert "duration must be that of the whole trial" in trials.notes[0]
 
 
-def test_survivors_and_a_missing_last_count():
+def test_repeated_counts_of_survivors_may_lack_their_last_count():
     rows = [[*row[:4], row[3] - row[4]] for row in repeated_counts()]
     rows[3][4] = "NA"
     trials = read(table(rows, ("arena", "", "hours", "offered", "alive")), keep_last=True)
@@ -86,7 +86,8 @@ def test_daily_counts_that_do_not_add_up_are_named_as_such():
 def test_counts_that_each_start_from_the_last_are_named():
     rows, before = [], 0
     for label, _, hours, offered, total in repeated_counts():
-        before *= hours != HOURS[0]
+        if hours == HOURS[0]:
+            before = 0
         rows.append([label, hours, offered - before, total - before])
         before = total
     note = read([["dish", "check", "offered", "eaten"], *rows]).notes[0]
@@ -94,7 +95,7 @@ def test_counts_that_each_start_from_the_last_are_named():
 
 
 def test_separate_arenas_of_several_durations_are_seldom_taken_for_repeats():
-    alarms = 0
+    false_alarms = 0
     for seed in range(100):
         rng = np.random.default_rng(seed)
         rows = [["replicate", "hours", "offered", "eaten"]] + [
@@ -103,8 +104,8 @@ def test_separate_arenas_of_several_durations_are_seldom_taken_for_repeats():
             for replicate in range(2 + seed % 3)
             for hours in (HOURS if seed % 2 else (6, 24))
         ]
-        alarms += "counted" in " ".join(read(rows).notes)
-    assert alarms <= 2
+        false_alarms += "counted" in " ".join(read(rows).notes)
+    assert false_alarms <= 2
 
 
 def test_tanks_that_are_used_again_are_no_repeats():
@@ -119,7 +120,7 @@ def test_tanks_that_are_used_again_are_no_repeats():
         read(rows, keep_last=True)
 
 
-def test_a_chosen_label_needs_no_evidence():
+def test_a_column_chosen_as_the_arena_is_trusted_whatever_its_counts():
     text = "x,offered,eaten|a,5,3|a,5,2|b,10,4|c,20,7"
     trials = read(text, columns={"arena": "x"}, keep_last=True)
     assert trials.eaten.tolist() == [2, 4, 7]

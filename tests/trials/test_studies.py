@@ -11,7 +11,7 @@ def estimates(trials):
     return list(fit_response(trials).parameters.values())
 
 
-def test_a_measured_size_makes_no_groups_and_a_label_of_predators_is_called_out():
+def test_a_measured_size_makes_no_groups_and_a_label_of_predators_gets_a_caution():
     trials = read(CASES / "reused-predators.csv")
     assert trials.group is None
     assert "“ID” has 20 labels for 240 rows" in trials.cautions[0]
@@ -21,16 +21,16 @@ def test_a_measured_size_makes_no_groups_and_a_label_of_predators_is_called_out(
 
 
 @pytest.mark.parametrize(
-    ("name", "is_called"),
+    ("name", "has_caution"),
     [("Fish ID", True), ("individual", True), ("spider", True), ("Replicate", False)],
 )
-def test_labels_are_called_out_by_their_name(name, is_called):
+def test_labels_get_a_caution_if_their_name_suggests_individuals(name, has_caution):
     rng = np.random.default_rng(1)
     rows = [[f"x{i}", n, eaten(rng, n)] for i in range(8) for n in DENSITIES]
-    assert bool(read([[name, "offered", "eaten"], *rows]).cautions) == is_called
+    assert bool(read([[name, "offered", "eaten"], *rows]).cautions) == has_caution
 
 
-def test_labels_under_any_name_are_called_out_if_they_differ():
+def test_labels_under_any_name_get_a_caution_if_their_catches_differ():
     rng = np.random.default_rng(1)
     rows = [[f"x{i}", n, eaten(rng, n, 0.4 + i / 5)] for i in range(12) for n in DENSITIES]
     assert "choose it as the individual" in read([["Tier", "offered", "eaten"], *rows]).cautions[0]
@@ -52,7 +52,7 @@ def test_three_columns_make_one_group():
     assert read(rows, columns={"group": list("abc")}).groups[:2] == ["0 / 0 / 0", "1 / 0 / 0"]
 
 
-def test_replicate_letters_are_no_group_and_parts_of_the_catch_are_no_cause():
+def test_replicate_letters_make_no_groups_and_parts_of_the_catch_get_no_caution():
     trials = read(CASES / "echo-columns.csv")
     assert estimates(trials.only("fed")) == pytest.approx([0.791, 0.220], abs=5e-4)
     assert estimates(trials.only("starved")) == pytest.approx([2.969, 0.0654], rel=1e-3)
@@ -60,15 +60,15 @@ def test_replicate_letters_are_no_group_and_parts_of_the_catch_are_no_cause():
     assert read(CASES / "echo-columns.csv", columns={"group": "Group"}).groups == list("ABCD")
 
 
-@pytest.mark.parametrize("echo", ["half", "weighed", "share"])
-def test_a_part_or_a_copy_of_the_catch_is_not_called_out(echo):
+@pytest.mark.parametrize("derived", ["half", "weighed", "share"])
+def test_a_part_or_a_copy_of_the_catch_gets_no_caution(derived):
     rng = np.random.default_rng(1)
     counts = [(n, eaten(rng, n, rng.gamma(3) / 3)) for n in DENSITIES * 12]
     rows = [
         [
             n,
             k,
-            {"half": rng.binomial(k, 0.5), "weighed": 3 * k + 1, "share": round(k / n, 2)}[echo],
+            {"half": rng.binomial(k, 0.5), "weighed": 3 * k + 1, "share": round(k / n, 2)}[derived],
         ]
         for n, k in counts
     ]
@@ -83,13 +83,15 @@ def test_recounts_are_found_when_labels_restart_and_a_few_counts_fall():
 
 
 def test_separate_tanks_with_several_durations_are_seldom_taken_for_recounts():
-    alarms = 0
+    false_alarms = 0
     for seed in range(40):
         rng = np.random.default_rng(seed)
         design = [(tank, t, n) for tank in (1, 2, 3) for t in (1, 2, 3) for n in DENSITIES]
         rows = [[tank, t, n, eaten(rng, n, t / 2)] for tank, t, n in design * 2]
-        alarms += "counted" in " ".join(read([["tank", "days", "offered", "eaten"], *rows]).notes)
-    assert alarms <= 2
+        false_alarms += "counted" in " ".join(
+            read([["tank", "days", "offered", "eaten"], *rows]).notes
+        )
+    assert false_alarms <= 2
 
 
 def test_impossible_rows_are_left_out_only_on_request():
@@ -116,7 +118,7 @@ def test_a_column_of_words_is_no_duration():
     assert estimates(read(CASES / "time-of-day.csv")) == pytest.approx([1.510, 0.0824], rel=1e-3)
 
 
-def test_a_slip_in_a_label_is_joined_or_named():
+def test_a_mistyped_label_is_merged_or_gets_a_caution():
     trials = read(CASES / "label-slip.csv")
     assert trials.groups == ["sand", "reed"]
     assert estimates(trials.only("sand")) == pytest.approx([0.8433, 0.0417], abs=5e-5)

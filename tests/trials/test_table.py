@@ -11,7 +11,7 @@ from model.trials.files.file_to_table import MAX_BYTES, read_table
 CLEAN = "density,eaten,species\n5,2.5,Süß\n10,4,Süß\n5,3,Forêt\n20,7.25,Forêt\n"
 HEAD, BODY = CLEAN.split("\n", 1)
 SEMICOLONS = CLEAN.replace(",", ";").replace(".", ",")
-SAVED = {
+SAVED_FORMS = {
     "mark": codecs.BOM_UTF8 + CLEAN.encode(),
     **{codec: CLEAN.encode(codec) for codec in ("utf-16", "utf-16-le", "utf-16-be", "utf-32")},
     "code page": CLEAN.encode("cp1252"),
@@ -41,9 +41,9 @@ SAVED = {
 }
 
 
-@pytest.mark.parametrize("name", SAVED)
+@pytest.mark.parametrize("name", SAVED_FORMS)
 def test_a_file_reads_the_same_however_it_was_saved(name):
-    content = SAVED[name]
+    content = SAVED_FORMS[name]
     content = content.encode() if isinstance(content, str) else content
     trials = read_trials(content, replaced=False, duration=1)
     assert trials.offered.tolist() == [5, 10, 5, 20]

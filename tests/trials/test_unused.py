@@ -35,7 +35,7 @@ def test_a_likely_name_whose_values_say_nothing_gets_a_question_with_none():
 
 
 @pytest.mark.parametrize("name", ["wasps", "Chrysoperla", "x7", "petoja", "No. of females"])
-def test_predators_under_any_other_name_are_called_out_and_change_no_number(name):
+def test_predators_under_any_other_name_get_a_note_and_change_no_number(name):
     trials = read(experiment(name, PREDATORS))
     assert set(trials.predators) == {1}
     assert trials.notes[0].startswith(f"Column “{name}” was not used, but more prey were eaten")
@@ -52,7 +52,7 @@ def test_predators_under_any_other_name_are_called_out_and_change_no_number(name
         ("block", {"": 0.5, "B": 2}),
     ],
 )
-def test_a_treatment_is_called_out_and_can_be_the_group(name, efforts):
+def test_a_treatment_gets_a_note_and_can_be_the_group(name, efforts):
     rows = experiment(name, efforts)
     (note,) = read(rows).notes
     assert note.startswith(f"Column “{name}” was not used, so")
@@ -73,19 +73,19 @@ def test_curves_that_cross_are_told_apart():
     assert "were pooled" in read([["offered", "leaf", "eaten"], *rows]).notes[0]
 
 
-def test_a_duration_in_another_language_is_called_out():
+def test_a_duration_in_another_language_gets_a_note():
     assert (
         "choose it as the duration" in read(experiment("Dauer", {6: 0.5, 24: 2}, seed=2)).notes[0]
     )
 
 
-def test_a_measured_trait_is_called_out():
+def test_a_measured_trait_gets_a_note():
     rows = experiment("predator mass", {m / 100: m / 100 for m in range(30, 300, 9)}, copies=1)
     assert "more prey were eaten where it is higher" in read(rows[:1] + rows[1::2]).notes[0]
 
 
-def test_columns_that_explain_nothing_are_listed_and_seldom_called_out():
-    alarms = 0
+def test_columns_that_explain_nothing_are_listed_and_seldom_get_a_caution():
+    false_alarms = 0
     for seed in range(100):
         rng = np.random.default_rng(seed)
         rows = [["offered", "eaten", "rep", "observer", "mass", "code", "Rest", "any", "day"]]
@@ -95,9 +95,9 @@ def test_columns_that_explain_nothing_are_listed_and_seldom_called_out():
                 who, day = rng.choice(["AB", "CD"]), rng.integers(1, 5)
                 rows.append([n, count, rep, who, mass, f"D{n}", n - count, int(count > 0), day])
         trials = read(rows)
-        alarms += bool(trials.cautions)
+        false_alarms += bool(trials.cautions)
         assert all(f"“{name}”" in " ".join(trials.notes) for name in rows[0][2:])
-    assert alarms <= 4
+    assert false_alarms <= 4
 
 
 def test_two_columns_make_one_group():
@@ -127,7 +127,7 @@ def test_the_predators_can_be_the_group_too():
     assert (trials.groups, set(trials.predators)) == (["1", "2", "4"], {1, 2, 4})
 
 
-def test_a_density_that_the_counts_do_not_follow_gets_a_question():
+def test_a_density_that_is_unrelated_to_the_counts_gets_a_question():
     rng = np.random.default_rng(1)
     rows = [[rng.choice(DENSITIES), n, eaten(rng, n)] for n in DENSITIES * 4]
     with pytest.raises(ValueError, match="prey offered: “stock density” or “prey”"):
@@ -143,6 +143,6 @@ def test_the_question_on_prey_dead_offers_the_prey_remaining():
     assert read(text, columns={"eaten": None}).eaten.tolist() == [3, 7, 14]
 
 
-def test_many_predators_under_an_unknown_name_are_called_out():
+def test_many_predators_under_an_unknown_name_get_a_note():
     trials = read(experiment("Notonecta", {6: 0.5, 12: 1, 24: 2}))
     assert "If it counts predators" in trials.notes[0]

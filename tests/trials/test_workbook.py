@@ -53,7 +53,7 @@ def formatted(value, code):
     return file.getvalue()
 
 
-def xls(far_off=None, **sheets):
+def xls(distant_cell=None, **sheets):
     book = xlwt.Workbook()
     for name, rows in sheets.items():
         sheet = book.add_sheet(name)
@@ -62,8 +62,8 @@ def xls(far_off=None, **sheets):
             for column, value in enumerate(row):
                 code = "yyyy-mm-dd" if isinstance(value, datetime.date) else "General"
                 sheet.write(line, column, value, xlwt.easyxf(num_format_str=code))
-    if far_off:
-        sheet.write(*far_off, 1)
+    if distant_cell:
+        sheet.write(*distant_cell, 1)
     file = io.BytesIO()
     book.save(file)
     return file.getvalue()
@@ -197,7 +197,7 @@ def test_dates_counted_from_1904_are_right():
         (b"<c><f>A9-B9</f><v/></c>", ""),
     ],
 )
-def test_escapes_errors_and_formulas_with_no_result(cell, shown):
+def test_escapes_errors_and_formulas_with_no_result_are_read_as_they_show(cell, shown):
     row = b'<row r="9"><c><v>20</v></c>%b<c><v>7</v></c></row>' % cell
     assert read_table(with_row(row)).rows[-1] == ["20", shown, "7"]
 
@@ -255,13 +255,13 @@ REFUSED = {
 
 
 @pytest.mark.parametrize("name", REFUSED)
-def test_what_calamine_cannot_bear_is_refused(name):
+def test_a_workbook_that_is_too_large_damaged_or_locked_is_refused(name):
     content, message = REFUSED[name]
     with pytest.raises(ValueError, match=message):
         read_table(content)
 
 
-def test_the_child_is_watched_where_it_cannot_limit_itself(monkeypatch):
+def test_the_parent_enforces_the_memory_limit_where_the_child_process_cannot(monkeypatch):
     content = ods(repeated(40_000, 5, 1), Data=ROWS)
     monkeypatch.setattr(calamine_child, "LIMITS_ITSELF", False)
     assert read_table(content).lines[-1] == 40_003
