@@ -26,7 +26,9 @@ function write(value, texts) {
 
 /** Return whether a number changes too fast for its value in `frame` to serve at `position`. */
 function driftsFrom(frame, valueOf, positions, position) {
-  return [frame - 1, frame + 1].some((other) => {
+  const neighbours = [frame - 1, frame + 1].filter((other) => valueOf(other) !== null);
+  if (!neighbours.length) return position !== positions[frame]; // Nothing shows how fast it changes.
+  return neighbours.some((other) => {
     if (!(valueOf(other) > 0 && valueOf(frame) > 0)) return false;
     const share = (position - positions[frame]) / (positions[other] - positions[frame]);
     return Math.abs(share * Math.log(valueOf(other) / valueOf(frame))) > TOLERANCE;
@@ -49,7 +51,11 @@ function estimate(valueOf, interpolate, before, after, lastDigit) {
   return gap < (isStraight ? 4 * TOLERANCE : TOLERANCE) * plain ? plain : null;
 }
 
-/** Return the sentence's words and numbers, with the slider at `position` and `value`. */
+/**
+ * Return the sentence's words and numbers, with the slider at `position` and `value`.
+ *
+ * Between two frames with different wordings either may be the right one, and `isUncertain` is set.
+ */
 function sentenceAt({ positions, wordings, frames }, position, value) {
   const { before, after, nearer, interpolate } = between(positions, position);
   const { words, echoes } = wordings[frames[nearer][0]];
@@ -68,7 +74,8 @@ function sentenceAt({ positions, wordings, frames }, position, value) {
     const ends = texts.map(parse);
     return write(Math.max(Math.min(...ends), Math.min(Math.max(...ends), guess)), texts);
   }
-  return { words, numbers: words.slice(1).map((_, i) => number(i)) };
+  const isUncertain = frames[before][0] !== frames[after][0] && position !== positions[nearer];
+  return { words, numbers: words.slice(1).map((_, i) => number(i)), isUncertain };
 }
 
 /** Show the sentence for a slider's position, no more often than its numbers can be read. */
@@ -84,7 +91,9 @@ export function followSentence(...args) {
 }
 
 function show(frames, position, value) {
-  const [{ words, numbers }, line] = [sentenceAt(frames, position, value), slot.firstElementChild];
+  const { words, numbers, isUncertain } = sentenceAt(frames, position, value);
+  const line = slot.firstElementChild;
+  slot.classList.toggle("uncertain", isUncertain);
   if (!slot.style.height) {
     // Fix the height of its box, or the slider beneath would move from under the finger.
     slot.style.height = `${slot.getBoundingClientRect().height}px`;
@@ -108,7 +117,7 @@ function show(frames, position, value) {
 
 export function releaseSentence() {
   latest = null;
-  slot.classList.remove("following", "tight");
+  slot.classList.remove("following", "tight", "uncertain");
   document.querySelector(".overlaid")?.classList.remove("overlaid");
   slot.style.height = slot.style.top = "";
 }

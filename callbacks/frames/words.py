@@ -1,7 +1,8 @@
 """The frames of the sentence: its wording and its numbers at each position along a slider.
 
 Between two frames the browser takes the nearer one's wording, and interpolates each number that
-follows the same words in both. It leaves out a number that changes too fast for that.
+follows the same words in both. It leaves out a number that changes too fast for that, and greys the
+sentence if the two wordings differ.
 """
 
 import re
@@ -21,8 +22,8 @@ TOLERANCE = 0.006  # The relative error allowed in a number, in the estimate fro
 # When a number is below this share of its largest value, its error is judged against that share and
 # not against the number itself.
 SMALLEST = 0.03
-# An interval is split only if it is wider than this share of the slider. The wording then changes
-# within two pixels of the right place.
+# An interval is split only if it is wider than this share of the slider. Unless the frames run out,
+# the wording then changes within two pixels of the right place.
 FINEST = 0.01
 _NUMBER = re.compile(r"([−\d](?<![\w.].)[\d,]*(?<=\d)(?:\.\d+)?(?:e−?\d+)?)")
 _PLACEHOLDER = "\N{OBJECT REPLACEMENT CHARACTER}"

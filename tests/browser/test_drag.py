@@ -86,6 +86,19 @@ def test_a_number_that_runs_off_to_infinity_is_left_out_of_a_drag_or_is_right(vi
         assert held == "…" or float(held) == pytest.approx(exact, rel=0.05)
 
 
+def test_next_to_a_threshold_the_sentence_is_grey_and_leaves_out_an_unknown_number(visit, server):
+    page = visit(f"{server.url}/dynamics?preset=persimilis-eggs")
+    sentence, colour = page.locator(".sentence p").first, "(p) => getComputedStyle(p).color"
+    at_rest = sentence.evaluate(colour)
+    hold(page, "mortality", 0.715)  # They need 30 prey here, and 7,816 in the nearest frame.
+    page.locator(".sentence.uncertain").get_by_text("They need … prey").wait_for()
+    page.wait_for_timeout(400)
+    assert sentence.evaluate(colour) != at_rest
+    page.mouse.up()
+    settle(page)
+    assert sentence.evaluate(colour) == at_rest
+
+
 def test_a_drag_back_to_the_start_ends_on_the_exact_sentence(visit, server):
     page = visit(f"{server.url}/patches")
     page.get_by_role("button", name="Reset").click()
