@@ -6,7 +6,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 
@@ -88,7 +88,10 @@ def compile_all() -> None:
             flush=True,
         )
         root = str(Path(__file__).parent.parent)
-        script = f"import sys; sys.path.insert(0, {root!r}); import {__name__} as w; w.assist()"
+        script = (
+            "import signal, sys; signal.signal(signal.SIGINT, signal.SIG_DFL); "  # no traceback
+            f"sys.path.insert(0, {root!r}); import {__name__} as w; w.assist()"
+        )
         children = [
             subprocess.Popen([sys.executable, "-P", "-c", script, claims], stdin=subprocess.DEVNULL)
             for _ in range(_processes() - 1)
@@ -107,8 +110,7 @@ def compile_all() -> None:
 
 def assist() -> None:
     """Take compiling tasks, in a child process that `compile_all` has started."""
-    with suppress(KeyboardInterrupt):
-        _take_tasks(Path(sys.argv[1]))
+    _take_tasks(Path(sys.argv[1]))
 
 
 def warm_up() -> None:

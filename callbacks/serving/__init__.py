@@ -96,11 +96,18 @@ def serve(
     build: Callable[..., Flask], listener: socket.socket, workers: int, ready: Callable[[], None]
 ) -> None:
     """Serve under gunicorn, or without a fork where that is not safe."""
+    # While the app is built, Ctrl+C ends the process at once. A KeyboardInterrupt would print a
+    # long traceback, or be lost if it were raised inside one of the compiler's callbacks.
+    handler = signal.getsignal(signal.SIGINT)
+    if handler is signal.default_int_handler:
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+    server = build()
+    signal.signal(signal.SIGINT, handler)
     if can_fork():
         from callbacks.serving import forked
 
-        forked.serve(build(), listener, workers, ready)
+        forked.serve(server, listener, workers, ready)
     else:
         from callbacks.serving import single
 
-        single.serve(build, listener, ready)
+        single.serve(server, build, listener, ready)

@@ -18,8 +18,10 @@ from callbacks.serving.queues import LARGE, SMALL
 BACKLOG = 2048
 
 
-def serve(build: Callable[..., Flask], listener: socket.socket, ready: Callable[[], None]) -> None:
-    server = build()
+def serve(
+    server: Flask, build: Callable[..., Flask], listener: socket.socket, ready: Callable[[], None]
+) -> None:
+    """Serve `server`. The job process calls `build` to make its own copy of the app."""
     # Without this, the job process would import modules from the user's current folder.
     os.environ["PYTHONSAFEPATH"] = "1"
     # A spawned process holds its own copy of the whole app, so the two queues share one process.

@@ -5,6 +5,7 @@ import re
 import resource
 import shlex
 import signal
+import subprocess
 import sys
 from contextlib import ExitStack
 
@@ -179,3 +180,13 @@ def test_the_gunicorn_command_in_the_docs_needs_no_proxy_and_heeds_gunicorns_fla
         until(lambda: any(map(is_gone, old)))
         server.process.terminate()
         assert server.process.wait(30) == 0
+
+
+def test_ctrl_c_before_the_server_is_up_stops_it_with_no_traceback():
+    script = (
+        "import signal, app; signal.signal(signal.SIGINT, signal.default_int_handler); "
+        "app.build = lambda **_: signal.raise_signal(signal.SIGINT); app.main()"
+    )
+    command = [sys.executable, "-c", script, "--port=0", "--no-browser"]
+    ended = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, timeout=60)
+    assert (ended.returncode, ended.stderr) == (-signal.SIGINT, "")
