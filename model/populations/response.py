@@ -42,8 +42,8 @@ class Response:
     Row 0 of a table holds, in order: ln N at the first node; the powers of N that F/N follows below
     and above the table; the power that R follows above it; and F/N and the cube root of R at the
     last node. Below the table, R is proportional to F. Row i covers the interval from node i − 1 to
-    node i. It holds a quintic for F/N and then a cubic for the cube root of R, each as coefficients
-    of rising powers of the fraction of that interval.
+    node i. It holds a quintic for F/N and then one for the cube root of R, each as coefficients of
+    rising powers of the fraction of that interval.
     """
 
     tables: Floats
@@ -179,31 +179,37 @@ def _hermite_tables(
     each predator, at nodes from ln N = `start`. `beyond` holds the three powers of row 0. The
     derivatives of F/N come from its logarithm, which is nearly straight at both ends of the table.
     """
-    tables = np.zeros((len(risks), risks.shape[1], ROOT + 4))
+    tables = np.zeros((len(risks), risks.shape[1], 2 * ROOT))
     for n in range(len(tables)):
         table, risk, log_risk, root = tables[n], risks[n], log_risks[n], roots[n]
         table[0, 0], table[0, 4], table[0, 5] = start, risk[-1], root[-1]
         table[0, 1], table[0, 2], table[0, 3] = beyond[n, 0], beyond[n, 1], beyond[n, 2]
-        slope = curvature = root_slope = 0.0
+        last_risk = last_root = 0.0, 0.0, 0.0
         for i in range(len(risk)):
-            last_slope, last_curvature, last_root_slope = slope, curvature, root_slope
             power, bend = _derivatives(log_risk, i)
-            slope, curvature = risk[i] * power, risk[i] * (power * power + bend)
-            root_slope = _derivatives(root, i)[0]
-            if i == 0:
-                continue
-            table[i, 0], table[i, 1], table[i, 2] = risk[i - 1], last_slope, last_curvature / 2
-            # The higher terms make up what that parabola lacks at the end of the interval.
-            in_value = risk[i] - risk[i - 1] - last_slope - last_curvature / 2
-            in_slope, in_curvature = slope - last_slope - last_curvature, curvature - last_curvature
-            table[i, 3] = 10 * in_value - 4 * in_slope + in_curvature / 2
-            table[i, 4] = -15 * in_value + 7 * in_slope - in_curvature
-            table[i, 5] = 6 * in_value - 3 * in_slope + in_curvature / 2
-            rise = root[i] - root[i - 1]
-            table[i, ROOT], table[i, ROOT + 1] = root[i - 1], last_root_slope
-            table[i, ROOT + 2] = 3 * rise - 2 * last_root_slope - root_slope
-            table[i, ROOT + 3] = last_root_slope + root_slope - 2 * rise
+            this_risk = risk[i], risk[i] * power, risk[i] * (power * power + bend)
+            slope, curvature = _derivatives(root, i)
+            this_root = root[i], slope, curvature
+            if i:
+                _fill_quintic(table[i, :ROOT], last_risk, this_risk)
+                _fill_quintic(table[i, ROOT:], last_root, this_root)
+            last_risk, last_root = this_risk, this_root
     return tables
+
+
+@inline_kernel
+def _fill_quintic(
+    coefficients: Floats, start: tuple[float, float, float], end: tuple[float, float, float]
+) -> None:
+    """Set the quintic that has this value, slope and second derivative at 0, and those at 1."""
+    value, slope, curvature = start
+    coefficients[0], coefficients[1], coefficients[2] = value, slope, curvature / 2
+    # The higher terms make up what that parabola lacks at the end of the interval.
+    in_value = end[0] - value - slope - curvature / 2
+    in_slope, in_curvature = end[1] - slope - curvature, end[2] - curvature
+    coefficients[3] = 10 * in_value - 4 * in_slope + in_curvature / 2
+    coefficients[4] = -15 * in_value + 7 * in_slope - in_curvature
+    coefficients[5] = 6 * in_value - 3 * in_slope + in_curvature / 2
 
 
 @inline_kernel
@@ -235,14 +241,21 @@ def look_up(table: Floats, u: float) -> tuple[float, float, float, float]:
         risk = table[0, 4] * math.exp(table[0, 2] * past)
         offspring = table[0, 5] ** 3 * math.exp(table[0, 3] * past)
         return risk, table[0, 2] * risk, offspring, table[0, 3] * offspring
-    f0, f1, f2, f3, f4, f5, r0, r1, r2, r3 = table[int(place) + 1]
-    t = place - np.floor(place)
-    root = max(0.0, r0 + t * r1 + t * t * (r2 + t * r3))
+    row, t = table[int(place) + 1], place - np.floor(place)
+    (risk, risk_slope), (root, root_slope) = _quintic(row[:ROOT], t), _quintic(row[ROOT:], t)
+    root = max(0.0, root)
+    return risk, risk_slope / SPACING, root * root * root, 3 * root * root * root_slope / SPACING
+
+
+@inline_kernel
+def _quintic(c: Floats, t: float) -> tuple[float, float]:
+    """Return the value and the slope at `t` of the quintic with the coefficients `c`.
+
+    The value's terms are paired (Estrin's scheme), so that the processor can work on them at once.
+    """
     return (
-        f0 + t * f1 + t * t * (f2 + t * f3 + t * t * (f4 + t * f5)),
-        (f1 + t * (2 * f2 + t * (3 * f3 + t * (4 * f4 + t * 5 * f5)))) * (1 / SPACING),
-        root * root * root,
-        3 * root * root * (r1 + t * (2 * r2 + 3 * t * r3)) * (1 / SPACING),
+        c[0] + t * c[1] + t * t * (c[2] + t * c[3] + t * t * (c[4] + t * c[5])),
+        c[1] + t * (2 * c[2] + t * (3 * c[3] + t * (4 * c[4] + t * 5 * c[5]))),
     )
 
 

@@ -15,6 +15,10 @@ Rates = tuple[float, float, float, float]  # growth, 1/capacity, recruitment and
 Values = Any  # a number, or a column with one for each of several systems
 PREY, KILLS, ELASTICITY, ONSET, STEADY_PREY, PREDATORS = range(6)  # the columns of `balances`
 
+# Predators persist only if the capacity exceeds N* by this share. That is about the table's error,
+# so a capacity of exactly N* gives no predators, whichever way the error falls.
+PERSISTENCE_MARGIN = 1e-6
+
 
 class Balance(NamedTuple):
     """The prey density N* at which predators just replace themselves, whatever the capacity."""
@@ -88,7 +92,7 @@ def _balances(tables: Floats, rates: Floats) -> Floats:
         found[n, PREY], found[n, KILLS], found[n, ELASTICITY] = prey, kills, e
         found[n, ONSET] = prey * (2 - e) / (1 - e) if e < 1 else np.inf
         found[n, STEADY_PREY], found[n, PREDATORS] = 1 / inverse_capacity, 0.0
-        if prey * inverse_capacity < 1:
+        if prey * inverse_capacity < 1 - PERSISTENCE_MARGIN:
             found[n, STEADY_PREY] = prey
             found[n, PREDATORS] = growth * prey * (1 - prey * inverse_capacity) / kills
     return found

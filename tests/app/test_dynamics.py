@@ -196,6 +196,14 @@ def test_a_start_on_lotka_and_volterras_balance_is_no_cycle():
     assert "between 0.490 and 0.510" in said(PAGE, scene_at(PAGE, f"{link}0.51"))
 
 
+@pytest.mark.parametrize(
+    "link",
+    ["type1&capacity=0.5", "rosenzweig-macarthur&capacity=0.5", "type3&capacity=1&mortality=0.15"],
+)
+def test_predators_die_out_at_a_capacity_of_exactly_the_prey_that_they_need(link):
+    assert said(PAGE, scene_at(PAGE, f"preset={link}")).startswith("The predators die out")
+
+
 def test_risk_is_not_said_to_rise_at_the_top_of_its_hump():
     text = said(PAGE, scene_at(PAGE, "preset=type3&mortality=0.15"))
     assert "no safer in numbers" in text

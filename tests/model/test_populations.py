@@ -180,11 +180,11 @@ def test_a_search_that_stops_early_corrects_its_extremes_for_the_last_step():
     assert early == pytest.approx(by_capacity(CUCUMERIS, capacities)[:4], rel=2e-3, abs=0)
 
 
-@pytest.mark.parametrize(("kind", "error"), [(1, 2e-7), (2, 1e-6), (3, 2e-5)])
+@pytest.mark.parametrize(("kind", "error"), [(1, 1e-9), (2, 1e-7), (3, 2e-6)])
 def test_a_textbook_table_is_its_formula(kind, error):
     prey, table = np.geomspace(1e-9, 1e9, 999), textbook(kind, 10, 0.1)
     kills = prey * RISKS[kind](prey)
-    assert table.kills(prey) == pytest.approx(kills, rel=error / 10, abs=0)
+    assert table.kills(prey) == pytest.approx(kills, rel=error, abs=0)
     assert table.offspring(prey) == pytest.approx(kills, rel=error, abs=0)
 
 
