@@ -68,7 +68,7 @@ def number(value: float, digits: int = 3) -> str:
     power = int(scientific.partition("e")[2])
     if -5 < power < 7:
         return f"{value:,.{max(0, digits - 1 - power)}f}".replace("-", "−")
-    return scientific.replace("e-0", "e-").replace("e+0", "e").replace("-", "−")
+    return f"{scientific.partition('e')[0]}e{power}".replace("-", "−")
 
 
 @lru_cache(256)

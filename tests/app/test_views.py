@@ -67,6 +67,12 @@ def test_quoted_values_have_no_error_bars_and_measured_ones_do(view):
     assert "predation is rejected" in slot_text(measured)
 
 
+def test_the_caution_on_handling_is_about_the_trials_curve_if_there_is_one(view):
+    link = "a=2.04&b=588&c=1&w_p=0.126&hours=0.593&area=2.86&hunger=starved"
+    assert "would take 43% of her day" in slot_text(view("explore", link))
+    assert "would take more than" in slot_text(view("explore", f"{link}&trial=1"))
+
+
 def test_cautions_appear_only_when_they_apply(view):
     assert "handling" not in slot_text(view())
     assert "neglects handling time" in slot_text(view("explore", "c=1"))

@@ -175,7 +175,10 @@ def _accuracy_caution(scene: Scene) -> str:
 
 def _handling_caution(scene: Scene) -> str:
     """Return a caution if handling, which the model neglects, would take much of the day."""
-    rate = state_at(scene, np.array([scene.settings["x_max"]], dtype=np.float64)).predation[0]
+    if trial_curves := trial.curves(scene):
+        rate = trial_curves[1].predation.max()
+    else:
+        rate = state_at(scene, np.array([scene.settings["x_max"]], dtype=np.float64)).predation[0]
     system, stage = scene.settings["preset"].removesuffix("s").split("-")
     minutes = van_rijn.HANDLING_MINUTES
     if system in sabelis.PREDATORS:
