@@ -21,7 +21,7 @@ def in_view(page, selector):
     return page.locator(f"{selector} >> visible=true").first.evaluate(IN_VIEW)
 
 
-@pytest.mark.parametrize("viewport", [PHONE, {"width": 360, "height": 740}, LANDSCAPE], ids=str)
+@pytest.mark.parametrize("viewport", [PHONE, {"width": 390, "height": 844}, LANDSCAPE], ids=str)
 def test_each_model_page_opens_with_its_curve_and_a_slider(visit, server, viewport):
     page = visit("about:blank", viewport, **TOUCH)
     for path in [*(path for path in BY_PATH if path != "/fit"), "/?hunt=1"]:

@@ -142,8 +142,8 @@ def test_half_saturation_gives_half_the_maximum_rate(curve):
     # The area sets the density, as half-saturation may lie far outside any count.
     half = np.clip(derived["half_saturation"], 1e-24, 1e24)
     rate = predict(curve, np.maximum(half, 1), 1, np.maximum(1 / half, 1), True)
-    if half == derived["half_saturation"]:
-        assert rate == pytest.approx(derived["maximum_rate"] / 2, rel=1e-6)
+    assume(half == derived["half_saturation"])
+    assert rate == pytest.approx(derived["maximum_rate"] / 2, rel=1e-6)
 
 
 @pytest.mark.parametrize(

@@ -77,7 +77,7 @@ def test_the_key_depends_on_all_that_kernels_import_and_nothing_else(install, mo
 
     assert changes_the_key("data/sabelis.py")
     assert changes_the_key("jit.py")
-    assert not changes_the_key("trials/table_to_trials.py")
+    assert not changes_the_key("trials/building/table_to_trials.py")
     assert not changes_the_key("data/new.py")
     assert changes_the_key("data/sabelis.py", "from . import new")
     assert changes_the_key("data/new.py")
