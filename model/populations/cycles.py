@@ -58,7 +58,7 @@ class LongRun(NamedTuple):
     period: float = 0.0  # in days
 
 
-@lru_cache(256)
+@lru_cache(32)
 def long_run(system: System, start: Start) -> LongRun:
     return long_runs(system, start, EXACT)[0]
 

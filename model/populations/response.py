@@ -25,8 +25,9 @@ ROOT = 6  # the column at which the coefficients for the cube root of R begin
 # level.
 HIGHEST_DENSITY = 1e4
 # A mite's table begins where it makes this many captures in 1/a days, the time scale of gut
-# clearing. Below that density F is proportional to N.
-SCARCE = 1e-6
+# clearing. Below that density F is taken to be proportional to N. The error of that is a few times
+# this number, and a deep crash multiplies it by the depth of the trough in ln N.
+SCARCE, PREVIEW_SCARCE = 1e-8, 1e-5
 PREVIEW_SAMPLING = Sampling(first_intervals=12, tolerance=8e-4, floor=(0, 0.02))
 # The values of ln N in a textbook predator's table.
 _TEXTBOOK_NODES = SPACING * np.arange(-150, 151)
@@ -80,18 +81,18 @@ def textbook(kind: int, attack_rate: float | Floats, handling_time: float | Floa
     return Response(tables, is_linear=kind == 1)
 
 
-@lru_cache(256)
+@lru_cache(64)
 def mite(parameters: Parameters, eta: Efficiency | None = None) -> Response:
     """Return the satiation model's predation and oviposition, with the efficiency factor `eta`."""
     batch = parameters.batch()
-    places, density = _table_nodes(batch, eta)
+    places, density = _table_nodes(batch, eta, SCARCE)
     state = solve_batch(batch, density, is_preview=False)
     return _tabulate(places, state.predation, np.cbrt(state.oviposition))
 
 
 def preview_mites(batch: Batch, eta: Efficiency | None) -> Response:
     """As `mite`, for a preview of several. Most densities are interpolated, to about 0.1%."""
-    places, density = _table_nodes(batch, eta)
+    places, density = _table_nodes(batch, eta, PREVIEW_SCARCE)
     density = density.repeat(max(len(batch.cases) // len(density), 1), axis=0)
     table = table_of(batch.shape)
 
@@ -106,18 +107,17 @@ def preview_mites(batch: Batch, eta: Efficiency | None) -> Response:
     return _tabulate(places, kills, np.cbrt(eggs))
 
 
-def _table_nodes(batch: Batch, eta: Efficiency | None) -> tuple[Floats, Floats]:
+def _table_nodes(batch: Batch, eta: Efficiency | None, scarce: float) -> tuple[Floats, Floats]:
     """Return the table's values of ln N, and rows of the effective densities at them."""
     a, b, c, _, _, _, g_max, _ = batch.cases.T
     empty_gut_rate = np.minimum(g_max, b * (c if batch.shape is None else batch.shape.table[0, 0]))
-    lowest_density = SCARCE * (a / empty_gut_rate).min() / (np.max(eta[0]) if eta else 1)
+    lowest_density = scarce * (a / empty_gut_rate).min() / (np.max(eta[0]) if eta else 1)
     ends = np.log([lowest_density, HIGHEST_DENSITY]) / SPACING
     places = SPACING * np.arange(math.floor(ends[0]), math.ceil(ends[1]) + 1)
     prey = np.exp(places)[None]
     return places, prey * efficiency(prey, *eta) if eta else prey
 
 
-@lru_cache(32)
 def lookalike(original: Response, densities: tuple[float, ...]) -> Response:
     """Return a predator with the same R, and the type II curve nearest to F at `densities`."""
     plateau, half = fit_type2(np.array(densities), original.kills(np.array([densities])))

@@ -34,7 +34,8 @@ _FITTED_AT = {
     "scarce": tuple(np.geomspace(0.0035, 0.16, 7).tolist()),
 }
 
-_textbook = lru_cache(64)(textbook)
+# Only single predators are cached. The tables of a drag's frames are large, and are used once.
+_textbook, _lookalike = lru_cache(32)(textbook), lru_cache(32)(lookalike)
 
 AnyField = TypeVar("AnyField", bound=Field)
 
@@ -189,7 +190,8 @@ def systems(scene: Scene) -> tuple[System, System | None]:
         main = _system_with(by_frame, response)
     if not (s["lookalike"] and is_mite(s)):
         return main, None
-    return main, replace(main, response=lookalike(main.response, fitted_at(s)))
+    fit = lookalike if len(main.response.tables) > 1 else _lookalike
+    return main, replace(main, response=fit(main.response, fitted_at(s)))
 
 
 def fitted_at(settings: Settings) -> tuple[float, ...]:
