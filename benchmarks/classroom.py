@@ -231,10 +231,10 @@ async def arrival(room: Room) -> Figures:
 
 
 async def files(room: Room) -> Figures:
-    """After a class has dragged and fitted, four and then ten files of 4.8 MB are sent at once."""
+    """After a class has used all pages, four and then ten files of 4.8 MB are sent at once."""
     figures, upload = {}, _large_upload()
     print(f"  at rest: {Memory().measure(room.server)}")
-    await _drag(room, 300)
+    await spread(room)
     await _each_student_once(
         room, room.seconds, "300 small fits", lambda student, i: student.fit(f"seed={i}")
     )
@@ -299,7 +299,7 @@ def _arguments() -> argparse.Namespace:
     parser.add_argument("scenarios", nargs="*", help="default: all")
     parser.add_argument("--path", choices=[*SERVER_PRELUDES, "both"], default="gunicorn")
     parser.add_argument("--against", type=Path, help="another checkout's app.py, for ratios")
-    parser.add_argument("--links", nargs="+", help="for costs, spread and pages (default: all)")
+    parser.add_argument("--links", nargs="+", help="the pages to use (default: all)")
     parser.add_argument("--laptops", action="store_true", help="in place of phones")
     parser.add_argument("--seconds", type=float, default=30.0, help="of each load (default: 30)")
     parser.add_argument("--database", help="a URL for the classes (default: a temporary file)")
@@ -314,7 +314,7 @@ def main() -> None:
     if arguments.database:
         os.environ["FR_EXPLORER_DATABASE"] = arguments.database
     links = ["/"]
-    if {"costs", "spread", "pages"} & set(arguments.scenarios or SCENARIOS):
+    if {"costs", "spread", "pages", "files"} & set(arguments.scenarios or SCENARIOS):
         links += [link for link in arguments.links or (*PAGES, *LESSONS) if link != "/"]
     for app in filter(None, (ROOT / "app.py", arguments.against)):
         with _serving(app, "gunicorn") as server:

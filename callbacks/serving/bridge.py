@@ -18,7 +18,7 @@ from uvicorn.middleware.proxy_headers import ProxyHeadersMiddleware
 from callbacks.guards import MOST_REQUEST_BYTES, TOO_LARGE
 from callbacks.serving.bodies import Bodies, Body
 from callbacks.serving.connections import Connection, most_connections
-from callbacks.serving.jobs import JobProcess, return_large_blocks
+from callbacks.serving.jobs import JobProcess, release_free_memory, return_large_blocks
 from callbacks.serving.queues import LARGE, LARGE_BODY, SMALL, Queue, queue_for, uses_database
 from callbacks.serving.wsgi import Answer, Environ, call, environ_of, refusal
 
@@ -103,6 +103,8 @@ class Bridge:
         deadline = time.monotonic() + most_wait
         # A file then takes half the memory, or less, while it waits.
         content = isal_zlib.compress(content, 1)
+        if queue is LARGE:  # The server's memory peaks during such a job.
+            release_free_memory()
         self._waiting[queue] += 1
         try:
             async with self._locks[queue]:
