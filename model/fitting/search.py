@@ -68,7 +68,7 @@ def _sample(cells: Floats, most: int) -> Floats:
 
     def spread(among: Floats, most: int) -> Floats:
         count = among.shape[1]
-        return among[:, np.linspace(0, count - 1, min(count, most), dtype=int)]
+        return among if count <= most else among[:, np.linspace(0, count - 1, most, dtype=int)]
 
     is_control = cells[EXPOSURE] == 0
     parts = spread(cells[:, ~is_control], most), spread(cells[:, is_control], most // 4)
@@ -90,7 +90,8 @@ def _local_minima(surface: Surface, lines: Floats, cells: Floats, most: int) -> 
     """
     flat = np.ascontiguousarray(lines.reshape(-1, lines.shape[2]))
     found = losses(surface.specification, flat, cells).reshape(lines.shape[:2])
-    around = np.pad(found, [(0, 0), (1, 1)], constant_values=np.inf)
+    beyond = np.full((len(found), 1), np.inf)
+    around = np.concatenate([beyond, found, beyond], axis=1)
     is_minimum = (found < around[:, :-2]) & (found <= around[:, 2:])
     return np.asarray(lines[is_minimum][np.argsort(found[is_minimum])[:most]])
 

@@ -1,5 +1,6 @@
 """Trials as points, coloured by group, covariate or number of predators, and spread apart."""
 
+from bisect import bisect_right
 from collections.abc import Iterator
 from itertools import cycle
 from typing import NamedTuple
@@ -85,17 +86,21 @@ def side_by_side(x: Floats, y: Floats, width: float, least: Floats | float = 0.0
         LEAST_SPREAD * width, MOST_SPREAD * width
     )
     spreads = np.minimum(spreads, np.maximum((1 - EDGE) * width - densities, LEAST_SPREAD * width))
-    for density, spread in zip(densities, spreads, strict=True):
+    for density, spread in zip(densities.tolist(), spreads.tolist(), strict=True):
         column = np.flatnonzero((x == density) & known)
         column = column[np.argsort(y[column], kind="stable")]
-        while len(column):
-            count = int(np.searchsorted(y[column], y[column[0]] + overlap, side="right"))
-            half = min(spread, STEP * width * (count - 1) / 2)
-            left = min(half, density - lowest[column[:count]].max())
-            moved[np.sort(column[:count])] += np.linspace(
-                -left, min(2 * half - left, spread), count
-            )
-            column = column[count:]
+        # The groups of points that overlap are tiny, so plain lists are quicker than arrays.
+        rows, heights, floors = column.tolist(), y[column].tolist(), lowest[column].tolist()
+        first = 0
+        while first < len(rows):
+            end = bisect_right(heights, heights[first] + overlap, first)
+            gaps_within = end - first - 1
+            half = min(spread, STEP * width * gaps_within / 2)
+            left = min(half, density - max(floors[first:end]))
+            step = (left + min(2 * half - left, spread)) / max(gaps_within, 1)
+            for place, row in enumerate(sorted(rows[first:end])):
+                moved[row] += place * step - left
+            first = end
     return moved
 
 
