@@ -18,12 +18,6 @@ CEILING = 1e100  # prey per cm². With no capacity, a run ends here
 LOG_CEILING = math.log(CEILING)
 # A step is stiff if it is longer than this many times the prey's relaxation time, −1/(∂du/∂u).
 STIFF = 2.5
-# The longer rows of Dormand and Prince's tableau. The last two leave out the second stage, whose
-# weight in them is 0.
-_FIFTH_STAGE = 19372 / 6561, -25360 / 2187, 64448 / 6561, -212 / 729
-_SIXTH_STAGE = 9017 / 3168, -355 / 33, 46732 / 5247, 49 / 176, -5103 / 18656
-_END = 35 / 384, 500 / 1113, 125 / 192, -2187 / 6784, 11 / 84
-_ERROR = 71 / 57600, -71 / 16695, 71 / 1920, -17253 / 339200, 22 / 525, -1 / 40
 
 
 class Point(NamedTuple):
@@ -101,27 +95,28 @@ def advance(
 @inline_kernel
 def _dormand_prince(a: Point, h: float, rates: Rates, table: Floats) -> tuple[Step, complex]:
     """Take an explicit step of `h` days. Return it, and the estimated errors in u and v."""
-    p2 = _displaced(a, _move(h, (1 / 5,), (a,)), rates, table)
-    p3 = _displaced(a, _move(h, (3 / 40, 9 / 40), (a, p2)), rates, table)
-    p4 = _displaced(a, _move(h, (44 / 45, -56 / 15, 32 / 9), (a, p2, p3)), rates, table)
-    p5 = _displaced(a, _move(h, _FIFTH_STAGE, (a, p2, p3, p4)), rates, table)
-    p6 = _displaced(a, _move(h, _SIXTH_STAGE, (a, p2, p3, p4, p5)), rates, table)
-    stages = a, p3, p4, p5, p6
-    b = _displaced(a, _move(h, _END, stages), rates, table)
-    expansion = 0.0
-    for i in range(len(stages)):
-        expansion += h * _END[i] * stages[i].uu
-    return Step(b, h, expansion), _move(h, _ERROR, (a, p3, p4, p5, p6, b))
+    p2 = _displaced(a, _move(h / 5, a), rates, table)
+    p3 = _displaced(a, _move(3 / 40 * h, a) + _move(9 / 40 * h, p2), rates, table)
+    move = _move(44 / 45 * h, a) - _move(56 / 15 * h, p2) + _move(32 / 9 * h, p3)
+    p4 = _displaced(a, move, rates, table)
+    move = _move(19372 / 6561 * h, a) - _move(25360 / 2187 * h, p2) + _move(64448 / 6561 * h, p3)
+    p5 = _displaced(a, move - _move(212 / 729 * h, p4), rates, table)
+    move = _move(9017 / 3168 * h, a) - _move(355 / 33 * h, p2) + _move(46732 / 5247 * h, p3)
+    move += _move(49 / 176 * h, p4)
+    p6 = _displaced(a, move - _move(5103 / 18656 * h, p5), rates, table)
+    w1, w3, w4, w5, w6 = 35 / 384 * h, 500 / 1113 * h, 125 / 192 * h, -2187 / 6784 * h, 11 / 84 * h
+    move = _move(w1, a) + _move(w3, p3) + _move(w4, p4) + _move(w5, p5) + _move(w6, p6)
+    b = _displaced(a, move, rates, table)
+    expansion = w1 * a.uu + w3 * p3.uu + w4 * p4.uu + w5 * p5.uu + w6 * p6.uu
+    error = _move(71 / 57600 * h, a) - _move(71 / 16695 * h, p3) + _move(71 / 1920 * h, p4)
+    error += _move(22 / 525 * h, p6) - _move(17253 / 339200 * h, p5)
+    return Step(b, h, expansion), error - _move(h / 40, b)
 
 
 @inline_kernel
-def _move(h: float, weights: tuple[float, ...], stages: tuple[Point, ...]) -> complex:
-    """Return the change in (u, v) over `h` days, at a weighted sum of the stages' rates."""
-    u, v = h * weights[0] * stages[0].du, h * weights[0] * stages[0].dv
-    for i in range(1, len(weights)):
-        u += h * weights[i] * stages[i].du
-        v += h * weights[i] * stages[i].dv
-    return complex(u, v)
+def _move(days: float, stage: Point) -> complex:
+    """Return the change in (u, v) over `days` at the rates of one stage."""
+    return complex(days * stage.du, days * stage.dv)
 
 
 @inner_kernel
