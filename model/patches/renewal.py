@@ -27,7 +27,10 @@ Complexes = NDArray[np.complex128]
 NODES = 32  # points in the grid of times since arrival
 MOST_MEALS = 1024  # on one leaf
 NEGLIGIBLE = 1e-5  # no further meals are counted once only this share of bugs is still on a leaf
-WAITS, WAIT_WEIGHTS = laguerre.laggauss(10)  # Gauss–Laguerre rule for an exponential wait
+# A Gauss–Laguerre rule for an exponential wait. Its points must be close together beside the day's
+# length, even where a wait takes much of the day. It therefore has the order 40, without the points
+# after the 18th, whose weights sum to less than 1e-9.
+WAITS, WAIT_WEIGHTS = (each[:18] for each in laguerre.laggauss(40))
 # `fraction_eaten` integrates over θ by the trapezoidal rule in ln θ, with this step and these
 # nodes. It uses the identity 1/n = ∫exp(−θ·n)dθ.
 LOG_STEP = 0.9

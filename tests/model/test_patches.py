@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
@@ -39,6 +39,9 @@ def test_the_calculation_gives_the_reference_values():
 
 @settings(max_examples=25)
 @given(st.integers(0, 10**6), st.sampled_from(["early", "late", "none"]))
+@example(131993, "early")  # In these three, one search or one meal takes much of the day.
+@example(59, "none")
+@example(317, "none")
 def test_the_calculation_matches_the_simulation_anywhere_on_the_sliders(seed, clumping):
     positions = np.random.default_rng(seed).uniform(-0.1, 1.1, 7).clip(0, 1).tolist()
     *behaviour, hours = (
