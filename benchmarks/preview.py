@@ -12,6 +12,7 @@ import numpy as np
 from callbacks.frames import drag_frames
 from callbacks.messages import FramesRequest, ViewRequest
 from callbacks.view import view
+from layouts.charts.chart import Range
 from layouts.pages.dynamics import PAGE
 from model.arrays import Floats
 from tests.preview import hausdorff, previewed
@@ -20,9 +21,13 @@ PLACES = (np.arange(24) + 0.5) / 24
 LINES = {"phase": "Path", "time": "Prey", "capacity": "Prey"}  # the main line of each graph
 
 
-def distances(key: str) -> Iterator[tuple[str, float, float]]:
-    """Yield each graph's name, a place along the slider `key`, and the distance there."""
-    ranges = view(ViewRequest(name=PAGE.name, link=""))["ranges"]
+def distances(
+    key: str, ranges: dict[str, tuple[Range, Range]]
+) -> Iterator[tuple[str, float, float]]:
+    """Yield each graph's name, a place along the slider `key`, and the distance there.
+
+    `ranges` are those of each graph's axes when the drag begins.
+    """
     drag = drag_frames(FramesRequest(name=PAGE.name, link="", ranges=ranges, key=key))
     for place in PLACES.tolist():
         change = key, repr(PAGE.sliders[key].at(place))
@@ -41,9 +46,9 @@ def distances(key: str) -> Iterator[tuple[str, float, float]]:
 
 def main() -> None:
     found = defaultdict(list)
-    hidden = view(ViewRequest(name=PAGE.name, link=""))["hidden"]
-    for key in sorted(PAGE.sliders.keys() - hidden):
-        for graph, place, distance in distances(key):
+    first = view(ViewRequest(name=PAGE.name, link=""))
+    for key in sorted(PAGE.sliders.keys() - first["hidden"]):
+        for graph, place, distance in distances(key, first["ranges"]):
             found[graph].append((distance, key, place))
     for graph, rows in found.items():
         (worst, key, place), usual = max(rows), np.quantile([row[0] for row in rows], 0.95)
